@@ -208,7 +208,7 @@ impl Store {
         Some(self.node(term).ty).filter(|&ty| ty != Term::NONE)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn cache_type(&mut self, term: Term, ty: Term) {
         self.nodes[term.index()].ty = ty;
         if self.is_lasting(term) && !self.is_lasting(ty) {
@@ -250,12 +250,30 @@ impl Store {
                 Err(slot) => self.young.insert(slot, hash as u32, term),
             }
         }
+        self.push_pair(kind, left, right);
+        term
+    }
+
+    /// `(f a)`, faster where `a` was made just before, as when a list is built.
+    #[inline(always)]
+    pub(super) fn apply_to_newest(&mut self, f: Term, a: Term) -> Term {
+        let term = Term(self.nodes.len() as u32);
+        if a.0 + 1 != term.0 || self.is_lasting(a) {
+            return self.apply(f, a);
+        }
+        // Parents come after their children, so the newest term has none yet.
+        self.nodes[a.index()].parent = term;
+        self.push_pair(Kind::Apply, f, a);
+        term
+    }
+
+    #[inline(always)]
+    fn push_pair(&mut self, kind: Kind, left: Term, right: Term) {
         let (first, second) = (self.node(left), self.node(right));
         let flags = first.flags | second.flags | if kind == Kind::Variable { HAS_VARIABLE } else { 0 };
         let is_cell = kind == Kind::Apply && first.kind == Kind::Apply;
         let end = if is_cell { self.end(first.left, right) } else { Term::NONE };
         self.nodes.push(Node { end, ..Node::new(kind, left, right, flags) });
-        term
     }
 
     /// `(f a)`.
@@ -428,7 +446,8 @@ mod tests {
         let (mut kernel, mut random) = (Kernel::new(), fastrand::Rng::with_seed(4));
         let mut known = vec![(Term::TRUE, "t".to_owned()), (Term::FALSE, "f".to_owned())];
         for _ in 0..20_000 {
-            let [a, b] = [(); 2].map(|()| known[random.usize(..known.len())].clone());
+            let [a, b] =
+                [0, random.usize(..2) * (known.len() - 1)].map(|from| known[random.usize(from..known.len())].clone());
             let (kind, number) = ([Kind::Apply, Kind::Arrow][random.usize(..2)], random.i64(0..9));
             let new = match random.usize(..20) {
                 0 => {
@@ -444,6 +463,7 @@ mod tests {
                 }
                 2 => (kernel.terms.integer(number), format!("#{number}")),
                 _ if a.1.len() + b.1.len() > 60 => continue,
+                3..8 => (kernel.terms.apply_to_newest(a.0, b.0), format!("(Apply {} {})", a.1, b.1)),
                 _ => (kernel.terms.pair(kind, a.0, b.0), format!("({kind:?} {} {})", a.1, b.1)),
             };
             assert!(known.iter().all(|old| (old.0 == new.0) == (old.1 == new.1)), "{}", new.1);

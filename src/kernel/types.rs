@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::operators::Yields;
-use super::{Attribute, Bindings, Bounded, CATEGORIES, Kernel, Kind, Term};
+use super::{Attribute, Bindings, Bounded, CATEGORIES, Kernel, Kind, Store, Term};
 
 /// Why a term whose children have types has none.
 #[derive(Clone, Copy, Debug)]
@@ -56,6 +56,21 @@ impl Default for Types {
     }
 }
 
+impl Store {
+    /// Finds and caches the type in the commonest case by far: a function whose fixed type is cached, applied to an
+    /// argument whose plain type is.
+    #[inline(always)]
+    pub(super) fn type_if_plain(&mut self, term: Term) -> Option<Term> {
+        let (head, argument) = self.split(Kind::Apply, term)?;
+        let (found, ty) = (self.cached_type(argument)?, self.cached_type(head)?);
+        let (domain, range) = self.split(Kind::Arrow, ty)?;
+        (domain == found && self.is_value(ty) && self.kind(found) != Kind::Arrow).then(|| {
+            self.cache_type(term, range);
+            range
+        })
+    }
+}
+
 impl Kernel {
     /// Sets the type of a category of literals, unless it has another.
     pub(crate) fn set_literal_type(&mut self, category: usize, ty: Term) -> bool {
@@ -85,9 +100,7 @@ impl Kernel {
             if let Some(&fault) = self.types.faults.get(&next) {
                 break Err(fault);
             }
-            // The commonest case by far: a function of a fixed type, applied to an argument of a plain one.
-            while let Some(range) = self.plain_application_type(next) {
-                self.terms.cache_type(next, range);
+            while let Some(range) = self.terms.type_if_plain(next) {
                 let Some(parent) = pending.pop() else {
                     self.types.pending = pending;
                     return Ok(Ok(range));
@@ -114,14 +127,6 @@ impl Kernel {
         self.types.faults.extend(pending.drain(..).filter_map(|parent| Some((parent, outcome.err()?))));
         self.types.pending = pending;
         Ok(outcome)
-    }
-
-    #[inline]
-    fn plain_application_type(&self, term: Term) -> Option<Term> {
-        let (head, argument) = self.terms.split(Kind::Apply, term)?;
-        let (found, ty) = (self.terms.cached_type(argument)?, self.terms.cached_type(head)?);
-        let (domain, range) = self.terms.split(Kind::Arrow, ty)?;
-        (domain == found && self.terms.is_value(ty) && self.terms.kind(found) != Kind::Arrow).then_some(range)
     }
 
     #[inline]

@@ -10,6 +10,14 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(crate) struct Name(pub(super) u32);
 
+impl Name {
+    /// A dense number, for arrays indexed by name.
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// The table of spellings, shared between a reading thread and the checker.
 #[derive(Clone, Default)]
 pub(crate) struct Names(Arc<Mutex<Table>>);

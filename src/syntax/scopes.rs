@@ -30,7 +30,7 @@ impl<T> Default for Scopes<T> {
 impl<T> Scopes<T> {
     #[inline]
     pub(crate) fn bind(&mut self, name: Name, value: T) {
-        let index = name.0 as usize;
+        let index = name.index();
         if index >= self.latest.len() {
             self.latest.resize(index + 1024, 0);
         }
@@ -47,13 +47,13 @@ impl<T> Scopes<T> {
     #[inline]
     pub(crate) fn all(&self, name: Name) -> impl Iterator<Item = &T> {
         let at = |position: u32| self.bindings.get((position as usize).wrapping_sub(1));
-        let latest = self.latest.get(name.0 as usize).and_then(|&position| at(position));
+        let latest = self.latest.get(name.index()).and_then(|&position| at(position));
         std::iter::successors(latest, move |binding| at(binding.hidden)).map(|binding| &binding.value)
     }
 
     /// The bindings of the name that were made before the mark, latest first.
     pub(crate) fn before(&self, mark: Mark, name: Name) -> impl Iterator<Item = &T> {
-        let positions = self.latest.get(name.0 as usize).copied().into_iter().flat_map(|latest| {
+        let positions = self.latest.get(name.index()).copied().into_iter().flat_map(|latest| {
             std::iter::successors(latest.checked_sub(1), |&position| {
                 self.bindings[position as usize].hidden.checked_sub(1)
             })
@@ -74,7 +74,7 @@ impl<T> Scopes<T> {
 
     pub(crate) fn undo(&mut self, mark: Mark) {
         for binding in self.bindings.drain(mark.0.min(self.bindings.len())..).rev() {
-            self.latest[binding.name.0 as usize] = binding.hidden;
+            self.latest[binding.name.index()] = binding.hidden;
         }
     }
 }

@@ -50,27 +50,34 @@ impl Layout {
 }
 
 impl Checker<'_> {
-    /// Reads a step's arguments.
-    pub(super) fn arguments(&mut self, layout: Layout, written: Written<'_>) -> Result<Vec<Term>> {
+    /// Reads a step's arguments into `self.arguments`.
+    #[inline]
+    pub(super) fn read_arguments(&mut self, layout: Layout, written: Written<'_>) -> Result<()> {
         let Written { items, count, pivot } = written;
-        let read = |(position, item): (usize, Sexp<'_>)| match item.list() {
-            Some(elements) if layout.takes_list_at(position, count) => {
-                let terms = elements.map(|element| self.term(element)).collect::<Result<Vec<_>>>()?;
-                Ok(self.env.kernel.terms.list(&terms))
-            }
-            // SMTInterpol prints a list of positions as the address of a Java array. The pivot can make up for it.
-            None if item.source().starts_with(b"[I@") => self.term(pivot.unwrap_or(item)),
-            _ => self.term(item),
+        self.arguments.clear();
+        let read = |(position, item): (usize, Sexp<'_>)| -> Result<()> {
+            let term = match item.list() {
+                Some(elements) if layout.takes_list_at(position, count) => {
+                    let terms = elements.map(|element| self.term(element)).collect::<Result<Vec<_>>>()?;
+                    self.env.kernel.terms.list(&terms)
+                }
+                // SMTInterpol prints a list of positions as the address of a Java array. The pivot can make up for it.
+                None if item.source().starts_with(b"[I@") => self.term(pivot.unwrap_or(item))?,
+                _ => self.term(item)?,
+            };
+            self.arguments.push(term);
+            Ok(())
         };
-        match (items.clone().take(count).enumerate().map(read).collect::<Result<Vec<_>>>(), items.exactly()) {
-            (Err(error), Some([bindings, body])) if error.is_decisive() && layout.takes_list_at(0, 2) => {
-                let scope = self.problem.reader.scope(self.env);
-                let opened = self.opened_binder(bindings, body);
-                self.problem.reader.leave(self.env, scope);
-                opened.map_err(|_| error)
-            }
-            (arguments, _) => arguments,
-        }
+        let Err(error) = items.clone().take(count).enumerate().try_for_each(read) else { return Ok(()) };
+        let Some([bindings, body]) = items.exactly().filter(|_| error.is_decisive() && layout.takes_list_at(0, 2))
+        else {
+            return Err(error);
+        };
+        let scope = self.problem.reader.scope(self.env);
+        let opened = self.opened_binder(bindings, body);
+        self.problem.reader.leave(self.env, scope);
+        self.arguments = opened.map_err(|_| error)?;
+        Ok(())
     }
 
     /// The spelling of 2022. `((x S) ...) F` gives the list of variables and the body. `((x t) ...) F` gives these two,

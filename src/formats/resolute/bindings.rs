@@ -3,8 +3,6 @@
 //! Everything stays young across many steps. A sweep then keeps only what can still be referred to: the terms of the
 //! `let`s in scope, the premises that wait for their step, and the clauses whose names occur further on.
 
-use rustc_hash::FxHashMap;
-
 use super::Proved;
 use crate::eunoia::Env;
 use crate::kernel::{Fact, Term};
@@ -60,8 +58,8 @@ pub(super) struct Bindings {
     /// The clauses of the `let-proof`s in scope, and for each name its position among them.
     clauses: Stack<Proved>,
     positions: Scopes<usize>,
-    /// How many occurrences of each name have not been passed as a proof's. Those in terms are never passed.
-    occurrences: FxHashMap<Name, u32>,
+    /// By name, how many of its occurrences have not been passed as a proof's. Those in terms are never passed.
+    occurrences: Vec<u32>,
     steps: usize,
 }
 
@@ -76,8 +74,13 @@ pub(super) struct Level {
 
 impl Bindings {
     pub(super) fn new(proof: Sexp<'_>) -> Bindings {
-        let mut occurrences = FxHashMap::default();
-        proof.descendants().filter_map(Sexp::name).for_each(|name| *occurrences.entry(name).or_default() += 1);
+        let mut occurrences = Vec::new();
+        for name in proof.descendants().filter_map(Sexp::name) {
+            if name.index() >= occurrences.len() {
+                occurrences.resize(name.index() + 1, 0);
+            }
+            occurrences[name.index()] += 1;
+        }
         let (results, lets, clauses) = (Stack::new(), Stack::new(), Stack::new());
         Bindings { results, lets, clauses, positions: Scopes::default(), occurrences, steps: 0 }
     }
@@ -142,8 +145,8 @@ impl Bindings {
 }
 
 /// Counts off one occurrence of the name, and tells whether another is left.
-fn pass(occurrences: &mut FxHashMap<Name, u32>, name: Name) -> bool {
-    occurrences.get_mut(&name).is_some_and(|left| {
+fn pass(occurrences: &mut [u32], name: Name) -> bool {
+    occurrences.get_mut(name.index()).is_some_and(|left| {
         *left = left.saturating_sub(1);
         *left > 0
     })

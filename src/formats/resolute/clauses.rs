@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::eunoia::{Env, list};
 use crate::formats::smtlib::{TermReader, required};
-use crate::kernel::{Store, Term};
+use crate::kernel::{Kernel, Store, Term};
 use crate::syntax::Sexp;
 
 /// The most literals that a message lists.
@@ -29,10 +29,21 @@ impl Notation {
     }
 
     pub(super) fn clause(self, terms: &mut Store, literals: &[Literal]) -> Term {
-        literals.iter().rfold(Term::FALSE, |rest, &Literal { positive, atom }| {
-            let literal = if positive { terms.apply2(self.and, atom, Term::TRUE) } else { terms.apply(self.not, atom) };
+        literals.iter().rfold(Term::FALSE, |rest, &literal| {
+            let literal = self.formula(terms, literal);
             terms.apply2(self.or, literal, rest)
         })
+    }
+
+    #[inline]
+    fn formula(self, terms: &mut Store, Literal { positive, atom }: Literal) -> Term {
+        if positive { terms.apply2(self.and, atom, Term::TRUE) } else { terms.apply(self.not, atom) }
+    }
+
+    #[inline]
+    pub(super) fn has(self, kernel: &mut Kernel, clause: Term, literal: Literal) -> bool {
+        let formula = self.formula(&mut kernel.terms, literal);
+        kernel.list_has(self.or, clause, formula)
     }
 
     /// Literals whose disjunction is the formula. What a user's rule left in another shape counts as a positive atom.

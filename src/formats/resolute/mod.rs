@@ -37,6 +37,9 @@ struct Checker<'a> {
     notation: clauses::Notation,
     functions: functions::Functions,
     bindings: bindings::Bindings,
+    /// Those of the step at hand.
+    arguments: Vec<Term>,
+    premises: Vec<Fact>,
 }
 
 impl<'a> Checker<'a> {
@@ -44,7 +47,8 @@ impl<'a> Checker<'a> {
         let notation = clauses::Notation::new(env, proof)?;
         let functions = functions::Functions::new(env, problem, proof)?;
         env.kernel.commit();
-        Ok(Checker { env, problem, is_test, notation, functions, bindings: bindings::Bindings::new(proof) })
+        let (bindings, arguments, premises) = (bindings::Bindings::new(proof), Vec::new(), Vec::new());
+        Ok(Checker { env, problem, is_test, notation, functions, bindings, arguments, premises })
     }
 
     fn term(&mut self, at: Sexp<'_>) -> Result<Term> {

@@ -34,22 +34,24 @@ impl Checker<'_> {
         let conclusion = stated.map(|at| self.clause(at)).transpose()?;
         written.count -= usize::from(stated.is_some());
         let annotated = written.items.clone().nth(written.count + layout.premises).is_some();
-        let mut arguments = self.arguments(layout, written)?;
-        if annotated && let [only] = &mut arguments[..] {
+        self.read_arguments(layout, written)?;
+        if annotated && let [only] = &mut self.arguments[..] {
             // `(del! t :named n)` is `(del! (! t :named n))`.
             let mark = required(self.env, site.command, "@annotated")?;
             *only = self.env.kernel.terms.apply(mark, *only);
         }
         let results = &mut self.bindings.results;
-        let Some(premises) = results.drain(results.len() - layout.premises).collect::<Option<Vec<Fact>>>() else {
+        self.premises.clear();
+        self.premises.extend(results.drain(results.len() - layout.premises).flatten());
+        if self.premises.len() < layout.premises {
             return self.env.grant(site, stating(conclusion));
-        };
-        if let (&[pivot], &[first, second]) = (&arguments[..], &premises[..]) {
+        }
+        if let (&[pivot], &[first, second]) = (&self.arguments[..], &self.premises[..]) {
             self.expect_pivot(site, Literal { positive: true, atom: pivot }, first, "first");
             self.expect_pivot(site, Literal { positive: false, atom: pivot }, second, "second");
         }
-        let context = self.functions.context(self.env, &arguments);
-        let step = Step { premises: &premises, arguments: &arguments, context, ..stating(conclusion) };
+        let context = self.functions.context(self.env, &self.arguments);
+        let step = Step { premises: &self.premises, arguments: &self.arguments, context, ..stating(conclusion) };
         self.env.check_step(site, layout.rule, step)
     }
 
@@ -67,8 +69,7 @@ impl Checker<'_> {
     /// The format asks for a warning where an inference from two clauses lacks its pivot in one.
     #[inline]
     fn expect_pivot(&mut self, site: Site<'_>, pivot: Literal, premise: Fact, which: &str) {
-        let present = self.notation.literals(&self.env.kernel.terms, premise.formula()).any(|literal| literal == pivot);
-        if !present && self.env.ledger.takes_warnings() {
+        if self.env.ledger.takes_warnings() && !self.notation.has(&mut self.env.kernel, premise.formula(), pivot) {
             let (place, pivot) = (site.command.location(), clauses::show(self.env, &[pivot]));
             self.env.ledger.warn(format!("{place}: the {which} premise lacks the pivot {pivot}"));
         }

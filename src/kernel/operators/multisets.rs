@@ -70,7 +70,7 @@ fn set_of(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
 
 /// Counts a list's elements in the bag. Where the list has a tail among the last cells counted, only its new cells are
 /// visited, so that subtracting a list that grows by a cell at a time is not quadratic.
-fn count(kernel: &mut Kernel, lists: Lists, mut list: Term) -> Bounded<()> {
+pub(super) fn count(kernel: &mut Kernel, lists: Lists, mut list: Term) -> Bounded<()> {
     let mut new = kernel.scratch.buffer();
     let bag = &mut kernel.scratch.bag;
     let recent = bag.cells.len().saturating_sub(3);

@@ -1,6 +1,6 @@
 //! The normal form of polynomials.
 
-use std::collections::BTreeMap;
+use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
@@ -23,6 +23,39 @@ const ROLES: [Role; 6] = [Role::Add, Role::Subtract, Role::Negate, Role::Multipl
 
 /// Monomials: each the `eo::List` of its atoms in order of rank, with its coefficient.
 type Polynomial = Vec<(Term, Number)>;
+
+/// A sum of weighted terms.
+struct Parts {
+    /// A term in the high half of each, and the position of a weight in the low one. A term may be there many times.
+    terms: BinaryHeap<u64>,
+    weights: Vec<Number>,
+}
+
+impl Parts {
+    fn of(term: Term) -> Parts {
+        let mut parts = Parts { terms: BinaryHeap::with_capacity(32), weights: Vec::with_capacity(32) };
+        parts.add(term, Number::ONE);
+        parts
+    }
+
+    #[inline]
+    fn add(&mut self, term: Term, weight: Number) {
+        self.terms.push(u64::from(term.0) << 32 | self.weights.len() as u64);
+        self.weights.push(weight);
+    }
+
+    /// Removes the term with the largest index, and gives it with the sum of its weights.
+    #[inline]
+    fn take_latest(&mut self) -> Option<(Term, Number)> {
+        let mut take = |entry: u64| std::mem::replace(&mut self.weights[entry as u32 as usize], Number::ZERO);
+        let (term, mut sum) = self.terms.pop().map(|entry| (entry >> 32, take(entry)))?;
+        while let Some(&entry) = self.terms.peek().filter(|&&next| next >> 32 == term) {
+            self.terms.pop();
+            sum = &sum + &take(entry);
+        }
+        Some((Term(term as u32), sum))
+    }
+}
 
 struct Normalizer<'a> {
     kernel: &'a mut Kernel,
@@ -76,12 +109,10 @@ impl Normalizer<'_> {
     /// The role of the term's head, and its arguments. A unary one is given twice.
     fn operation(&self, term: Term) -> Option<(Role, Term, Term)> {
         let (head, last) = self.kernel.terms.split(Kind::Apply, term)?;
-        let binary = self.kernel.terms.split(Kind::Apply, head);
-        self.roles.iter().find_map(|&(symbol, role)| match (role, binary) {
-            (Role::Negate | Role::Identity, _) => (symbol == head).then_some((role, last, last)),
-            (_, Some((f, first))) => (symbol == f).then_some((role, first, last)),
-            _ => None,
-        })
+        let (f, first) = self.kernel.terms.split(Kind::Apply, head).unwrap_or((Term::NONE, last));
+        let is_unary = |role: Role| matches!(role, Role::Negate | Role::Identity);
+        let &(_, role) = self.roles.iter().find(|&&(symbol, role)| symbol == if is_unary(role) { head } else { f })?;
+        Some((role, if is_unary(role) { last } else { first }, last))
     }
 
     fn constant(&self, term: Term) -> Option<Number> {
@@ -97,12 +128,10 @@ impl Normalizer<'_> {
     /// The term's monomials, not yet collected. They are incomplete if it had to ask for factors through `pending`.
     /// Coefficients flow from parents, which have the larger index, to children, so a shared sum is visited once.
     fn expand(&mut self, root: Term, pending: &mut Vec<Term>) -> Bounded<Polynomial> {
-        let (mut parts, mut monomials) = (BTreeMap::from([(root, Number::ONE)]), Vec::new());
-        while let Some((term, weight)) = parts.pop_last() {
+        let (mut parts, mut monomials) = (Parts::of(root), Vec::with_capacity(16));
+        while let Some((term, weight)) = parts.take_latest() {
             self.kernel.charge(32 + weight.cost(&weight))?;
-            let mut pass = |part: Term, weight: Number| {
-                parts.entry(part).and_modify(|sum| *sum = &*sum + &weight).or_insert(weight);
-            };
+            let mut pass = |part: Term, weight: Number| parts.add(part, weight);
             let Some((role, a, b)) = self.operation(term) else {
                 monomials.push(match self.constant(term) {
                     Some(constant) => (Term::NIL, self.times(&weight, &constant)?),
