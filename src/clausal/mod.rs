@@ -48,7 +48,7 @@ pub struct Summary {
     pub clauses: Count,
     /// Those of them that are theory lemmas.
     pub lemmas: Count,
-    /// The clauses that the proof adds. The core also has a step for each propagated unit that it needs.
+    /// The clauses that the proof adds.
     pub steps: Count,
 }
 
@@ -117,7 +117,7 @@ fn trim_drat(
         },
         steps: Count {
             total: proof.actions.iter().filter(|&&action| action == clause::Action::Add).count(),
-            core: refutation.steps().len(),
+            core: refutation.records,
         },
     };
     Ok(Trimmed { variables, formula, refutation, summary })

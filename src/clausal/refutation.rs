@@ -36,6 +36,8 @@ pub struct Refutation {
     pub(super) unused: Vec<ClauseId>,
     pub(super) lemmas: Vec<Vec<Lit>>,
     pub(super) steps: Steps,
+    /// How many of the steps the DRAT proof added itself. The others are propagated units and the empty clause.
+    pub(super) records: usize,
 }
 
 impl Refutation {

@@ -325,6 +325,7 @@ impl Backward<'_> {
         let Self { problem, marked, mut steps, step_ids, lemmas, .. } = self;
         let given = lemmas.into_iter().enumerate().map(|(index, lemma)| (problem.explanation_id(index), lemma));
         let (explanations, lemmas): (Vec<_>, _) = given.filter(|(id, _)| marked[id.index()]).rev().unzip();
+        let records = step_ids.iter().filter(|&&id| matches!(problem.origin(id), Origin::Record(record) if problem.proof.actions[record] == Action::Add)).count();
         let mut numbers = vec![ClauseId::new(0); marked.len()];
         for (index, id) in problem.formula.ids().chain(explanations).chain(step_ids.into_iter().rev()).enumerate() {
             numbers[id.index()] = ClauseId::new(index);
@@ -339,7 +340,7 @@ impl Backward<'_> {
         steps.hints.reverse();
         steps.deletions.reverse();
         let (core, unused) = problem.formula.ids().partition(|id| marked[id.index()]);
-        Refutation { core, unused, lemmas, steps }
+        Refutation { core, unused, lemmas, steps, records }
     }
 }
 

@@ -26,9 +26,9 @@ fn drat_rejects_a_needed_step_that_does_not_hold() {
 
 #[test]
 fn drat_skips_what_the_conflict_does_not_need() {
-    // The fourth clause is wrong. The steps left are the units 1 and 2 or -2, and the empty clause.
+    // The fourth clause is wrong. Only the fifth is needed.
     let summary = check(b"3 4 0\n-3 4 0\n3 -4 0\n-3 -4 0\n1 0\n", SQUARE.as_bytes(), None, NEVER).unwrap();
-    assert_eq!(summary.steps, Count { total: 5, core: 3 });
+    assert_eq!(summary.steps, Count { total: 5, core: 1 });
     let core = "p cnf 3 3\n1 0\n2 3 0\n-1 0\n";
     assert_eq!(check(b"", core.as_bytes(), None, NEVER).unwrap().clauses, Count { total: 3, core: 2 });
 }

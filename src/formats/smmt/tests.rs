@@ -170,7 +170,7 @@ fn an_elaborated_certificate_is_plain_drat() {
         let (_, job) = checker::open(&options, proof, Some(gnf)).unwrap();
         let (mut cnf, mut drat) = (Vec::new(), Vec::new());
         elaborate(&mut bundled(), job, &mut cnf, &mut drat).unwrap();
-        assert!(clausal::check(&drat, &cnf, None, &|| false).unwrap().steps.core > 0);
+        assert!(clausal::check(&drat, &cnf, None, &|| false).unwrap().clauses.core > 0);
         let (cnf, drat) = (String::from_utf8(cnf).unwrap(), String::from_utf8(drat).unwrap());
         let mut live: Vec<&str> = cnf.lines().collect();
         for line in drat.lines() {
