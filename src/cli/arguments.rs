@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use crate::options::seconds;
 use crate::{Dialect, Format, Input, Options, OracleOptions};
 
 #[derive(clap::Args, Clone, Default)]
@@ -102,13 +103,6 @@ impl CheckArguments {
             ..signature
         }
     }
-}
-
-pub(super) fn seconds(text: &str) -> Result<Duration, String> {
-    let seconds = text.strip_suffix('s').unwrap_or(text).parse().ok().filter(|&seconds: &f64| seconds > 0.0);
-    seconds
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or("expected a positive number of seconds".into())
 }
 
 fn bytes(text: &str) -> Result<usize, String> {

@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::arguments::seconds;
 use super::check::{check, print_grounds};
 use super::output::{say, warn};
 use super::trim::Trim;
 use crate::error::{Result, printable};
 use crate::eunoia::Settings;
 use crate::input::extension;
+use crate::options::seconds;
 use crate::{Format, Options, Verdict};
 
 #[derive(clap::Args)]

@@ -7,10 +7,11 @@ use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
-use super::arguments::{SignatureArguments, seconds};
+use super::arguments::SignatureArguments;
 use super::output::{create_folder, say, warn, write_file};
 use crate::error::{Error, Result, printable};
 use crate::kernel::RuleId;
+use crate::options::seconds;
 use crate::oracle::process::{self, Ending};
 use crate::soundness::{Bench, Budget, Verdict};
 use crate::{Options, pool};

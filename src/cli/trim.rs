@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use super::arguments::{input, seconds};
+use super::arguments::input;
 use super::output::{say, warn, write_file};
 use crate::Report;
 use crate::clausal::{self, Count, Encoding, Priority, Summary};
 use crate::error::Result;
 use crate::formats::dimacs::explain;
+use crate::options::seconds;
 
 #[derive(clap::Args)]
 pub(super) struct Trim {

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::clausal::Priority;
+use crate::options::seconds;
 
 /// Which clauses the trimmer propagates first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -77,9 +78,4 @@ impl OracleOptions {
 
 fn positive(text: &str) -> Result<usize, &'static str> {
     text.parse().ok().filter(|&count| count > 0).ok_or("expected a positive whole number")
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    seconds.filter(|time| !time.is_zero()).ok_or("expected a positive number of seconds")
 }
