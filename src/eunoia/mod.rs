@@ -165,6 +165,11 @@ impl Env {
         self.symbols[self.layer as usize].before(mark, name).copied()
     }
 
+    /// Whether the current layer has bound the name since the mark.
+    pub(crate) fn is_bound_since(&self, mark: Mark, name: Name) -> bool {
+        self.symbols[self.layer as usize].is_bound_since(mark, name)
+    }
+
     /// The meanings of a name that can be seen from here, latest first.
     #[inline]
     pub(crate) fn meanings(&self, name: Name) -> impl Iterator<Item = Term> {

@@ -63,6 +63,11 @@ impl<T> Scopes<T> {
             .map(|position| &self.bindings[position as usize].value)
     }
 
+    /// Whether the name was bound after the mark.
+    pub(crate) fn is_bound_since(&self, mark: Mark, name: Name) -> bool {
+        self.latest.get(name.index()).is_some_and(|&latest| latest as usize > mark.0)
+    }
+
     /// Every binding, in the order made.
     pub(crate) fn iter(&self) -> impl Iterator<Item = (Name, &T)> {
         self.bindings.iter().map(|binding| (binding.name, &binding.value))

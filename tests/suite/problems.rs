@@ -194,3 +194,28 @@ fn no_mutant_refutes_a_satisfiable_problem() {
         assert_ne!(check(mutant.join(" ")).verdict, Verdict::Valid, "{}", mutant.join(" "));
     }
 }
+
+#[test]
+fn an_overloaded_name_means_what_fits_without_conversion() {
+    let by_sort = "(declare-fun f (Int) Bool) (declare-fun f (Real) Bool) (assert (f 1))";
+    let by_arity = "(declare-fun f (Int) Int) (declare-fun f (Int Int) Int) (assert (= (f 0) (f 1)))";
+    let constant = "(declare-const f Int) (declare-fun f (Int) Int) (assert (= f f))";
+    let bound = "(declare-const f Int) (declare-fun g (Int) Int) (assert (let ((f g)) (= f f)))";
+    let arrow = "(declare-sort -> 2) (declare-const f (-> Int Bool))";
+    let array = "(declare-fun const (Int) (Array Int Int)) (assert (= i (select ((as const (Array Int Int)) 0) i)))";
+    for (commands, formula, verdict) in [
+        (array, "(= i (select (const 0) i))", Verdict::Valid),
+        (array, "(= i (select (const (Array Int Int) 0) i))", Verdict::Invalid),
+        (by_sort, "(f 1)", Verdict::Valid),
+        (by_sort, "(f 1/1)", Verdict::Invalid),
+        (by_arity, "(= (_ (eo::as f (-> Int Int)) 0) (_ (eo::as f (-> Int Int)) 1))", Verdict::Valid),
+        (by_arity, "(= (f 0) (f 1))", Verdict::Invalid),
+        (constant, "(= (eo::as f Int) (eo::as f Int))", Verdict::Valid),
+        (constant, "(= f f)", Verdict::Invalid),
+        (bound, "(= g g)", Verdict::Valid),
+        (bound, "(= f f)", Verdict::Invalid),
+        (&format!("{arrow} (assert (f 1))"), "(f 1)", Verdict::Undecided),
+    ] {
+        assert_eq!(assuming(commands, formula), verdict, "{commands} {formula}");
+    }
+}

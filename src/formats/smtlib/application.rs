@@ -7,6 +7,22 @@ use crate::eunoia::{Env, Layer, Numerals, count, list, literal, parts, symbol};
 use crate::kernel::{CODE_POINTS, Kind, Number, Term, Value};
 use crate::syntax::{Name, Sexp, Shape};
 
+/// How far an application is from one that SMT-LIB allows. Of a name's meanings, the nearest is meant.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Distance {
+    /// It lacks arguments, as in higher-order logic.
+    partial: bool,
+    /// An argument had to be converted.
+    adapted: bool,
+}
+
+/// A well-typed term, or else the ill-typed one.
+type Typed<T> = std::result::Result<T, Term>;
+
+fn is_function(env: &mut Env, term: Term) -> Result<bool> {
+    Ok(env.kernel.type_of(term)?.is_some_and(|ty| env.kernel.terms.kind(ty) == Kind::Arrow))
+}
+
 impl TermReader {
     /// The meaning of a name at this position among all its meanings: bound or declared, `:named`, or a theory's.
     #[inline]
@@ -39,14 +55,24 @@ impl TermReader {
             let value = literal(&mut env.kernel, at, Numerals { integers, decimals: true, hexadecimals: true })?;
             return Ok(cast.map_or(value, |cast| env.kernel.terms.apply(cast, value)));
         };
+        self.symbol(env, at, name, false)
+    }
+
+    /// The latest meaning of a name that is a `function`, or that is none. Failing that, the latest of the other kind.
+    #[inline]
+    fn symbol(&self, env: &mut Env, at: Sexp<'_>, name: Name, function: bool) -> Result<Term> {
+        let mut other = None;
         for position in 0.. {
-            match self.candidate(env, at, name, position) {
-                Some(term) if !is_sort(env, term)? => return Ok(term),
-                Some(_) => {}
-                None => break,
+            let Some(term) = self.candidate(env, at, name, position) else { break };
+            if is_sort(env, term)? {
+                continue;
+            } else if is_function(env, term)? == function || env.is_bound_since(self.outside, name) {
+                return Ok(term);
             }
+            env.kernel.charge(position as u64)?;
+            other = other.or(Some(term));
         }
-        Err(Env::unknown_symbol(at))
+        other.ok_or_else(|| Env::unknown_symbol(at))
     }
 
     /// An identifier applied to arguments, of which there are none for `(_ bv1 8)` or `(as nil T)`.
@@ -62,25 +88,32 @@ impl TermReader {
         }
     }
 
-    /// The first meaning of the name whose application is well-typed, and of this sort if one is given.
+    /// The application of the name's meaning that fits best, and that has this sort if one is given.
     #[inline]
     fn apply_name(&mut self, env: &mut Env, at: Sexp<'_>, arguments: &[Term], sort: Option<Term>) -> Result<Term> {
-        let (name, mut failed) = (symbol(at)?, None);
+        let (name, mut failed, mut best) = (symbol(at)?, None, None::<(Distance, Term, Term)>);
         for position in 0.. {
             let Some(mut function) = self.candidate(env, at, name, position) else { break };
             if let Some(sort) = sort.filter(|_| env.kernel.is_ambiguous(function)) {
                 function = env.kernel.terms.pair(Kind::Opaque, function, sort);
             }
             env.kernel.charge(position as u64)?;
-            match self.apply(env, function, arguments)? {
-                Ok(term) => match env.kernel.type_of(term)? {
+            match self.fit(env, function, arguments)? {
+                Ok((term, adapted)) => match env.kernel.type_of(term)? {
                     Some(ty) if ty != Term::TYPE && sort.is_none_or(|sort| sort == ty) => {
-                        return self.flat(env, function, arguments, term);
+                        let distance = Distance { partial: env.kernel.terms.kind(ty) == Kind::Arrow, adapted };
+                        best = best.filter(|best| best.0 <= distance).or(Some((distance, function, term)));
+                        if distance == Distance::default() || position == 0 && env.is_bound_since(self.outside, name) {
+                            break;
+                        }
                     }
                     _ => failed = failed.or(Some(term)),
                 },
                 Err(term) => failed = failed.or(Some(term)),
             }
+        }
+        if let Some((_, function, term)) = best {
+            return self.flat(env, function, arguments, term);
         }
         match (failed, sort, arguments) {
             (Some(term), Some(sort), _) => {
@@ -95,22 +128,22 @@ impl TermReader {
         }
     }
 
-    /// The application if it is well-typed, with integers made reals where need be. Otherwise the ill-typed one.
+    /// The application, with integers made reals where need be.
+    pub(super) fn apply(&mut self, env: &mut Env, function: Term, arguments: &[Term]) -> Result<Typed<Term>> {
+        Ok(self.fit(env, function, arguments)?.map(|(term, _)| term))
+    }
+
+    /// The same, and whether an argument had to be converted.
     #[inline]
-    pub(crate) fn apply(
-        &mut self,
-        env: &mut Env,
-        function: Term,
-        arguments: &[Term],
-    ) -> Result<std::result::Result<Term, Term>> {
+    fn fit(&mut self, env: &mut Env, function: Term, arguments: &[Term]) -> Result<Typed<(Term, bool)>> {
         let plain = if arguments.is_empty() { function } else { env.kernel.application(function, arguments)? };
         let typed =
             if env.kernel.type_of(plain)?.is_some() { Some(plain) } else { self.adapt(env, function, arguments)? };
         let Some(term) = typed.filter(|&term| env.kernel.terms.is_value(term)) else { return Ok(Err(plain)) };
         if self.style.definitions == Definitions::Inlined && env.kernel.terms.kind(function) == Kind::Apply {
-            return self.reduce(env, function, term).map(Ok);
+            return Ok(Ok((self.reduce(env, function, term)?, term != plain)));
         }
-        Ok(Ok(term))
+        Ok(Ok((term, term != plain)))
     }
 
     /// The application `term` of `function`, reduced if that is a `lambda` that has all its arguments.
@@ -183,6 +216,13 @@ impl TermReader {
         if name.source() != b"const" || arguments.is_empty() {
             return self.apply_name(env, name, arguments, Some(of));
         }
+        // SMT-LIB has no constant arrays, so a problem may have a `const` of its own.
+        if env.meanings_in(Layer::Proof, symbol(name)?).next().is_some() {
+            match self.apply_name(env, name, arguments, Some(of)) {
+                Err(error) if error.is_decisive() => {}
+                own => return own,
+            }
+        }
         let array = required(env, head, "const").and_then(|constant| Ok(env.kernel.application(constant, &[of])?))?;
         self.apply(env, array, arguments)?.map_err(|term| ill_typed(env, head, term))
     }
@@ -211,10 +251,9 @@ impl TermReader {
         }
         let mut all = Vec::new();
         for index in items {
-            all.push(if index.name().is_some() {
-                self.atom(env, index)?
-            } else {
-                literal(&mut env.kernel, index, Numerals::default())?
+            all.push(match index.name() {
+                Some(selector) => self.symbol(env, index, selector, true)?,
+                None => literal(&mut env.kernel, index, Numerals::default())?,
             });
         }
         all.extend(arguments);

@@ -25,6 +25,11 @@ fn named(env: &mut Env, at: Sexp<'_>) -> Result<Term> {
     Err(Env::unknown_symbol(at))
 }
 
+/// Whether a name that has a meaning of its own here is taken for a sort.
+fn is_declared(env: &mut Env, at: Sexp<'_>) -> bool {
+    named(env, at).is_ok()
+}
+
 pub(crate) fn sort(env: &mut Env, root: Sexp<'_>) -> Result<Term> {
     // Each open list: its head, what is left of it, and where its arguments start.
     let (mut open, mut operands) = (Vec::<(Sexp<'_>, Items<'_>, usize)>::new(), Vec::new());
@@ -46,8 +51,8 @@ pub(crate) fn sort(env: &mut Env, root: Sexp<'_>) -> Result<Term> {
                 break item;
             }
             let sort = match (head.source(), &operands[*base..]) {
-                (b"->", [domains @ .., range]) => env.kernel.terms.arrows(domains, *range),
-                (b"Relation", columns) if named(env, *head).is_err() => {
+                (b"->", [domains @ .., range]) if !is_declared(env, *head) => env.kernel.terms.arrows(domains, *range),
+                (b"Relation", columns) if !is_declared(env, *head) => {
                     let row = env.kernel.application(required(env, *head, "Tuple")?, columns)?;
                     env.kernel.application(required(env, *head, "Set")?, &[row])?
                 }

@@ -23,6 +23,8 @@ pub(crate) struct TermReader {
     exposed: FxHashSet<Term>,
     exposures: Vec<Term>,
     operands: Vec<Term>,
+    /// The names that were bound before the term being read began. Those since are its own.
+    pub(super) outside: Mark,
 }
 
 /// The bindings in force at some point, to return to.
@@ -55,14 +57,25 @@ pub(super) enum Stage<'a> {
 
 impl TermReader {
     pub(crate) fn new(env: &Env, style: Style) -> TermReader {
-        let (named, exposed, exposures, operands) = Default::default();
+        let (named, exposed, exposures, operands, outside) = Default::default();
         let theory = Theory::of(env);
-        TermReader { style, theory, real_numerals: false, internal_symbols: false, named, exposed, exposures, operands }
+        TermReader {
+            style,
+            theory,
+            real_numerals: false,
+            internal_symbols: false,
+            named,
+            exposed,
+            exposures,
+            operands,
+            outside,
+        }
     }
 
     /// A well-typed term.
     #[inline]
     pub(crate) fn term(&mut self, env: &mut Env, at: Sexp<'_>) -> Result<Term> {
+        self.outside = env.mark();
         if at.list().is_none() {
             return self.atom(env, at);
         }
