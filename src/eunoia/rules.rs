@@ -85,8 +85,10 @@ impl Env {
     pub(crate) fn unknown_rule(&self, name: &str) -> Error {
         let error = Error::new(crate::ErrorKind::Malformed, format!("unknown rule `{name}`")).by_rule(name);
         let short: String = name.chars().take(100).collect();
-        let distances = self.rules().iter().map(|rule| (strsim::damerau_levenshtein(&short, &rule.name), &rule.name));
-        match distances.min().filter(|&(distance, _)| distance <= 2 + short.len() / 3) {
+        let farthest = 2 + short.len() / 3;
+        let near = self.rules().iter().filter(|rule| rule.name.len().abs_diff(short.len()) <= farthest);
+        let distances = near.map(|rule| (strsim::osa_distance(&short, &rule.name), &rule.name));
+        match distances.min().filter(|&(distance, _)| distance <= farthest) {
             Some((_, nearest)) => error.note("help", format!("the nearest rule is `{nearest}`")),
             None => error,
         }

@@ -20,7 +20,7 @@ const SLICE: i64 = 1 << 17;
 /// Why evaluation gave up. It decides nothing about the proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Limit {
-    #[error("one command took more work than --max-work allows: does a program never end?")]
+    #[error("one command took more work than --max-work allows: is a term huge, or does a program never end?")]
     Work,
     #[error("a program calls itself with the same arguments, and so never ends")]
     Loop,

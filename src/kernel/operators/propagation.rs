@@ -72,19 +72,26 @@ fn is_resolvent(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     let mut assignment = Assignment { or, not, marks, marked, conflict: false, work: 0 };
     assignment.falsify(Literal(Term::FALSE, 0));
     *assignment.marks.at(Term::FALSE) |= SEEN;
-    for term in kernel.terms.elements(or, goal) {
+    let mut rest = goal;
+    while let Some((term, tail)) = kernel.terms.binary(or, rest) {
         let literal = assignment.literal(&kernel.terms, term);
         assignment.falsify(literal);
+        kernel.charge(std::mem::take(&mut assignment.work))?;
+        rest = tail;
     }
     // Read backwards, each clause of a chain is unit in its turn. Other orders take more passes, to and fro.
     loop {
-        let before = clauses.len();
         clauses.reverse();
-        clauses.retain(|&clause| assignment.propagate(&kernel.terms, clause));
-        kernel.charge(std::mem::take(&mut assignment.work))?;
-        if assignment.conflict || clauses.len() == before {
+        let mut kept = 0;
+        for position in 0..clauses.len() {
+            clauses[kept] = clauses[position];
+            kept += usize::from(assignment.propagate(&kernel.terms, clauses[kept]));
+            kernel.charge(std::mem::take(&mut assignment.work))?;
+        }
+        if assignment.conflict || kept == clauses.len() {
             break;
         }
+        clauses.truncate(kept);
     }
     let holds = assignment.conflict
         && kernel.terms.elements(or, goal).all(|term| {
