@@ -1,3 +1,5 @@
 #![no_main]
 
 kanon_fuzz::target!(Some(kanon::Format::Resolute));
+
+kanon_fuzz::mutate_subterms!();
