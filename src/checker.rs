@@ -25,11 +25,15 @@ impl Checker {
 
     /// Checks a proof, against its problem if that is given.
     pub fn check(&self, proof: Input, problem: Option<Input>) -> Report {
-        let shared = |format: Format| {
-            let load = || whole_signature(&self.options, format);
-            self.signatures[format as usize].get_or_init(load).as_ref().map(Env::fork).map_err(Error::clone)
-        };
-        run(&self.options, proof, problem, shared).0
+        run(&self.options, proof, problem, |format| self.signature(format).map(Env::fork)).0
+    }
+
+    /// The signature for a format, which the first call loads.
+    pub(crate) fn signature(&self, format: Format) -> Result<&Env> {
+        // The user's own signature is the same for every format that has rules.
+        let slot =
+            if self.options.signatures.is_empty() || format.is_clausal() { format } else { Format::Cpc } as usize;
+        self.signatures[slot].get_or_init(|| whole_signature(&self.options, format)).as_ref().map_err(Error::clone)
     }
 }
 
@@ -114,6 +118,9 @@ fn bare(options: &Options) -> Env {
 /// The signature for a format: the user's or else the bundled one, and what is added to it.
 pub(crate) fn signature(options: &Options, format: Format) -> Result<Env> {
     let mut env = bare(options);
+    if format.is_clausal() {
+        return Ok(env);
+    }
     let bundled = formats::bundled_signature(format).filter(|_| options.signatures.is_empty());
     if bundled.is_some() && options.dialect != Dialect::Ethos {
         return Err(Error::input(

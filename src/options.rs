@@ -26,6 +26,13 @@ pub enum Format {
     Smmt,
 }
 
+impl Format {
+    /// Whether its proofs are checked with no signature.
+    pub(crate) fn is_clausal(self) -> bool {
+        matches!(self, Format::Drat | Format::Lrat)
+    }
+}
+
 /// The version of Eunoia in which a signature is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
@@ -70,7 +77,7 @@ pub struct Options {
     pub jobs: Option<usize>,
     /// The most time for one proof.
     pub timeout: Option<Duration>,
-    /// The most bytes for one proof's terms and stacks.
+    /// The most bytes for one proof, by the checker's own account.
     pub max_memory: Option<usize>,
     /// The most work for one command, in place of the default.
     pub max_work: Option<u64>,

@@ -106,6 +106,10 @@ impl<T: Copy> Lists<T> {
         self.bounds.len() - 1
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.items[..]) + size_of_val(&self.bounds[..])
+    }
+
     pub fn push(&mut self, list: &[T]) {
         self.items.extend_from_slice(list);
         self.close();

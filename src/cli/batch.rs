@@ -9,7 +9,6 @@ use super::arguments::{CheckArguments, input};
 use super::output::{say, warn, write_file};
 use crate::batch::{self, Journal, Record, Shard, exit_code, read_records, summary, write_csv};
 use crate::error::{Error, ErrorKind, Result};
-use crate::{Format, checker};
 
 #[derive(clap::Args)]
 pub(super) struct Batch {
@@ -44,13 +43,6 @@ impl Batch {
         let (options, streamed) = (self.arguments.options(), is_stdout(self.report.as_deref()));
         let mut pairs =
             batch::pairs(&self.paths, self.list.as_deref().map(input), self.problems.as_deref(), self.shard)?;
-        // One mistake in the user's signature must not fill a report.
-        for path in &options.with {
-            path.metadata().map_err(|error| Error::unreadable(path.display(), &error))?;
-        }
-        if !options.signatures.is_empty() {
-            checker::whole_signature(&options, options.format.unwrap_or(Format::Cpc))?;
-        }
         let opened =
             self.report.as_deref().filter(|_| !streamed).map(|path| Journal::open(path, self.resume)).transpose()?;
         let (mut journal, mut records) =

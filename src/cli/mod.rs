@@ -117,6 +117,7 @@ pub fn main() -> ExitCode {
         words.splice(..1, ["kanon".into(), command.into()]);
     }
     let command = Cli::parse_from(words).command;
+    watchdog::catch_aborts();
     ExitCode::from(match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| run(command))) {
         Ok(Ok(code)) => code,
         Ok(Err(error)) => {

@@ -62,7 +62,7 @@ impl Trim {
     pub(super) fn write(&self) -> Result<Summary> {
         let (start, lemmas) = (Instant::now(), self.lemmas.as_deref().map(|path| input(path).read_all()).transpose()?);
         let (proof, formula) = (input(&self.proof).read_all()?, input(&self.formula).read_all()?);
-        let late = || self.timeout.is_some_and(|timeout| start.elapsed() > timeout);
+        let late = |_| self.timeout.is_some_and(|timeout| start.elapsed() > timeout);
         let names = [&self.formula, &self.proof, self.lemmas.as_ref().unwrap_or(&self.proof)]
             .map(|path| path.display().to_string());
         let trimmed = clausal::trim(&proof, &formula, lemmas.as_deref(), Priority::TheoryLast, &late)

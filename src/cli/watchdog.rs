@@ -1,6 +1,7 @@
 //! Ends the process at its limits where the checker cannot notice them itself: in a blocked read, or outside the kernel.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::kernel::Limit;
@@ -15,6 +16,15 @@ static LAST_WORD: Mutex<()> = Mutex::new(());
 pub(super) fn last_word() {
     let guard: MutexGuard<'_, ()> = LAST_WORD.lock().unwrap_or_else(PoisonError::into_inner);
     std::mem::forget(guard);
+}
+
+/// Under `ulimit -v` an allocation can fail. Rust then says so and aborts, and this makes that exit code 2.
+pub(super) fn catch_aborts() {
+    let _ = signal_hook::flag::register_conditional_shutdown(
+        signal_hook::consts::SIGABRT,
+        2,
+        Arc::new(AtomicBool::new(true)),
+    );
 }
 
 pub(super) fn start(options: &Options, print: impl FnOnce(&Report) + Send + 'static) {

@@ -52,7 +52,13 @@ impl Env {
     /// The file that a command of the current one names.
     pub(crate) fn named_file(&self, path: Sexp<'_>) -> Result<Source> {
         let path = path.string().ok_or_else(|| Error::expected(path, "a file's name, in quotes"))?;
-        Ok(self.locate(self.includes.open.last().unwrap_or(&Source::File(PathBuf::new())).sibling(&path)))
+        match self.locate(self.includes.open.last().unwrap_or(&Source::File(PathBuf::new())).sibling(&path)) {
+            // A proof chooses the name, and a device or a pipe could fill the memory or keep the checker waiting.
+            Source::File(path) if !self.in_signature && path.metadata().is_ok_and(|file| !file.is_file()) => {
+                Err(Error::input(format!("{} is no regular file", path.display())))
+            }
+            source => Ok(source),
+        }
     }
 
     pub(crate) fn has_read(&self, source: &Source) -> bool {

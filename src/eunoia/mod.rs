@@ -129,6 +129,17 @@ impl Env {
         Env { layer: Layer::Proof, in_signature: false, ..self }
     }
 
+    /// Accounts for one command of a proof, and for the memory outside the kernel: the environment's, and what the
+    /// front end has `held`.
+    #[inline]
+    pub(crate) fn charge_command(&mut self, held: impl FnOnce() -> usize) -> Result<()> {
+        if self.kernel.budget.memory.is_some() {
+            let names = self.symbols.iter().map(Scopes::bytes).sum::<usize>() + self.script.bytes();
+            self.kernel.budget.held = held() + names + self.ledger.bytes();
+        }
+        Ok(self.kernel.charge(64)?)
+    }
+
     /// Gives a name a meaning in the current layer. The term must be lasting by the next sweep.
     #[inline]
     pub(crate) fn bind(&mut self, name: Name, term: Term) {

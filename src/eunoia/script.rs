@@ -46,6 +46,12 @@ impl Default for Script {
     }
 }
 
+impl Script {
+    pub(super) fn bytes(&self) -> usize {
+        self.facts.bytes() + size_of_val(&self.scopes[..])
+    }
+}
+
 impl Env {
     /// `assume`, of a formula that `admit` allows.
     pub(crate) fn assume(

@@ -115,6 +115,11 @@ impl Ledger {
         }
     }
 
+    /// Roughly, with the text of each hole and failure.
+    pub(super) fn bytes(&self) -> usize {
+        200 * (self.holes.len() + self.debts.len() + self.echoes.len()) + 1000 * self.failures.len()
+    }
+
     /// Whether a warning would still be kept, and so is worth wording.
     pub(crate) fn takes_warnings(&self) -> bool {
         self.warnings.len() <= MOST_WARNINGS

@@ -67,7 +67,7 @@ pub(crate) fn first_include(proof: &mut Opened) -> Result<Option<Source>> {
         super::detect::words(proof.peek(1 << 16)?).filter(|word| !matches!(*word, b"(" | b"unsat" | b"success"));
     Ok(match (words.next(), words.next()) {
         (Some(b"include"), Some([b'"', path @ .., b'"'])) => {
-            Some(Source::File(folder.join(&*String::from_utf8_lossy(path))))
+            Some(folder.join(&*String::from_utf8_lossy(path))).filter(|path| path.is_file()).map(Source::File)
         }
         _ => None,
     })

@@ -13,8 +13,12 @@ pub(super) fn check(env: &mut Env, mut job: Job<'_>, format: Format) -> Result<(
     let names = [formula.name.clone(), job.proof.name.clone()];
     let format = if format == Format::Lrat { clausal::Format::Lrat } else { clausal::Format::Drat };
     let (formula, proof) = (formula.read_all()?, job.proof.read_all()?);
-    let summary = clausal::check(&proof, &formula, Some(format), &|| env.kernel.budget.is_late());
-    let summary = summary.map_err(|error| explain(error, [&names[0], &names[1], ""]))?;
+    let (budget, files) = (&env.kernel.budget, formula.len() + proof.len());
+    let stop = |bytes: usize| budget.is_late() || budget.memory.is_some_and(|most| files + bytes > most);
+    let summary = clausal::check(&proof, &formula, Some(format), &stop).map_err(|error| match error {
+        clausal::Error::Stopped if !budget.is_late() => Limit::Memory.into(),
+        _ => explain(error, [&names[0], &names[1], ""]),
+    })?;
     (env.ledger.steps, env.ledger.assumptions) = (summary.steps.total as u64, summary.clauses.total as u64);
     Ok(())
 }

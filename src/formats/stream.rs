@@ -65,7 +65,9 @@ pub(crate) fn for_each_command(
                 b"exit" => exited = true,
                 _ => {
                     begun = true;
-                    run(env, command).and_then(|()| Ok(env.kernel.charge(64)?)).map_err(|error| error.at(command))?;
+                    run(env, command)
+                        .and_then(|()| env.charge_command(|| command.chunk().bytes()))
+                        .map_err(|error| error.at(command))?;
                 }
             }
         }

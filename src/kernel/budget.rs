@@ -46,8 +46,9 @@ pub(crate) struct Budget {
     /// The most work for one command. A unit is about a nanosecond or two: visiting a list cell is 1, a call is 16.
     pub(crate) work: u64,
     pub(crate) deadline: Option<Instant>,
-    /// The most bytes of terms and stacks.
+    /// The most bytes of terms, stacks and caches, together with those that the kernel's user has `held`.
     pub(crate) memory: Option<usize>,
+    pub(crate) held: usize,
     /// The work that is left of this slice, and the work of this command's earlier slices.
     slice: i64,
     spent: u64,
@@ -55,7 +56,7 @@ pub(crate) struct Budget {
 
 impl Default for Budget {
     fn default() -> Budget {
-        Budget { work: DEFAULT_WORK, deadline: None, memory: None, slice: SLICE, spent: 0 }
+        Budget { work: DEFAULT_WORK, deadline: None, memory: None, held: 0, slice: SLICE, spent: 0 }
     }
 }
 
@@ -91,7 +92,7 @@ impl Kernel {
 
     #[cold]
     fn next_slice(&mut self) -> Bounded<()> {
-        let budget = &mut self.budget;
+        let (bytes, budget) = (self.terms.bytes() + self.machine.bytes() + self.scratch.bytes(), &mut self.budget);
         budget.spent = budget.spent.saturating_add((SLICE - budget.slice) as u64);
         budget.slice = SLICE;
         if budget.spent > budget.work.saturating_add(SLICE as u64) {
@@ -100,7 +101,7 @@ impl Kernel {
             Err(Limit::Terms)
         } else if budget.is_late() {
             Err(Limit::Time)
-        } else if budget.memory.is_some_and(|most| self.terms.bytes() + self.machine.bytes() > most) {
+        } else if budget.memory.is_some_and(|most| bytes + budget.held > most) {
             Err(Limit::Memory)
         } else {
             Ok(())

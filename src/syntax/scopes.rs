@@ -73,6 +73,10 @@ impl<T> Scopes<T> {
         self.bindings.iter().map(|binding| (binding.name, &binding.value))
     }
 
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.latest[..]) + size_of_val(&self.bindings[..])
+    }
+
     pub(crate) fn mark(&self) -> Mark {
         Mark(self.bindings.len())
     }

@@ -72,6 +72,10 @@ impl Chunk {
         Items { chunk: self, next: 0, end: self.tokens.len() as u32 }
     }
 
+    pub(crate) fn bytes(&self) -> usize {
+        self.text.len() + size_of_val(&self.tokens[..])
+    }
+
     pub(super) fn locate(&self, offset: usize) -> Location {
         let cursor = self.cursor.load(Ordering::Relaxed);
         let (from, before) = Some(((cursor >> 32) as usize, cursor as u32)).filter(|c| c.0 <= offset).unwrap_or((0, 0));
@@ -157,6 +161,11 @@ impl<'a> Sexp<'a> {
     /// The items of a list that has exactly `N`.
     pub(crate) fn exactly<const N: usize>(self) -> Option<[Sexp<'a>; N]> {
         self.list()?.exactly()
+    }
+
+    /// The chunk that it is in.
+    pub(crate) fn chunk(self) -> &'a Chunk {
+        self.chunk
     }
 
     pub(crate) fn location(self) -> Location {

@@ -54,6 +54,15 @@ fn a_folder_is_paired_checked_and_summed_up() {
 }
 
 #[test]
+fn added_rules_do_not_disturb_clausal_proofs_and_a_broken_signature_stops_the_batch() {
+    let folder = library();
+    folder.write("own.eo", "(declare-rule own ((A Bool)) :premises ((not (not A))) :conclusion A)");
+    assert_eq!(verdicts(&folder.kanon("batch lib --with own.eo --report -").stdout), expected());
+    let run = folder.kanon("batch lib --signature own.eo --report -");
+    assert_eq!((run.code, run.stdout.as_str()), (2, ""));
+}
+
+#[test]
 fn problems_can_be_listed_or_lie_elsewhere() {
     let folder = library();
     folder.write("list", "# A comment.\nlib/right.cpc\nlib/deep/holey.smt2.cpc\tlib/right.smt2\n");

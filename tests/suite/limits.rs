@@ -95,6 +95,48 @@ fn time_and_memory_can_be_capped() {
 }
 
 #[test]
+fn the_library_counts_what_grows_outside_the_kernel() {
+    let mut options = Options::default();
+    options.max_memory = Some(4 << 20);
+    let lines = |line: fn(usize) -> String| (0..200_000).map(line).collect::<String>();
+    let binders = (0..2000).map(|n| format!("(forall ((x{n} Int)) ")).collect::<String>();
+    let variables = (0..2000).map(|n| format!("x{n} ")).collect::<String>();
+    for (name, proof, problem) in [
+        ("names.cpc", lines(|n| format!("(step s{n} :rule refl :args (true))")), "(assert true)".into()),
+        ("names.alethe", lines(|n| format!("(step s{n} (cl true) :rule true)")), "(assert true)".into()),
+        ("holes.cpc", "(step s :rule trust :args (true))".repeat(30_000), "(assert true)".into()),
+        ("free.cpc", "(assume a false)".into(), format!("(assert {binders}(< {variables}){})", ")".repeat(2000))),
+        ("steps.drat", "3 4 5 6 0\n".repeat(200_000) + "1 0\n", "p cnf 2 4\n1 2 0 1 -2 0 -1 2 0 -1 -2 0".into()),
+    ] {
+        let report = kanon::check(&options, Input::bytes(name, proof), Some(Input::bytes("problem", problem)));
+        assert_eq!(report.error.unwrap().message(), "the memory limit was reached", "{name}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn memory_that_the_system_refuses_leaves_a_proof_undecided() {
+    let folder = Folder::with(&[(
+        "grow.eo",
+        &format!("{NUMBERS} (program $f ((k Int)) :signature (Int) Int ((($f k) ($f (s k))))) (define d () ($f 2))"),
+    )]);
+    let mut capped = Command::new("sh");
+    capped.args(["-c", r#"ulimit -v 200000 && exec "$0" check "$1""#, env!("CARGO_BIN_EXE_kanon")]);
+    let output = capped.arg(folder.path("grow.eo")).env_remove("RUST_BACKTRACE").output().unwrap();
+    assert_eq!((output.status.code(), &output.stdout[..]), (Some(2), &b""[..]));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("memory allocation"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_proof_cannot_include_a_device() {
+    for start in ["", "(declare-const p Bool)"] {
+        let error = check("x.cpc", &format!("{start} (include \"/dev/null\") (assume a false)"), None).error.unwrap();
+        assert!(error.message().contains("no regular file"), "{error}");
+    }
+}
+
+#[test]
 fn the_time_limit_ends_a_read_that_blocks() {
     let mut command = Command::new(env!("CARGO_BIN_EXE_kanon"));
     let mut child =

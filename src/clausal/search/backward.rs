@@ -197,7 +197,9 @@ impl Backward<'_> {
 
     /// Whether `clause` is RUP, with what the theory propagates. If so, adds the hints that show it.
     fn hint_by_propagation(&mut self, clause: &[Lit], theory: &mut dyn Theory) -> Result<bool, Error> {
-        if (self.stop)() {
+        // The propagator has a copy of each clause that is added.
+        let clauses = 2 * self.problem.formula.clauses.bytes() + 3 * self.problem.proof.clauses.bytes() / 2;
+        if (self.stop)(clauses + self.steps.clauses.bytes() + self.steps.hints.bytes()) {
             return Err(Error::Stopped);
         }
         let fixed = self.propagator.trail().len();

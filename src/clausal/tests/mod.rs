@@ -7,7 +7,7 @@ mod theory;
 
 use super::*;
 
-const NEVER: Stop = &|| false;
+const NEVER: Stop = &|_| false;
 
 /// Every clause over two variables.
 const SQUARE: &str = "p cnf 2 4\n1 2 0\n1 -2 0\n-1 2 0\n-1 -2 0\n";

@@ -106,9 +106,9 @@ fn the_checker_overrules_a_wrong_search() {
 
 #[test]
 fn work_stops_on_request() {
-    assert_eq!(check(b"1 0\n0\n", SQUARE.as_bytes(), None, &|| true), Err(Error::Stopped));
+    assert_eq!(check(b"1 0\n0\n", SQUARE.as_bytes(), None, &|_| true), Err(Error::Stopped));
     let lrat: String = (5..600).map(|number| format!("{number} 1 0 1 2 0\n")).collect();
-    assert_eq!(check(lrat.as_bytes(), SQUARE.as_bytes(), None, &|| true), Err(Error::Stopped));
+    assert_eq!(check(lrat.as_bytes(), SQUARE.as_bytes(), None, &|_| true), Err(Error::Stopped));
     let hard = formula(&pigeons(20), &[]);
-    assert_eq!(solve(&hard, Priority::TheoryLast, 1, &|| true).unwrap_err(), Error::Stopped);
+    assert_eq!(solve(&hard, Priority::TheoryLast, 1, &|_| true).unwrap_err(), Error::Stopped);
 }

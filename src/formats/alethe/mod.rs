@@ -138,7 +138,8 @@ impl Proof {
             _ => Err(Error::expected(command, "`assume`, `step`, `anchor` or `define-fun`")),
         };
         self.begun = true;
-        outcome.and_then(|()| Ok(env.kernel.charge(64)?)).map_err(|error| error.at(command))
+        let held = || command.chunk().bytes() + self.facts.bytes() + self.problem.reader.named.bytes();
+        outcome.and_then(|()| env.charge_command(held)).map_err(|error| error.at(command))
     }
 
     fn assume(&mut self, env: &mut Env, command: Sexp<'_>) -> Result<()> {

@@ -25,13 +25,15 @@ struct Walk<'c, 'a, 's> {
     checker: &'c mut Checker<'a>,
     tasks: Vec<Task<'s>>,
     layouts: FxHashMap<Name, Layout>,
+    /// What the proof's text and tokens take.
+    text_bytes: usize,
 }
 
 impl Checker<'_> {
     /// Checks every subproof, and gives the clause of the whole.
     pub(super) fn prove(&mut self, proof: Sexp<'_>) -> Result<Proved> {
         let tasks = vec![Task::Prove(Site { command: proof, name: None })];
-        let mut walk = Walk { checker: self, tasks, layouts: FxHashMap::default() };
+        let mut walk = Walk { checker: self, tasks, layouts: FxHashMap::default(), text_bytes: proof.chunk().bytes() };
         while let Some(task) = walk.tasks.pop() {
             walk.run(task)?;
         }
@@ -48,7 +50,7 @@ impl<'s> Walk<'_, '_, 's> {
     fn run(&mut self, task: Task<'s>) -> Result<()> {
         let checker = &mut *self.checker;
         checker.bindings.between_steps(checker.env);
-        checker.env.kernel.charge(64)?;
+        checker.env.charge_command(|| self.text_bytes + size_of_val(&self.tasks[..]))?;
         match task {
             Task::Prove(site) => self.open(site).map_err(|error| error.at(site.command))?,
             Task::Apply(site, layout, count) => {

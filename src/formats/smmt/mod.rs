@@ -86,7 +86,7 @@ fn run(env: &mut Env, mut job: Job<'_>) -> Result<Checked> {
     let proof = clausal::read_drat(&job.proof.read_all()?, Dialect::Theory, &mut problem.variables).map_err(located)?;
 
     let (start, budget) = (Instant::now(), env.kernel.budget.clone());
-    let stop = || budget.is_late();
+    let stop = |_| budget.is_late();
     let theory = Theory::new(env, &vocabulary, &problem, Support::read(witnesses), &stop)?;
     let mut explainer = Explainer::new(theory, job.options.no_trim);
     let refutation = explainer.refute(&proof)?.map_err(located)?;

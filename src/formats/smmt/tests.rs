@@ -35,7 +35,7 @@ fn assert_defines(env: &mut Env, gnf: &str, inputs: u64, sides: &[bool], truth: 
         for values in 0..1 << inputs {
             let value = |(index, &variable): (usize, &Lit)| if values >> index & 1 == 1 { variable } else { !variable };
             let inputs: Vec<Lit> = variables.iter().enumerate().map(value).collect();
-            let mut allows = |more: &[Lit]| prover.solve(&[], &[&inputs, more].concat(), &|| false).unwrap().is_none();
+            let mut allows = |more: &[Lit]| prover.solve(&[], &[&inputs, more].concat(), &|_| false).unwrap().is_none();
             let (holds, context) = (truth(Inputs(values)), || format!("side {side}, inputs {values:b} of\n{gnf}"));
             match statement.atom.map(|atom| if side { atom } else { !atom }) {
                 Some(defined) => {
@@ -170,7 +170,7 @@ fn an_elaborated_certificate_is_plain_drat() {
         let (_, job) = checker::open(&options, proof, Some(gnf)).unwrap();
         let (mut cnf, mut drat) = (Vec::new(), Vec::new());
         elaborate(&mut bundled(), job, &mut cnf, &mut drat).unwrap();
-        assert!(clausal::check(&drat, &cnf, None, &|| false).unwrap().clauses.core > 0);
+        assert!(clausal::check(&drat, &cnf, None, &|_| false).unwrap().clauses.core > 0);
         let (cnf, drat) = (String::from_utf8(cnf).unwrap(), String::from_utf8(drat).unwrap());
         let mut live: Vec<&str> = cnf.lines().collect();
         for line in drat.lines() {

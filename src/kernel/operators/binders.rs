@@ -90,8 +90,9 @@ impl Kernel {
             }
             self.charge(work)?;
             if pending.len() == waiting {
-                let binding = (free.into(), height + u32::from(body != term));
-                self.scratch.bindings[usize::from(self.terms.is_lasting(term))].insert(term, binding);
+                let generation = usize::from(self.terms.is_lasting(term));
+                self.scratch.binding_bytes[generation] += 64 + size_of_val(&free[..]);
+                self.scratch.bindings[generation].insert(term, (free.into(), height + u32::from(body != term)));
             }
         }
         Ok(self.known_binding(root).cloned().unwrap_or_default())

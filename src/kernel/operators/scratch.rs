@@ -59,12 +59,19 @@ pub(in crate::kernel) struct Scratch {
     pub(super) indexed: Option<(Term, Vec<Term>)>,
     /// For young terms, and for lasting ones.
     pub(super) bindings: [FxHashMap<Term, Binding>; 2],
+    pub(super) binding_bytes: [usize; 2],
     ranks: Tally,
     last_rank: u32,
     young_ranks: Vec<(Term, u32)>,
 }
 
 impl Scratch {
+    pub(in crate::kernel) fn bytes(&self) -> usize {
+        self.binding_bytes[0]
+            + self.binding_bytes[1]
+            + 4 * (self.marks.0.len() + self.bag.counts.0.len() + self.ranks.0.len())
+    }
+
     /// An empty vector, to be given back through [`Scratch::recycle`].
     #[inline]
     pub(super) fn buffer(&mut self) -> Vec<Term> {
@@ -87,7 +94,7 @@ impl Scratch {
     pub(in crate::kernel) fn after_sweep(&mut self, terms: &Store, floor: usize) {
         self.bag.truncate(0);
         if !self.bindings[0].is_empty() {
-            self.bindings[0] = FxHashMap::default();
+            (self.bindings[0], self.binding_bytes[0]) = (FxHashMap::default(), 0);
         }
         self.young_ranks.iter().for_each(|&(term, _)| *self.ranks.at(term) = 0);
         for (term, rank) in self.young_ranks.drain(..) {

@@ -78,7 +78,7 @@ fn search(
                 }
             }
         };
-        let stop = || is_late() || env.kernel.budget.is_late();
+        let stop = |_| is_late() || env.kernel.budget.is_late();
         let assignment = match solving.then(|| clausal::solve(&clauses.formula(), Priority::CoreFirst, 1, &stop)) {
             Some(Ok(Outcome::Refuted { refutation, .. })) => {
                 let hints = |hints: &[Hint]| hints.iter().map(|hint| hint.clause().index()).collect();

@@ -99,7 +99,7 @@ impl Trimmer {
         }
         let leaves = encoding.define(kernel)?;
         let (order, rounds) = (self.options.trim.into(), self.options.trim_rounds);
-        let outcome = clausal::solve(&encoding.clauses, order, rounds, &|| kernel.budget.is_late());
+        let outcome = clausal::solve(&encoding.clauses, order, rounds, &|_| kernel.budget.is_late());
         self.phases.add("solving and trimming", 1, start.elapsed());
         Ok(match outcome {
             Ok(Outcome::Refuted { refutation, lemmas }) => {
@@ -147,7 +147,7 @@ impl Oracle for Trimmer {
             Ok(proof) => proof,
             Err(error) => return Ok(Err(error.message().to_owned())),
         };
-        match clausal::check(&proof, dimacs.as_bytes(), None, &|| kernel.budget.is_late()) {
+        match clausal::check(&proof, dimacs.as_bytes(), None, &|_| kernel.budget.is_late()) {
             Ok(_) => Ok(Ok(())),
             Err(error @ clausal::Error::Invalid { .. }) => Ok(Err(format!("{}: {error}", path.display()))),
             Err(error) => Err(limit(&error)),
