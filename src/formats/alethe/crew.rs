@@ -116,6 +116,7 @@ struct Probe {
 
 impl Probe {
     /// Every thread reads everything, so there are as many as leave each with half as much checking as reading.
+    /// The last core is the tokenizer's, unless that leaves each with more checking than reading.
     fn threads(&mut self, timed: Duration, size: Size) -> usize {
         self.checking += timed * SAMPLE as u32;
         let elapsed = self.start.elapsed();
@@ -126,7 +127,8 @@ impl Probe {
             Size::AtMost(most) => {
                 let checking = std::mem::take(&mut self.checking);
                 self.start += elapsed;
-                most.min((2.0 * checking.div_duration_f64(elapsed.saturating_sub(checking))) as usize)
+                let ratio = checking.div_duration_f64(elapsed.saturating_sub(checking));
+                (most - 1).min((2.0 * ratio) as usize).max(most.min(ratio as usize))
             }
         }
     }
