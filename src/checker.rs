@@ -81,7 +81,7 @@ pub(crate) fn begin(
 pub(crate) fn open(options: &Options, proof: Input, problem: Option<Input>) -> Result<(Format, Job<'_>)> {
     let (mut proof, mut problem): (Opened, _) = (proof.open()?, problem.map(Input::open).transpose()?);
     [Some(&mut proof), problem.as_mut()].into_iter().flatten().for_each(|file| file.memory = options.max_memory);
-    let format = options.format.map_or_else(|| formats::detect(&mut proof, problem.as_mut()), Ok)?;
+    let format = formats::detect(&mut proof, problem.as_mut(), options.format)?;
     let fragment = options.fragment || format == Format::Eunoia && problem.is_none();
     Ok((format, Job { options, proof, problem, fragment }))
 }

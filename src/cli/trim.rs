@@ -8,7 +8,7 @@ use super::output::{say, warn, write_file};
 use crate::Report;
 use crate::clausal::{self, Count, Encoding, Priority, Summary};
 use crate::error::Result;
-use crate::formats::dimacs::explain;
+use crate::formats::dimacs::explainer;
 use crate::options::seconds;
 
 #[derive(clap::Args)]
@@ -65,8 +65,9 @@ impl Trim {
         let late = |_| self.timeout.is_some_and(|timeout| start.elapsed() > timeout);
         let names = [&self.formula, &self.proof, self.lemmas.as_ref().unwrap_or(&self.proof)]
             .map(|path| path.display().to_string());
-        let trimmed = clausal::trim(&proof, &formula, lemmas.as_deref(), Priority::TheoryLast, &late)
-            .map_err(|error| explain(error, [&names[0], &names[1], &names[2]]))?;
+        let explain = explainer([&names[0], &names[1], &names[2]], &formula, &proof)?;
+        let trimmed =
+            clausal::trim(&proof, &formula, lemmas.as_deref(), Priority::TheoryLast, &late).map_err(explain)?;
         let encoding = if self.binary { Encoding::Binary } else { Encoding::Text };
         self.core.iter().try_for_each(|path| write_file(path, |out| trimmed.write_core(out)))?;
         self.drat.iter().try_for_each(|path| write_file(path, |out| trimmed.write_drat(out, encoding)))?;

@@ -18,7 +18,29 @@ enum Content {
     Other,
 }
 
-pub(crate) fn detect(proof: &mut Opened, mut problem: Option<&mut Opened>) -> Result<Format> {
+/// What the start of a file holds. It is an error if that is a problem.
+fn content(proof: &mut Opened) -> Result<Content> {
+    let mut length = 1 << 12;
+    let content = loop {
+        let start = proof.peek(length)?;
+        match commands(start) {
+            Content::Undecided(_) if start.len() >= length && length < FARTHEST => length *= 4,
+            content => break content,
+        }
+    };
+    let is_dimacs = matches!(content, Content::Other) && super::dimacs::has_header(proof.peek(1 << 16)?);
+    if is_dimacs || matches!(content, Content::Problem) {
+        let name = &proof.name;
+        return Err(Error::input(format!("{name} is a problem, not a proof: the proof comes first, then the problem")));
+    }
+    Ok(content)
+}
+
+/// The format of a proof, which is the `given` one if there is one.
+pub(crate) fn detect(proof: &mut Opened, mut problem: Option<&mut Opened>, given: Option<Format>) -> Result<Format> {
+    if let Some(format) = given {
+        return problem.map_or(Ok(format), |_| content(proof).map(|_| format));
+    }
     let named = match proof.extension().as_str() {
         "eo" => return Ok(Format::Eunoia),
         "cpc" => Some(Format::Cpc),
@@ -28,27 +50,12 @@ pub(crate) fn detect(proof: &mut Opened, mut problem: Option<&mut Opened>) -> Re
         "lrat" => Some(Format::Lrat),
         _ => None,
     };
-    let mut length = 1 << 12;
-    let content = loop {
-        let start = proof.peek(length)?;
-        match commands(start) {
-            Content::Undecided(_) if start.len() >= length && length < FARTHEST => length *= 4,
-            content => break content,
-        }
-    };
+    let content = content(proof)?;
     let start = proof.peek(1 << 16)?;
-    let is_dimacs = start
-        .split(|&byte| byte == b'\n')
-        .find(|line| !line.starts_with(b"c"))
-        .is_some_and(|line| line.starts_with(b"p cnf"));
     let (clausal, empty) = (clausal::sniff(start), start.trim_ascii().is_empty());
-    let misplaced =
-        || Error::input(format!("{} is a problem, not a proof: the proof comes first, then the problem", proof.name));
     let format = match content {
         Content::Proof(format) => return Ok(format),
-        Content::Problem => return Err(misplaced()),
-        Content::Other if is_dimacs => return Err(misplaced()),
-        Content::Other => {
+        Content::Problem | Content::Other => {
             clausal.map(|(found, _)| if found == clausal::Format::Lrat { Format::Lrat } else { Format::Drat }).or(named)
         }
         Content::Undecided(hint) => named.or(hint),

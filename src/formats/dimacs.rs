@@ -13,14 +13,43 @@ pub(super) fn check(env: &mut Env, mut job: Job<'_>, format: Format) -> Result<(
     let names = [formula.name.clone(), job.proof.name.clone()];
     let format = if format == Format::Lrat { clausal::Format::Lrat } else { clausal::Format::Drat };
     let (formula, proof) = (formula.read_all()?, job.proof.read_all()?);
+    let explain = explainer([&names[0], &names[1], ""], &formula, &proof)?;
     let (budget, files) = (&env.kernel.budget, formula.len() + proof.len());
     let stop = |bytes: usize| budget.is_late() || budget.memory.is_some_and(|most| files + bytes > most);
     let summary = clausal::check(&proof, &formula, Some(format), &stop).map_err(|error| match error {
         clausal::Error::Stopped if !budget.is_late() => Limit::Memory.into(),
-        _ => explain(error, [&names[0], &names[1], ""]),
+        _ => explain(error),
     })?;
     (env.ledger.steps, env.ledger.assumptions) = (summary.steps.total as u64, summary.clauses.total as u64);
     Ok(())
+}
+
+/// Whether a text starts like a DIMACS formula.
+pub(super) fn has_header(text: &[u8]) -> bool {
+    text.split(|&byte| byte == b'\n')
+        .find(|line| !line.starts_with(b"c"))
+        .is_some_and(|line| line.starts_with(b"p cnf"))
+}
+
+/// Refuses files that are mixed up, and otherwise gives [`explain`] for them.
+/// An empty proof is right if unit propagation refutes the formula, so only its failure says that it is empty.
+pub(crate) fn explainer<'a>(
+    names: [&'a str; 3],
+    formula: &[u8],
+    proof: &[u8],
+) -> Result<impl Fn(clausal::Error) -> Error + use<'a>> {
+    if formula.trim_ascii().is_empty() {
+        return Err(Error::input(format!("the problem {} is empty", names[0])));
+    } else if has_header(proof) {
+        return Err(Error::input(format!("{} is a problem, not a proof: the files are in the wrong order", names[1])));
+    }
+    let is_empty = proof.trim_ascii().is_empty();
+    Ok(move |error| match error {
+        clausal::Error::Invalid { file: File::Proof, .. } if is_empty => {
+            Error::new(ErrorKind::Rejected, format!("there is no proof in {}: the file is empty", names[1]))
+        }
+        _ => explain(error, names),
+    })
 }
 
 /// The error of `clausal`, given the names of the formula, the proof and the list of lemmas.

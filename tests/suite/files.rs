@@ -108,22 +108,41 @@ fn mixed_up_files_are_named() {
         ("empty.smt2", ""),
         ("x.cnf", "p cnf 1 2\n1 0\n-1 0\n"),
         ("x.drat", "0\n"),
+        ("empty.cnf", "\n"),
+        ("empty.gnf", ""),
     ];
     let folder = Folder::with(&files);
     folder.write("cut.cpc.gz", [0x1f, 0x8b, 8, 0]);
     for (words, cause) in [
-        ("x.smt2 x.cpc", "the proof comes first"),
-        ("x.cnf x.drat", "the proof comes first"),
-        ("x.cpc x.cpc", "not a problem"),
-        ("x.cpc empty.smt2", "is empty"),
-        ("absent.cpc", "cannot read absent.cpc"),
-        (".", "cannot read ."),
-        ("cut.cpc.gz", "cannot read cut.cpc.gz"),
+        ("check x.smt2 x.cpc", "the proof comes first"),
+        ("check x.cnf x.drat", "the proof comes first"),
+        ("check --format cpc x.smt2 x.cpc", "the proof comes first"),
+        ("carcara check x.smt2 x.cpc", "the proof comes first"),
+        ("drat-trim x.drat x.cnf", "the wrong order"),
+        ("check x.cpc x.cpc", "not a problem"),
+        ("check x.cpc x.cnf", "a command of SMT-LIB"),
+        ("check x.cpc empty.smt2", "is empty"),
+        ("check x.drat empty.cnf", "is empty"),
+        ("check --format smmt x.drat empty.gnf", "is empty"),
+        ("check absent.cpc", "cannot read absent.cpc"),
+        ("check .", "cannot read ."),
+        ("check cut.cpc.gz", "cannot read cut.cpc.gz"),
     ] {
-        let run = folder.kanon(&format!("check {words}"));
+        let run = folder.kanon(words);
         assert!(run.code == 2 && run.stderr.contains(cause), "{words}: {run:?}");
     }
     assert_eq!(folder.kanon("check x.drat").code, 0, "the formula lies beside it");
+}
+
+#[test]
+fn an_empty_proof_is_named_in_every_format() {
+    let formula = "p cnf 1 1\n1 0\n";
+    let problems = [PROBLEM, PROBLEM, PROBLEM, formula, formula, "digraph 1 0 0\n1 0\n"];
+    for (extension, problem) in ["cpc", "alethe", "resolute", "drat", "lrat", "proof"].into_iter().zip(problems) {
+        let report = check(&format!("x.{extension}"), "", Some(problem));
+        assert_eq!(report.verdict, Verdict::Invalid, "{extension}");
+        assert!(report.error.unwrap().message().contains("there is no proof in x."), "{extension}");
+    }
 }
 
 #[test]

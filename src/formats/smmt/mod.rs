@@ -70,12 +70,13 @@ pub(crate) fn elaborate(env: &mut Env, job: Job<'_>, cnf: &mut dyn Write, drat: 
 
 fn run(env: &mut Env, mut job: Job<'_>) -> Result<Checked> {
     let gnf = job.needed_problem(env, &["gnf"])?;
-    let names = [gnf.name.clone(), job.proof.name.clone()];
-    let located = |error| dimacs::explain(error, [&names[0], &names[1], ""]);
+    let (names, path) = ([gnf.name.clone(), job.proof.name.clone()], job.proof.path.clone());
+    let (gnf, certificate) = (gnf.read_all()?, job.proof.read_all()?);
+    let located = dimacs::explainer([&names[0], &names[1], ""], &gnf, &certificate)?;
     let vocabulary = Vocabulary::of(env)?;
-    let mut problem = Problem::read(env, &vocabulary, &names[0], &gnf.read_all()?)?;
+    let mut problem = Problem::read(env, &vocabulary, &names[0], &gnf)?;
     let own = problem.variables.count();
-    let beside = |extension| job.proof.path.as_deref().and_then(|proof| sibling(proof, &[extension]));
+    let beside = |extension| path.as_deref().and_then(|proof| sibling(proof, &[extension]));
     if let Some((path, text)) = beside("ecnf").and_then(|path| advice(env, &path).map(|text| (path, text))) {
         problem.extend(env, &vocabulary, &path.to_string_lossy(), &text);
     }
@@ -83,7 +84,8 @@ fn run(env: &mut Env, mut job: Job<'_>) -> Result<Checked> {
         Some(path) => Input::file(path).read_all()?,
         None => beside("support").and_then(|path| advice(env, &path)).unwrap_or_default(),
     };
-    let proof = clausal::read_drat(&job.proof.read_all()?, Dialect::Theory, &mut problem.variables).map_err(located)?;
+    let proof = clausal::read_drat(&certificate, Dialect::Theory, &mut problem.variables).map_err(&located)?;
+    drop((gnf, certificate));
 
     let (start, budget) = (Instant::now(), env.kernel.budget.clone());
     let stop = |_| budget.is_late();

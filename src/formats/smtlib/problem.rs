@@ -148,7 +148,10 @@ impl Problem {
             b"step" | b"assume" | b"anchor" => {
                 return Err(Error::input("this is a proof, not a problem: the proof comes first"));
             }
-            _ => return Err(list(command)?.next().map_or(Error::expected(command, "a command"), unknown_command)),
+            _ => {
+                let word = command.list().and_then(|mut items| items.next());
+                return Err(word.map_or_else(|| Error::expected(command, "a command of SMT-LIB"), unknown_command));
+            }
         }
         env.kernel.commit();
         Ok(())
