@@ -18,7 +18,7 @@ use crate::syntax::Chunk;
 /// The chunks that helpers may be ahead.
 const LEAD: usize = 8;
 /// The time over which the main thread measures what its rules cost.
-const PROBE: Duration = Duration::from_millis(40);
+const PROBE: Duration = Duration::from_millis(20);
 /// One command in this many is timed. It is prime, so that no pattern of steps keeps in step with it.
 const SAMPLE: usize = 7;
 const STACK: usize = 64 << 20;
@@ -112,23 +112,30 @@ impl Helper {
 struct Probe {
     start: Instant,
     checking: Duration,
+    /// What the last measurement asked for. Two in a row must ask, or one pause to grow a table would double the memory.
+    asked: usize,
 }
 
 impl Probe {
+    fn new(start: Instant) -> Probe {
+        Probe { start, checking: Duration::ZERO, asked: 1 }
+    }
+
     /// Every thread reads everything, so there are as many as leave each with half as much checking as reading.
     /// The last core is the tokenizer's, unless that leaves each with more checking than reading.
-    fn threads(&mut self, timed: Duration, size: Size) -> usize {
+    fn threads(&mut self, timed: Duration, now: Instant, size: Size) -> usize {
         self.checking += timed * SAMPLE as u32;
-        let elapsed = self.start.elapsed();
+        let elapsed = now - self.start;
         match size {
             #[cfg(test)]
             Size::Exactly(threads) => threads,
             Size::AtMost(_) if elapsed < PROBE => 1,
             Size::AtMost(most) => {
                 let checking = std::mem::take(&mut self.checking);
-                self.start += elapsed;
+                self.start = now;
                 let ratio = checking.div_duration_f64(elapsed.saturating_sub(checking));
-                (most - 1).min((2.0 * ratio) as usize).max(most.min(ratio as usize))
+                let asked = (most - 1).min((2.0 * ratio) as usize).max(most.min(ratio as usize));
+                std::mem::replace(&mut self.asked, asked).min(asked)
             }
         }
     }
@@ -140,7 +147,7 @@ pub(super) fn run(
     mut chunks: impl Iterator<Item = Result<Chunk>>,
     size: Size,
 ) -> Result<()> {
-    let mut probe = Probe { start: Instant::now(), checking: Duration::ZERO };
+    let mut probe = Probe::new(Instant::now());
     while let Some(chunk) = chunks.next() {
         let chunk = Arc::new(chunk?);
         for (position, command) in chunk.items().enumerate() {
@@ -148,7 +155,7 @@ pub(super) fn run(
             let mut share = if timed { Share::Timed(Duration::ZERO) } else { Share::Own };
             proof.command(env, command, &mut share)?;
             if let Share::Timed(spent) = share
-                && let threads @ 2.. = probe.threads(spent, size)
+                && let threads @ 2.. = probe.threads(spent, Instant::now(), size)
             {
                 return together(env, proof, (chunk.clone(), position + 1), chunks, threads);
             }
@@ -211,6 +218,25 @@ mod tests {
         checker::prepare(&mut env, &options, Instant::now());
         let outcome = super::super::check_with(&mut env, job, Size::Exactly(threads));
         Report::of_check(&mut env, outcome)
+    }
+
+    /// The most threads asked for, when the timed commands of successive measurements take these shares of the time.
+    fn threads(shares: &[f64], cores: usize) -> usize {
+        let start = Instant::now();
+        let mut probe = Probe::new(start);
+        let asked = shares
+            .iter()
+            .zip(1..)
+            .map(|(share, round)| probe.threads(PROBE.mul_f64(*share), start + PROBE * round, Size::AtMost(cores)));
+        asked.max().unwrap().max(1)
+    }
+
+    #[test]
+    fn helpers_start_for_costly_rules_and_not_for_one_pause() {
+        assert_eq!(threads(&[0.01, 0.12, 0.12], 2), 2);
+        assert_eq!(threads(&[0.14, 0.14], 8), 8);
+        assert_eq!(threads(&[0.05, 0.05, 0.05], 8), 1);
+        assert_eq!(threads(&[1.0, 0.01, 1.0, 0.01], 8), 1);
     }
 
     #[test]
