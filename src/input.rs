@@ -8,7 +8,7 @@ use std::{fmt, fs};
 
 use crate::error::{Error, Result};
 
-type Stream = Box<dyn Read + Send>;
+pub(crate) type Stream = Box<dyn Read + Send>;
 
 /// A proof or a problem. It may be compressed with gzip, xz or zstd, and may be UTF-16 with a byte-order mark.
 pub struct Input {

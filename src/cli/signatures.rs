@@ -7,7 +7,7 @@ use super::output::{create_folder, say, warn, write_file};
 use crate::error::{Error, ErrorKind, Result, printable};
 use crate::eunoia::{BUNDLED, Env, Printer, Source};
 use crate::kernel::Observer;
-use crate::syntax::{Enclosure, Location, Reader, Sexp};
+use crate::syntax::{Comment, Enclosure, Location, Reader, Sexp};
 use crate::{Format, checker};
 
 fn load(arguments: SignatureArguments) -> Result<Env> {
@@ -64,8 +64,9 @@ impl Rules {
         let Some(name) = self.name else {
             let mut rules = env.rules().to_vec();
             rules.sort_by(|a, b| a.name.cmp(&b.name));
-            let line =
-                |name: &str, comment: &str| printable(format!("{name:32} {}", comment.replace('\n', " ")).trim_end());
+            let line = |name: &str, comment: &Comment| {
+                printable(format!("{name:32} {}", comment.lines().collect::<Vec<_>>().join(" ")).trim_end())
+            };
             say(rules.iter().map(|rule| line(&rule.name, &rule.comment)).collect::<Vec<_>>().join("\n"));
             return Ok(0);
         };
@@ -81,17 +82,14 @@ impl Rules {
 
 /// The command at this place, with its comment.
 fn declaration(place: &Location) -> Result<String> {
-    let text = Source::File(PathBuf::new()).sibling(&place.file).read()?;
-    let chunk = Reader::new(&text[..], &place.file, &Default::default(), Enclosure::Kept)
-        .whole(text.len())
-        .next()
-        .transpose()?;
-    let command = chunk.iter().flat_map(|chunk| chunk.items()).find(|command| command.location() == *place);
-    let written = |command: Sexp<'_>| {
-        let comment: String = command.comment().lines().map(|line| format!("; {line}\n")).collect();
-        comment + &String::from_utf8_lossy(command.source())
-    };
-    Ok(command.map(written).unwrap_or_default())
+    let text = Source::File(PathBuf::new()).sibling(&place.file).open()?;
+    for chunk in Reader::new(text, &place.file, &Default::default(), Enclosure::Kept) {
+        if let Some(command) = chunk?.items().find(|command| command.location() == *place) {
+            let comment: String = command.comment().lines().map(|line| format!("; {line}\n")).collect();
+            return Ok(comment + &String::from_utf8_lossy(command.source()));
+        }
+    }
+    Ok(String::new())
 }
 
 #[derive(clap::Args)]

@@ -84,8 +84,7 @@ impl Env {
         if !self.includes.begun.insert(source.identity()) {
             return Ok(());
         }
-        let text = source.read()?;
-        let mut reader = Reader::new(&text[..], &source.to_string(), &self.names, Enclosure::Kept).whole(text.len());
+        let mut reader = Reader::new(source.open()?, &source.to_string(), &self.names, Enclosure::Kept).sparing();
         self.includes.open.push(source);
         let mut read = || {
             for chunk in &mut reader {

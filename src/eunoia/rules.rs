@@ -7,14 +7,14 @@ use rustc_hash::FxHashMap;
 use super::{Env, Layer, list, parts, symbol};
 use crate::error::{Error, Result};
 use crate::kernel::{Arguments, Premises, Rule, RuleId, Term};
-use crate::syntax::{Items, Location, Name, Sexp};
+use crate::syntax::{Comment, Items, Location, Name, Sexp};
 
 /// What is known of a rule beyond its meaning.
 pub(crate) struct RuleInfo {
     pub(crate) id: RuleId,
     pub(crate) name: String,
     pub(crate) location: Location,
-    pub(crate) comment: String,
+    pub(crate) comment: Comment,
     /// Whether the proof declared it.
     pub(crate) own: bool,
 }

@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::io::Cursor;
 use std::path::{Component, Path, PathBuf};
 
 use crate::error::{Error, Result};
+use crate::input::{Input, Stream};
 
 /// The files of `signatures/`, sorted by path.
 pub(crate) const BUNDLED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/signatures.rs"));
@@ -63,9 +65,16 @@ impl Source {
         }
     }
 
-    pub(crate) fn read(&self) -> Result<Cow<'static, [u8]>> {
+    pub(crate) fn open(&self) -> Result<Stream> {
         match self {
-            Source::File(path) => crate::input::Input::file(path).read_all().map(Cow::Owned),
+            Source::File(path) => Ok(Input::file(path).open()?.take_stream()),
+            Source::Bundled(_) => Ok(Box::new(Cursor::new(self.read()?))),
+        }
+    }
+
+    pub(super) fn read(&self) -> Result<Cow<'static, [u8]>> {
+        match self {
+            Source::File(path) => Input::file(path).read_all().map(Cow::Owned),
             Source::Bundled(path) => match BUNDLED.binary_search_by_key(&path.as_str(), |(name, _)| name) {
                 Ok(position) => Ok(BUNDLED[position].1.as_bytes().into()),
                 Err(_) => Err(Error::input(format!("there is no bundled file {path}"))),

@@ -18,8 +18,9 @@ pub(super) const STUCK: u8 = 2;
 /// The term contains an `eo::var`, bound or free.
 const HAS_VARIABLE: u8 = 4;
 
-/// Room for the terms of a signature.
-const FIRST_CAPACITY: usize = 7_000;
+/// Room for the terms of a signature, and for those of them that are hashed.
+const FIRST_NODES: usize = 40_000;
+const FIRST_HASHED: usize = 7_000;
 
 #[derive(Clone, Copy)]
 pub(super) struct Node {
@@ -349,7 +350,8 @@ impl Store {
     /// Makes the young terms lasting.
     fn settle(&mut self) {
         if self.lasting.capacity() == 0 {
-            self.lasting = HashTable::with_capacity(FIRST_CAPACITY);
+            self.lasting = HashTable::with_capacity(FIRST_HASHED);
+            self.nodes.reserve(FIRST_NODES);
         }
         for index in self.floor..self.nodes.len() as u32 {
             let node = self.nodes[index as usize];

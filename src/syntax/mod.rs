@@ -10,7 +10,7 @@ pub(crate) use names::{Name, Names};
 pub(crate) use reader::{Enclosure, ReadError, Reader};
 pub(crate) use scopes::{Mark, Scopes};
 pub use tree::Location;
-pub(crate) use tree::{Chunk, Items, Sexp, Shape};
+pub(crate) use tree::{Chunk, Comment, Items, Sexp, Shape};
 
 /// Whether `name` must be written between bars to be read back as this symbol.
 pub(crate) fn needs_quotes(name: &str) -> bool {

@@ -60,9 +60,9 @@ impl<R: Read> Reader<R> {
         }
     }
 
-    /// Reads an input of this known length as one chunk.
-    pub(crate) fn whole(self, length: usize) -> Reader<R> {
-        Reader { block: length + 1, ..self }
+    /// Makes small chunks. A short run then uses the same few pages again, which costs less than touching new ones.
+    pub(crate) fn sparing(self) -> Reader<R> {
+        Reader { block: BLOCK / 8, ..self }
     }
 
     /// Gives up on an expression that needs more than this many bytes.
@@ -146,6 +146,19 @@ mod tests {
     fn an_enclosure_is_dropped_and_must_be_closed() {
         assert_eq!(read("unsat\n(\n(a)\n)", BLOCK), ["f:1:1 Symbol unsat", "f:3:1 List (a)", "f:3:2 Symbol a"]);
         assert_eq!(read("((a)", BLOCK)[2], "f:1:5 the file ends before the proof's closing parenthesis");
+    }
+
+    #[test]
+    fn a_comment_is_the_whole_lines_above_wherever_blocks_end() {
+        let text = "; top\n(a) ; after a\n ;; one\r\n; two\n(b) ; after b\n(c)\n; apart\n\n(d)";
+        for block in 1..text.len() + 2 {
+            let reader = Reader { block, ..Reader::new(text.as_bytes(), "f", &Names::default(), Enclosure::Kept) };
+            let mut comments = Vec::new();
+            for chunk in reader {
+                comments.extend(chunk.ok().unwrap().items().map(|item| item.comment().lines().collect::<Vec<_>>()));
+            }
+            assert_eq!(comments, [vec!["top"], vec!["one", "two"], vec![], vec![]], "{block}");
+        }
     }
 
     #[test]

@@ -56,6 +56,17 @@ impl fmt::Display for Location {
     }
 }
 
+/// Some whole lines of comment, as written.
+pub(crate) struct Comment(Box<[u8]>);
+
+impl Comment {
+    /// The lines, without their semicolons.
+    pub(crate) fn lines(&self) -> impl Iterator<Item = String> {
+        let clean = |line| String::from_utf8_lossy(line).trim_start().trim_start_matches(';').trim().to_owned();
+        self.0.split_inclusive(|&byte| byte == b'\n').map(clean)
+    }
+}
+
 /// Some consecutive top-level expressions of a file, with their text.
 pub(crate) struct Chunk {
     pub(super) file: Arc<str>,
@@ -182,13 +193,15 @@ impl<'a> Sexp<'a> {
         words.chars().take(LONGEST).chain(if cut { " ..." } else { "" }.chars()).collect()
     }
 
-    /// The comment on the lines directly above, without its semicolons.
-    pub(crate) fn comment(self) -> String {
-        let before = self.chunk.text[..self.token().start as usize].rsplit(|&byte| byte == b'\n').skip(1);
-        let mut lines: Vec<_> = before.map_while(|line| line.trim_ascii().strip_prefix(b";")).collect();
-        lines.reverse();
-        let clean = |line: &&[u8]| String::from_utf8_lossy(line).trim_start_matches(';').trim().to_owned();
-        lines.iter().map(clean).collect::<Vec<_>>().join("\n")
+    /// The comment on the lines directly above.
+    pub(crate) fn comment(self) -> Comment {
+        let text = &self.chunk.text[..self.token().start as usize];
+        // A chunk's first line is whole only if the chunk starts in the first column.
+        let first = (self.chunk.origin.1 == 1).then_some(0);
+        let mut starts = memchr::memrchr_iter(b'\n', text).map(|at| at + 1).chain(first);
+        let end = starts.next().unwrap_or(0);
+        let is_comment = |&start: &usize| text[start..].iter().find(|byte| !b" \t".contains(byte)) == Some(&b';');
+        Comment(text[starts.take_while(is_comment).last().unwrap_or(end)..end].into())
     }
 
     /// This expression and all those inside it, in the order written.
