@@ -3,10 +3,10 @@
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::{fmt, fs};
 
 use crate::error::{Error, Result};
+use crate::meter::{Meter, Metered};
 
 pub(crate) type Stream = Box<dyn Read + Send>;
 
@@ -16,19 +16,19 @@ pub struct Input {
     path: Option<PathBuf>,
     /// `None` for a file, which is opened when it is read.
     stream: Option<Stream>,
-    count: Option<Arc<AtomicU64>>,
+    meter: Arc<Meter>,
 }
 
 impl Input {
     /// The file at this path.
     pub fn file(path: impl AsRef<Path>) -> Input {
         let path = path.as_ref();
-        Input { name: path.display().to_string(), path: Some(path.to_owned()), stream: None, count: None }
+        Input { name: path.display().to_string(), path: Some(path.to_owned()), stream: None, meter: Arc::default() }
     }
 
     /// A stream. The name stands in messages, and its extension is a hint at the format.
     pub fn reader(name: &str, reader: impl Read + Send + 'static) -> Input {
-        Input { name: name.to_owned(), path: None, stream: Some(Box::new(reader)), count: None }
+        Input { name: name.to_owned(), path: None, stream: Some(Box::new(reader)), meter: Arc::default() }
     }
 
     /// Text or bytes in memory.
@@ -36,23 +36,20 @@ impl Input {
         Input::reader(name, Cursor::new(bytes.into()))
     }
 
-    /// Has the bytes counted as they are read, before they are decoded.
-    pub(crate) fn count_into(&mut self, count: Arc<AtomicU64>) {
-        self.count = Some(count);
+    pub(crate) fn meter(&self) -> Arc<Meter> {
+        self.meter.clone()
     }
 
     pub(crate) fn open(self) -> Result<Opened> {
-        let Input { name, path, stream, count } = self;
-        let mut stream = match (stream, &path) {
+        let Input { name, path, stream, meter } = self;
+        let stream = match (stream, &path) {
             (Some(stream), _) => stream,
             (None, path) => Box::new(
                 fs::File::open(path.as_deref().unwrap_or(Path::new(""))).map_err(|e| Error::unreadable(&name, &e))?,
             ),
         };
-        if let Some(count) = count {
-            stream = Box::new(Counted(stream, count));
-        }
-        let mut opened = Opened { name, path, memory: None, start: Vec::new(), rest: stream, complete: false };
+        let rest = Box::new(Metered(stream, meter.clone()));
+        let mut opened = Opened { name, path, meter, memory: None, start: Vec::new(), rest, complete: false };
         match opened.peek(6)? {
             [0x1f, 0x8b, ..] => opened.wrap(|raw| Box::new(flate2::read::MultiGzDecoder::new(raw))),
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
@@ -85,18 +82,11 @@ impl fmt::Debug for Input {
     }
 }
 
-struct Counted(Stream, Arc<AtomicU64>);
-
-impl Read for Counted {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|&length| _ = self.1.fetch_add(length as u64, Ordering::Relaxed))
-    }
-}
-
 /// The decoded content of an [`Input`].
 pub(crate) struct Opened {
     pub(crate) name: String,
     pub(crate) path: Option<PathBuf>,
+    pub(crate) meter: Arc<Meter>,
     /// The most bytes that reading it may take.
     pub(crate) memory: Option<usize>,
     start: Vec<u8>,

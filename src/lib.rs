@@ -45,6 +45,7 @@
 //! | `clausal` | DIMACS, DRAT trimming, and the LRAT checker that has the last word | that checker |
 //! | `kernel` | terms, types, programs, operators, rule application | yes |
 //! | `syntax`, `input` | bytes to S-expressions | yes |
+//! | `meter` | how far a check has come | no |
 
 #![warn(missing_docs)]
 
@@ -58,6 +59,7 @@ mod formats;
 mod input;
 mod kernel;
 mod lint;
+mod meter;
 mod options;
 mod oracle;
 mod pool;

@@ -24,13 +24,21 @@ pub use search::{Priority, Prover, Theory};
 pub use solve::{Outcome, solve};
 pub use write::{Trimmed, write_joined};
 
-/// Asked now and then during long work, with the bytes that the work is known to hold. Once it answers `true`, the
-/// work ends in [`Error::Stopped`].
-pub type Stop<'a> = &'a dyn Fn(usize) -> bool;
+/// Asked now and then during long work. Once it answers `true`, the work ends in [`Error::Stopped`].
+pub type Stop<'a> = &'a dyn Fn(Status) -> bool;
+
+/// What long work knows of itself.
+#[derive(Clone, Copy, Default)]
+pub struct Status {
+    /// The bytes that it is known to hold.
+    pub bytes: usize,
+    /// How many parts of how many it has done.
+    pub done: Option<(usize, usize)>,
+}
 
 /// Asks `stop` in one of many short rounds of a loop.
 fn poll(stop: Stop, round: usize) -> Result<(), Error> {
-    if round.is_multiple_of(256) && stop(0) { Err(Error::Stopped) } else { Ok(()) }
+    if round.is_multiple_of(256) && stop(Status::default()) { Err(Error::Stopped) } else { Ok(()) }
 }
 
 /// How many of something there are, and how many the refutation uses.

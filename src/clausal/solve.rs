@@ -65,7 +65,7 @@ fn run_until(formula: &Formula, used: &[ClauseId], stop: Stop) -> Result<Answer,
         };
         let solver = thread::Builder::new().spawn_scoped(scope, solve).map_err(|e| Error::Solver(e.to_string()))?;
         while finished.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-            if stop(0) {
+            if stop(Default::default()) {
                 flag.terminate();
             }
         }

@@ -63,8 +63,8 @@ pub(super) fn check(
         return Err(Error::input("only one of the proof and the problem can be standard input"));
     }
     watchdog::start(options, print);
-    let mut opened = input(proof);
-    let progress = Progress::of(&mut opened, proof);
+    let opened = input(proof);
+    let progress = Progress::of(opened.meter(), proof);
     let (report, env) = checker::check_keeping(options, opened, problem.map(input));
     std::mem::forget(env);
     drop(progress);

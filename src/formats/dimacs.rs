@@ -12,10 +12,14 @@ pub(super) fn check(env: &mut Env, mut job: Job<'_>, format: Format) -> Result<(
     let formula = job.needed_problem(env, &["cnf"])?;
     let names = [formula.name.clone(), job.proof.name.clone()];
     let format = if format == Format::Lrat { clausal::Format::Lrat } else { clausal::Format::Drat };
+    let meter = job.proof.meter.clone();
     let (formula, proof) = (formula.read_all()?, job.proof.read_all()?);
     let explain = explainer([&names[0], &names[1], ""], &formula, &proof)?;
     let (budget, files) = (&env.kernel.budget, formula.len() + proof.len());
-    let stop = |bytes: usize| budget.is_late() || budget.memory.is_some_and(|most| files + bytes > most);
+    let stop = |clausal::Status { bytes, done }| {
+        done.into_iter().for_each(|done| meter.advance(done));
+        budget.is_late() || budget.memory.is_some_and(|most| files + bytes > most)
+    };
     let summary = clausal::check(&proof, &formula, Some(format), &stop).map_err(|error| match error {
         clausal::Error::Stopped if !budget.is_late() => Limit::Memory.into(),
         _ => explain(error),

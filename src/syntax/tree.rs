@@ -193,6 +193,12 @@ impl<'a> Sexp<'a> {
         words.chars().take(LONGEST).chain(if cut { " ..." } else { "" }.chars()).collect()
     }
 
+    /// How many of its chunk's tokens come before it, and how many there are.
+    #[inline]
+    pub(crate) fn place(self) -> (usize, usize) {
+        (self.index as usize, self.chunk.tokens.len())
+    }
+
     /// The comment on the lines directly above.
     pub(crate) fn comment(self) -> Comment {
         let text = &self.chunk.text[..self.token().start as usize];

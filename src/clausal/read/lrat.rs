@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Encoding, Variables, scanner::Scanner};
 use crate::clausal::checker::Checker;
-use crate::clausal::{ClauseId, Error, Formula, Hint, Lit, Stop, poll};
+use crate::clausal::{ClauseId, Error, Formula, Hint, Lit, Status, Stop};
 
 /// A line of a proof, with the file's own clause numbers.
 #[derive(Default)]
@@ -54,7 +54,10 @@ pub fn check_lrat(bytes: &[u8], formula: &Formula, variables: &mut Variables, st
             record.named.iter().filter_map(|number| live.remove(number)).for_each(|id| checker.delete(id));
             continue;
         };
-        poll(stop, numbers.len())?;
+        let done = Some((bytes.len() - scanner.rest().len(), bytes.len()));
+        if numbers.len().is_multiple_of(256) && stop(Status { bytes: 0, done }) {
+            return Err(Error::Stopped);
+        }
         let invalid = |message| Error::in_proof(Some(position), format!("step {number}: {message}"));
         hints.clear();
         for &hint in &record.named {

@@ -9,7 +9,7 @@ use super::propagator::{Propagator, Slot, Tier, Value};
 use super::{NoTheory, Origin, Problem, Theory};
 use crate::clausal::clause::Action;
 use crate::clausal::refutation::Steps;
-use crate::clausal::{ClauseId, Error, Hint, Lit, Refutation, Stop, poll};
+use crate::clausal::{ClauseId, Error, Hint, Lit, Refutation, Status, Stop, poll};
 
 pub fn run(problem: Problem, history: History, theory: &mut dyn Theory, stop: Stop) -> Result<Refutation, Error> {
     let History { mut propagator, events, slots, conflict } = history;
@@ -17,6 +17,7 @@ pub fn run(problem: Problem, history: History, theory: &mut dyn Theory, stop: St
     let mut pass = Backward {
         problem,
         stop,
+        done: (0, events.len()),
         propagator,
         slots,
         marked: vec![false; problem.explanation_id(0).index()],
@@ -32,6 +33,7 @@ pub fn run(problem: Problem, history: History, theory: &mut dyn Theory, stop: St
     pass.hint_by_units(conflict, None);
     pass.emit(&[]);
     for &event in events.iter().rev() {
+        pass.done.0 += 1;
         match event {
             Event::Deleted(slot, tier) => pass.propagator.attach(slot, tier),
             Event::Added(slot, length) => {
@@ -54,6 +56,8 @@ pub fn run(problem: Problem, history: History, theory: &mut dyn Theory, stop: St
 struct Backward<'a> {
     problem: Problem<'a>,
     stop: Stop<'a>,
+    /// How many events of how many are undone.
+    done: (usize, usize),
     propagator: Propagator,
     slots: Vec<Slot>,
     /// By clause number: whether a step names it.
@@ -199,7 +203,8 @@ impl Backward<'_> {
     fn hint_by_propagation(&mut self, clause: &[Lit], theory: &mut dyn Theory) -> Result<bool, Error> {
         // The propagator has a copy of each clause that is added.
         let clauses = 2 * self.problem.formula.clauses.bytes() + 3 * self.problem.proof.clauses.bytes() / 2;
-        if (self.stop)(clauses + self.steps.clauses.bytes() + self.steps.hints.bytes()) {
+        let bytes = clauses + self.steps.clauses.bytes() + self.steps.hints.bytes();
+        if (self.stop)(Status { bytes, done: Some(self.done) }) {
             return Err(Error::Stopped);
         }
         let fixed = self.propagator.trail().len();

@@ -61,7 +61,7 @@ pub(super) fn check(env: &mut Env, mut job: Job<'_>) -> Result<()> {
     let mut problem = Problem::read(env, &mut input, STYLE, job.options)?;
     // Bit-vectors are explained by integers, so a proof about them has integers even if its problem has none.
     problem.reader.real_numerals &= !problem.logic.as_ref().is_some_and(|logic| logic.contains("BV"));
-    let mut found = false;
+    let (meter, mut found) = (job.proof.meter.clone(), false);
     for chunk in chunks(&mut job.proof, &env.names, Enclosure::Kept, || 1)? {
         for item in chunk?.items() {
             if is_solver_talk(item, job.options.query.is_some())? || item.head() == b"exit" {
@@ -70,7 +70,7 @@ pub(super) fn check(env: &mut Env, mut job: Job<'_>) -> Result<()> {
                 return Err(Error::malformed(item, "a proof is one term, and this is a second"));
             }
             let mut checker = Checker::new(env, &mut problem, item, false)?;
-            let proved = checker.prove(item)?;
+            let proved = checker.prove(item, &meter)?;
             checker.env.depend_on(proved.as_slice(), Standing::Needed);
             if !job.fragment {
                 checker.expect_refutation(item, proved)?;
@@ -85,5 +85,7 @@ pub(super) fn check(env: &mut Env, mut job: Job<'_>) -> Result<()> {
 
 /// Checks the piece of proof of a rule test, whose assumptions are taken as they come.
 pub(crate) fn check_piece(env: &mut Env, mut declarations: Problem, mut piece: Items<'_>) -> Result<()> {
-    piece.try_for_each(|proof| Checker::new(env, &mut declarations, proof, true)?.prove(proof).map(drop))
+    piece.try_for_each(|proof| {
+        Checker::new(env, &mut declarations, proof, true)?.prove(proof, &Default::default()).map(drop)
+    })
 }

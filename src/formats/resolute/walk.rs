@@ -7,6 +7,7 @@ use super::bindings::Level;
 use super::{Checker, Proved};
 use crate::error::{Error, Result};
 use crate::eunoia::{Site, list, parts, symbol};
+use crate::meter::Meter;
 use crate::syntax::{Items, Name, Sexp, Shape};
 
 enum Task<'s> {
@@ -31,10 +32,13 @@ struct Walk<'c, 'a, 's> {
 
 impl Checker<'_> {
     /// Checks every subproof, and gives the clause of the whole.
-    pub(super) fn prove(&mut self, proof: Sexp<'_>) -> Result<Proved> {
+    pub(super) fn prove(&mut self, proof: Sexp<'_>, meter: &Meter) -> Result<Proved> {
         let tasks = vec![Task::Prove(Site { command: proof, name: None })];
         let mut walk = Walk { checker: self, tasks, layouts: FxHashMap::default(), text_bytes: proof.chunk().bytes() };
         while let Some(task) = walk.tasks.pop() {
+            if let Task::Prove(site) = &task {
+                meter.advance(site.command.place());
+            }
             walk.run(task)?;
         }
         Ok(self.last_result())
