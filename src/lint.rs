@@ -46,7 +46,7 @@ impl Linter<'_> {
             self.report("undefined", "it is declared, and never given cases".into());
             return Ok(());
         };
-        self.unused_parameters(program.signature, &cases)?;
+        self.unused_parameters(self.declaration.signature.unwrap_or(program.signature), &cases)?;
         for (position, case) in cases.iter().enumerate() {
             let subsumes = |earlier: &Case| {
                 let mut bindings = Bindings::default();

@@ -31,7 +31,7 @@ impl Env {
                 let cases = list(cases)?.map(|case| env.case(program, case)).collect::<Result<_>>()?;
                 env.kernel.define_program(program, cases);
             }
-            env.rules.note_program(program, &parameters, command);
+            env.rules.note_program(program, Some(signature), &parameters, command);
             Ok(program)
         })?;
         if self.meaning(key) != Some(program) {

@@ -31,13 +31,21 @@ pub(super) struct Rules {
 pub(crate) struct Declaration {
     pub(crate) program: Term,
     pub(crate) parameters: Vec<Term>,
+    /// A program's signature as it is written here. An earlier declaration has its own parameters.
+    pub(crate) signature: Option<Term>,
     pub(crate) location: Location,
 }
 
 impl Rules {
-    pub(super) fn note_program(&mut self, program: Term, parameters: &[super::constants::Parameter], at: Sexp<'_>) {
+    pub(super) fn note_program(
+        &mut self,
+        program: Term,
+        signature: Option<Term>,
+        parameters: &[super::constants::Parameter],
+        at: Sexp<'_>,
+    ) {
         let parameters = parameters.iter().map(|parameter| parameter.term).collect();
-        self.declarations.push(Arc::new(Declaration { program, parameters, location: at.location() }));
+        self.declarations.push(Arc::new(Declaration { program, parameters, signature, location: at.location() }));
     }
 }
 
@@ -127,7 +135,7 @@ impl Env {
             return Err(error.note("declared at", self.rules.infos[earlier.index()].location.to_string()));
         }
         let (id, program) = self.kernel.declare_rule(rule, earlier);
-        self.rules.note_program(program, &parameters, command);
+        self.rules.note_program(program, None, &parameters, command);
         if earlier.is_none() {
             let (name, own) = (name.text().into_owned(), self.layer == Layer::Proof);
             self.rules.infos.push(Arc::new(RuleInfo {

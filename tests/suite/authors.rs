@@ -84,3 +84,11 @@ fn lint_finds_each_kind_of_mistake() {
     assert_eq!(run.code, 1);
     assert_snapshot!(run.stdout);
 }
+
+#[test]
+fn lint_sees_a_parameter_used_in_a_signature_that_was_declared_before() {
+    let signature = "(program $same ((S Type)) :signature (S) S)
+(program $same ((T Type) (idle Int)) :signature (T) T ((($same 0) 0)))";
+    let found = Folder::with(&[("x.eo", signature)]).kanon("lint x.eo").stdout;
+    assert!(found.contains("the parameter idle is never used") && !found.contains("parameter T"), "{found}");
+}
