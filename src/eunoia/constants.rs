@@ -135,13 +135,20 @@ impl Env {
         }
         let (domains, result) = self.kernel.domains_and_range(ty);
         inferable.extend(domains);
-        let ambiguous = self.kernel.unbound(&inferable, result).is_some();
+        let ambiguous = self.unbound(&inferable, result).is_some();
         match (given, opaque, ambiguous) {
             (_, 0, false) => Ok((ty, given)),
             (Attribute::None, _, false) => Ok((ty, Attribute::Opaque(opaque as u32))),
             (Attribute::None, 0, true) => Ok((self.annotated_type(result, ty), Attribute::Ambiguous)),
             _ => Err(Error::malformed(at, "an attribute, opaque arguments and an ambiguous result exclude each other")),
         }
+    }
+
+    /// A parameter of the term that none of the patterns has.
+    pub(super) fn unbound(&self, patterns: &[Term], term: Term) -> Option<Term> {
+        let mut bound = self.kernel.terms.parameters(patterns);
+        bound.sort_unstable();
+        self.kernel.terms.parameters(&[term]).into_iter().find(|parameter| bound.binary_search(parameter).is_err())
     }
 
     /// The type of an ambiguous symbol: a function from an instance of `result` to that instance of `ty`.

@@ -172,7 +172,7 @@ impl Env {
             }
             let domains: Vec<Term> = fields.iter().map(|&(_, field)| field).collect();
             let (ty, ambiguous) =
-                (self.kernel.terms.arrows(&domains, instance), self.kernel.unbound(&domains, instance).is_some());
+                (self.kernel.terms.arrows(&domains, instance), self.unbound(&domains, instance).is_some());
             let ty = if ambiguous { self.annotated_type(instance, ty) } else { ty };
             let (constructor, selectors) = (self.kernel.declare(&name.1, ty), self.kernel.terms.list(&selectors));
             self.kernel.set_attribute(constructor, Attribute::Constructor { selectors, ambiguous });

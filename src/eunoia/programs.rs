@@ -94,7 +94,7 @@ impl Env {
         if let Some(&pattern) = patterns.iter().find(|&&pattern| self.kernel.terms.is_stuck(pattern)) {
             return Err(Error::malformed(at, "a pattern cannot have a call in it").note("pattern", self.show(pattern)));
         }
-        match self.kernel.unbound(patterns, result) {
+        match self.unbound(patterns, result) {
             Some(parameter) => {
                 Err(Error::malformed(at, format!("no pattern binds the parameter `{}`", self.show(parameter))))
             }

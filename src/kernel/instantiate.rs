@@ -64,35 +64,6 @@ impl Store {
 }
 
 impl Kernel {
-    /// The first parameter of the term that none of the patterns has.
-    pub(crate) fn unbound(&mut self, patterns: &[Term], term: Term) -> Option<Term> {
-        let Kernel { terms, scratch, .. } = self;
-        let (mut pending, mut seen) = (scratch.buffer(), scratch.buffer());
-        let mut first_new_parameter = |roots: &[Term]| {
-            let mut first = None;
-            pending.extend(roots);
-            while let Some(next) = pending.pop() {
-                if !terms.is_ground(next) && std::mem::replace(scratch.marks.at(next), 1) == 0 {
-                    seen.push(next);
-                    match terms.children(next) {
-                        Some((left, right)) => pending.extend([right, left]),
-                        None if terms.kind(next) == Kind::Parameter && next != Term::SELF => {
-                            first = first.or(Some(next));
-                        }
-                        None => {}
-                    }
-                }
-            }
-            first
-        };
-        first_new_parameter(patterns);
-        let unbound = first_new_parameter(&[term]);
-        scratch.marks.clear(&seen);
-        scratch.recycle(seen);
-        scratch.recycle(pending);
-        unbound
-    }
-
     /// Replaces the parameters and evaluates what can be. What cannot stays in the result as a call.
     pub(crate) fn instantiate(&mut self, term: Term, bindings: Bindings) -> Bounded<Term> {
         if self.terms.is_value(term) {
@@ -165,24 +136,5 @@ impl Kernel {
     pub(crate) fn unevaluated(&mut self, callee: Term, arguments: &[Term]) -> Term {
         let arguments = self.terms.tuple(arguments);
         self.terms.pair(Kind::Call, callee, arguments)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::kernel::{Kernel, Term};
-
-    #[test]
-    fn the_unbound_parameter_is_the_first_that_no_pattern_has() {
-        let (mut kernel, mut random) = (Kernel::new(), fastrand::Rng::with_seed(5));
-        let mut known: Vec<Term> = (0..12).map(|_| kernel.parameter("x", Term::BOOL)).collect();
-        known.extend([Term::TRUE, Term::SELF]);
-        for _ in 0..2000 {
-            let [a, b, term] = [(); 3].map(|()| known[random.usize(..known.len())]);
-            let bound = kernel.terms.parameters(&[a, b]);
-            let expected = kernel.terms.parameters(&[term]).into_iter().find(|parameter| !bound.contains(parameter));
-            assert_eq!(kernel.unbound(&[a, b], term), expected);
-            known.push(kernel.terms.apply(a, b));
-        }
     }
 }

@@ -18,9 +18,8 @@ pub(super) const STUCK: u8 = 2;
 /// The term contains an `eo::var`, bound or free.
 const HAS_VARIABLE: u8 = 4;
 
-/// Room for the terms of a signature, and for those of them that are hashed.
-const FIRST_NODES: usize = 40_000;
-const FIRST_HASHED: usize = 7_000;
+/// Room for the terms of a signature.
+const FIRST_CAPACITY: usize = 7_000;
 
 #[derive(Clone, Copy)]
 pub(super) struct Node {
@@ -350,8 +349,7 @@ impl Store {
     /// Makes the young terms lasting.
     fn settle(&mut self) {
         if self.lasting.capacity() == 0 {
-            self.lasting = HashTable::with_capacity(FIRST_HASHED);
-            self.nodes.reserve(FIRST_NODES);
+            self.lasting = HashTable::with_capacity(FIRST_CAPACITY);
         }
         for index in self.floor..self.nodes.len() as u32 {
             let node = self.nodes[index as usize];

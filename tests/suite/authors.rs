@@ -92,3 +92,16 @@ fn lint_sees_a_parameter_used_in_a_signature_that_was_declared_before() {
     let found = Folder::with(&[("x.eo", signature)]).kanon("lint x.eo").stdout;
     assert!(found.contains("the parameter idle is never used") && !found.contains("parameter T"), "{found}");
 }
+
+#[test]
+fn a_result_cannot_have_a_parameter_that_no_pattern_binds() {
+    for signature in [
+        "(declare-rule any ((A Bool) (B Bool)) :premises (A) :conclusion B)",
+        "(declare-rule any ((A Bool) (B Bool)) :premises (A) :requires ((A B)) :conclusion A)",
+        "(program $pick ((A Bool) (B Bool)) :signature (Bool) Bool ((($pick B) B) (($pick A) B)))",
+    ] {
+        let run = Folder::with(&[("x.eo", signature)]).kanon("check x.eo");
+        assert_eq!(run.code, 1, "{signature}");
+        assert!(run.stderr.contains("no pattern binds the parameter `B`"), "{}", run.stderr);
+    }
+}

@@ -8,7 +8,7 @@ use crate::kernel::{Bounded, Kernel, Limit, Store, Term};
 
 /// A number for each term, 0 at first.
 #[derive(Clone, Default)]
-pub(in crate::kernel) struct Tally(Vec<u32>);
+pub(super) struct Tally(Vec<u32>);
 
 impl Tally {
     #[inline]
@@ -17,7 +17,7 @@ impl Tally {
     }
 
     #[inline]
-    pub(in crate::kernel) fn at(&mut self, term: Term) -> &mut u32 {
+    pub(super) fn at(&mut self, term: Term) -> &mut u32 {
         if term.index() >= self.0.len() {
             self.0.resize(term.index() + 1024, 0);
         }
@@ -25,7 +25,7 @@ impl Tally {
     }
 
     #[inline]
-    pub(in crate::kernel) fn clear(&mut self, terms: &[Term]) {
+    pub(super) fn clear(&mut self, terms: &[Term]) {
         terms.iter().for_each(|&term| *self.at(term) = 0);
     }
 }
@@ -52,7 +52,7 @@ pub(super) type Binding = (Arc<[Term]>, u32);
 #[derive(Clone, Default)]
 pub(in crate::kernel) struct Scratch {
     /// All 0 between calls.
-    pub(in crate::kernel) marks: Tally,
+    pub(super) marks: Tally,
     pub(super) bag: Bag,
     buffers: Vec<Vec<Term>>,
     /// The lasting list that was last indexed far in, and its elements.
@@ -74,12 +74,12 @@ impl Scratch {
 
     /// An empty vector, to be given back through [`Scratch::recycle`].
     #[inline]
-    pub(in crate::kernel) fn buffer(&mut self) -> Vec<Term> {
+    pub(super) fn buffer(&mut self) -> Vec<Term> {
         self.buffers.pop().unwrap_or_default()
     }
 
     #[inline]
-    pub(in crate::kernel) fn recycle(&mut self, mut buffer: Vec<Term>) {
+    pub(super) fn recycle(&mut self, mut buffer: Vec<Term>) {
         buffer.clear();
         self.buffers.push(buffer);
     }
