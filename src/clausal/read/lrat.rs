@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Encoding, Variables, scanner::Scanner};
 use crate::clausal::checker::Checker;
-use crate::clausal::{ClauseId, Error, Formula, Hint, Lit, Status, Stop};
+use crate::clausal::{ClauseId, Error, Formula, Hint, Lit, Status, Stop, poll};
 
 /// A line of a proof, with the file's own clause numbers.
 #[derive(Default)]
@@ -55,9 +55,7 @@ pub fn check_lrat(bytes: &[u8], formula: &Formula, variables: &mut Variables, st
             continue;
         };
         let done = Some((bytes.len() - scanner.rest().len(), bytes.len()));
-        if numbers.len().is_multiple_of(256) && stop(Status { bytes: 0, done }) {
-            return Err(Error::Stopped);
-        }
+        poll(&|status| stop(Status { done, ..status }), numbers.len())?;
         let invalid = |message| Error::in_proof(Some(position), format!("step {number}: {message}"));
         hints.clear();
         for &hint in &record.named {
