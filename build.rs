@@ -18,7 +18,7 @@ fn collect(folder: &Path, prefix: &str, files: &mut Vec<String>) -> io::Result<(
 }
 
 /// Has the `kanon` command linked to the C++ library's archive, where the system has one. Loading the shared library
-/// takes a tenth of the time of a small proof. The linker takes the archive from a folder that holds nothing else.
+/// takes a tenth of the time of a small proof. The linker takes the archive from a folder with no shared library.
 fn prefer_static_cpp(out: &Path) -> Option<()> {
     let target = env::var("TARGET").ok()?;
     let own_tools = ["CXX", "CXXSTDLIB", "RUSTC_LINKER"].iter().any(|name| env::var_os(name).is_some());
