@@ -127,7 +127,7 @@ impl Report {
             assumptions: ledger.assumptions,
             holes: ledger.holes,
             further_errors: errors.collect(),
-            notes: ledger.warnings,
+            notes: [ledger.trusted, ledger.warnings].concat(),
             echoes: ledger.echoes,
             trace: ledger.trace,
             stats: stats.map(|[rules, programs]| Stats { rules, programs, phases: ledger.phases }),

@@ -122,11 +122,16 @@ impl<'a> Printer<'a> {
                 (None, name) => Piece::Text(quoted(name)),
             };
         };
-        match (terms.kind(term), terms.value(left)) {
-            (Kind::Variable, Some(Value::String(name))) if !self.exact => {
+        match (terms.kind(term), self.variable_name(term)) {
+            (Kind::Variable, Some(name)) if !self.exact => {
                 Piece::Text(quoted(&String::from_utf8_lossy(&name.iter().map(|&code| code as u8).collect::<Vec<_>>())))
             }
-            (Kind::Variable, _) => list(text("eo::var"), &[left, right]),
+            (Kind::Variable, Some(name)) => Piece::List(vec![
+                text("eo::var"),
+                Piece::Text(literal(&Value::String(name.into()))),
+                Piece::Term(right),
+            ]),
+            (Kind::Variable, None) => list(text("eo::var"), &[left, right]),
             (Kind::Quote, _) => list(text("eo::quote"), &[left]),
             (Kind::Macro, _) => list(text("eo::lambda"), &[left, right]),
             (Kind::Tuple, _) => list(Piece::Term(left), &terms.tuple_items(right).collect::<Vec<_>>()),
@@ -146,6 +151,19 @@ impl<'a> Printer<'a> {
                     None => list(text("_"), &arguments),
                 }
             }
+        }
+    }
+
+    /// The code points of a variable's name, followed by those of its tag if it has one.
+    fn variable_name(&self, variable: Term) -> Option<Vec<u32>> {
+        let terms = &self.kernel.terms;
+        let codes = |string: Term| match terms.value(string) {
+            Some(Value::String(codes)) => Some(codes.to_vec()),
+            _ => None,
+        };
+        match terms.name_and_tag(variable) {
+            Some((name, tag)) => Some([codes(name)?, codes(tag)?].concat()),
+            None => codes(terms.split(Kind::Variable, variable)?.0),
         }
     }
 

@@ -99,6 +99,8 @@ pub(crate) struct Ledger {
     /// Whether a step has called the trimmer, and held with only the core's lemmas.
     pub(crate) is_skeleton: bool,
     pub(crate) failures: Vec<Error>,
+    /// What a verdict rests on besides the problem and the bundled signature. None is ever left out.
+    pub(crate) trusted: Vec<String>,
     pub(crate) warnings: Vec<String>,
     pub(crate) echoes: Vec<String>,
     pub(crate) trace: Vec<String>,

@@ -334,10 +334,35 @@ impl Store {
         self.literal(Value::Integer(integer.into()))
     }
 
+    /// The string whose code points are these bytes.
+    pub(crate) fn string(&mut self, bytes: &[u8]) -> Term {
+        self.literal(Value::String(bytes.iter().map(|&byte| byte.into()).collect()))
+    }
+
     /// The variable with this name and type.
     pub(crate) fn variable(&mut self, name: &[u8], ty: Term) -> Term {
-        let name = self.literal(Value::String(name.iter().map(|&byte| byte.into()).collect()));
+        let name = self.string(name);
         self.pair(Kind::Variable, name, ty)
+    }
+
+    /// A variable that Kanon invents. Its name is a tuple of two strings, and no text can write a tuple.
+    pub(crate) fn tagged_variable(&mut self, name: Term, tag: &str, ty: Term) -> Term {
+        let tag = self.string(tag.as_bytes());
+        let tagged = self.tuple(&[name, tag]);
+        self.pair(Kind::Variable, tagged, ty)
+    }
+
+    /// The name and the tag of a variable that Kanon invented.
+    pub(crate) fn name_and_tag(&self, variable: Term) -> Option<(Term, Term)> {
+        let (tagged, _) = self.split(Kind::Variable, variable)?;
+        let (name, rest) = self.split(Kind::Tuple, tagged)?;
+        let (tag, _) = self.split(Kind::Tuple, rest)?;
+        Some((name, tag))
+    }
+
+    /// The type of a term that is known to be a variable.
+    pub(crate) fn type_of_variable(&self, variable: Term) -> Term {
+        self.split(Kind::Variable, variable).expect("the term is a variable").1
     }
 
     pub(super) fn commit(&mut self) {

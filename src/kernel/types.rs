@@ -145,7 +145,8 @@ impl Kernel {
             Kind::Call => return self.call_type(left, right),
             Kind::Arrow => Ok(Term::TYPE),
             Kind::Variable => {
-                let named = self.known_type(left) == self.literal_type(CATEGORIES.len() - 1, left)?;
+                let named = self.terms.name_and_tag(term).is_some()
+                    || self.known_type(left) == self.literal_type(CATEGORIES.len() - 1, left)?;
                 if named && self.known_type(right) == Term::TYPE { Ok(right) } else { Err(TypeFault::Variable) }
             }
             Kind::Macro => {

@@ -104,11 +104,12 @@ impl Expander {
             self.tasks.push(Task::Enter(function));
             self.tasks.extend(arguments.into_iter().rev().map(Task::Visit));
         } else if let Some(abstraction) = kernel.abstraction(term) {
-            // A variable is named by the number of bindings around it. So it differs from every free variable of the
-            // values that are put under its binder, and, by the bar, from every variable that a proof can write.
+            // A variable is tagged with the number of bindings around it. So it differs from every free variable of
+            // the values that are put under its binder. No other code makes a variable with such a tag.
+            let name = kernel.terms.string(b"x");
             let rename = |(level, &old): (usize, &Term)| {
-                let sort = kernel.terms.children(old).map_or(Term::ANY, |(_, sort)| sort);
-                kernel.terms.variable(format!("|{level}").as_bytes(), sort)
+                let sort = kernel.terms.type_of_variable(old);
+                kernel.terms.tagged_variable(name, &format!("@{level}"), sort)
             };
             let variables: Vec<Term> = (self.trail.len()..).zip(&abstraction.variables).map(rename).collect();
             let list = kernel.terms.list(&variables);

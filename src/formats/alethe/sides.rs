@@ -66,7 +66,8 @@ impl Sides {
             let constant = constant.map_or(Ok(None), |constant| self.needed(kernel, constant))?;
             self.constants.extend(constant.map(|constant| (*variable, constant)));
             if let (true, Some((_, sort))) = (uses.in_value || constant.is_some(), kernel.terms.children(*variable)) {
-                uses.left = Some(kernel.terms.variable(format!("left|{}", self.trail.len()).as_bytes(), sort));
+                let name = kernel.terms.string(b"left");
+                uses.left = Some(kernel.terms.tagged_variable(name, &format!("#{}", self.trail.len()), sort));
                 self.split = true;
             }
             self.set(*variable, uses);

@@ -118,18 +118,18 @@ impl TermReader {
         Ok(())
     }
 
-    /// Binds a name to a variable of that name, or of a new one if it would capture what a `let` stands for.
+    /// Binds a name to a variable of that name, or to a tagged one if it would capture what a `let` stands for.
     pub(crate) fn bind_variable(&mut self, env: &mut Env, name: Sexp<'_>, sort: Term) -> Result<Term> {
-        let mut text = name.bytes().to_vec();
-        if self.theory.marks.is_some() {
-            text = super::verbatim::as_renamed(text);
+        let (written, mut tag) = self.name_and_tag(name.bytes());
+        let written = env.kernel.terms.string(written);
+        let mut variable = env.kernel.terms.pair(Kind::Variable, written, sort);
+        if !tag.is_empty() {
+            variable = env.kernel.terms.tagged_variable(written, &tag, sort);
         }
-        let mut variable = env.kernel.terms.variable(&text, sort);
         while self.exposed.contains(&variable) {
-            env.kernel.charge(text.len() as u64)?;
-            // No symbol has a bar in it, so the new name is nobody else's.
-            text.extend(format!("|{}", self.exposures.len()).bytes());
-            variable = env.kernel.terms.variable(&text, sort);
+            env.kernel.charge(tag.len() as u64)?;
+            tag += &format!("'{}", self.exposures.len());
+            variable = env.kernel.terms.tagged_variable(written, &tag, sort);
         }
         env.bind(symbol(name)?, variable);
         Ok(variable)
@@ -153,7 +153,7 @@ impl TermReader {
     fn restore_names(env: &mut Env, variables: &mut [Term], mut body: Term) -> Result<Term> {
         for position in 0..variables.len() {
             let renamed = variables[position];
-            if env.kernel.is_renamed(renamed) {
+            if env.kernel.terms.name_and_tag(renamed).is_some() {
                 let free = env.kernel.free_variables(body)?;
                 variables[position] =
                     env.kernel.plainest(variables, position, |x| x != renamed && free.contains(&x))?;

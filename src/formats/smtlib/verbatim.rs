@@ -49,14 +49,16 @@ impl TermReader {
         }
         Ok(term)
     }
-}
 
-/// SMTInterpol renames a bound `x` to `.1.x` for as long as it would capture. That name is given as the reader's own
-/// kind of renaming, `x|.1`, and any other stays.
-pub(super) fn as_renamed(name: Vec<u8>) -> Vec<u8> {
-    let digits = name.iter().skip(1).take_while(|byte| byte.is_ascii_digit()).count();
-    match name.split_at_checked(digits + 1) {
-        Some((number @ [b'.', _, ..], [b'.', written @ ..])) => [written, b"|", number].concat(),
-        _ => name,
+    /// The name and the tag, which may be empty, of the variable that is written so. SMTInterpol renames a bound `x` to
+    /// `.1.x` for as long as it would capture, and that is `x` with the tag `.1`.
+    pub(super) fn name_and_tag<'a>(&self, written: &'a [u8]) -> (&'a [u8], String) {
+        let digits = written.iter().skip(1).take_while(|byte| byte.is_ascii_digit()).count();
+        match written.split_at_checked(digits + 1) {
+            Some((tag @ [b'.', _, ..], [b'.', name @ ..])) if self.theory.marks.is_some() => {
+                (name, String::from_utf8_lossy(tag).into_owned())
+            }
+            _ => (written, String::new()),
+        }
     }
 }

@@ -25,8 +25,6 @@ pub(crate) struct Abstraction {
     pub(crate) body: Term,
 }
 
-const BAR: u32 = b'|' as u32;
-
 type Replacements = Vec<(Term, Term)>;
 
 /// Gives the new bound variables of an abstraction, from its free variables' replacements and what is known of it.
@@ -103,33 +101,24 @@ impl Kernel {
         self.rebuild(term, replacements, None)
     }
 
-    /// The name and type that a variable was written with, if a reader has renamed it. A bar, which no symbol has in
-    /// it, ends the written name.
-    fn written(&self, variable: Term) -> Option<(&[u32], Term)> {
-        let (name, ty) = self.terms.split(Kind::Variable, variable)?;
-        let Some(Value::String(name)) = self.terms.value(name) else { return None };
-        Some((&name[..name.iter().position(|&code| code == BAR)?], ty))
-    }
-
-    pub(crate) fn is_renamed(&self, variable: Term) -> bool {
-        self.written(variable).is_some()
-    }
-
-    /// For a renamed one of a binder's variables, the first of `x`, `x|`, `x||` ... that is not taken, nor another's.
-    /// Any other variable stays. So a name depends on what it would capture now, and not on the term's past.
+    /// For a tagged one of a binder's variables, the first of `x`, `x` tagged `'`, `x` tagged `''` ... that is not taken,
+    /// nor another's. Any other variable stays. So a name depends on what it would capture now, and not on the term's past.
     pub(crate) fn plainest(&mut self, bound: &[Term], position: usize, taken: impl Fn(Term) -> bool) -> Bounded<Term> {
+        let own = bound[position];
         let is_other = |x: Term| bound.iter().enumerate().any(|(other, &y)| other != position && x == y);
-        let written = self.written(bound[position]).filter(|_| !is_other(bound[position]));
-        let Some((mut name, ty)) = written.map(|(name, ty)| (name.to_vec(), ty)) else { return Ok(bound[position]) };
-        loop {
-            self.charge(16 * (name.len() + bound.len()) as u64)?;
-            let literal = self.terms.literal(Value::String(name[..].into()));
-            let variable = self.terms.pair(Kind::Variable, literal, ty);
-            if !taken(variable) && !is_other(variable) {
-                return Ok(variable);
-            }
-            name.push(BAR);
+        let Some((name, _)) = self.terms.name_and_tag(own) else { return Ok(own) };
+        if is_other(own) {
+            return Ok(own);
         }
+        let ty = self.terms.type_of_variable(own);
+        let mut variable = self.terms.pair(Kind::Variable, name, ty);
+        let mut tag = String::new();
+        while taken(variable) || is_other(variable) {
+            self.charge(16 * (tag.len() + bound.len()) as u64)?;
+            tag.push('\'');
+            variable = self.terms.tagged_variable(name, &tag, ty);
+        }
+        Ok(variable)
     }
 
     /// A term that is the same for two terms exactly when they differ only in the names of bound variables.
@@ -138,7 +127,7 @@ impl Kernel {
         let by_position: Renaming = |kernel, abstraction, _, (_, height)| {
             let places = abstraction.variables.iter().enumerate().map(|(position, &variable)| {
                 let place = kernel.terms.integer(i64::from(*height) << 32 | position as i64);
-                let ty = kernel.terms.children(variable).map_or(Term::ANY, |(_, ty)| ty);
+                let ty = kernel.terms.type_of_variable(variable);
                 kernel.terms.pair(Kind::Quote, place, ty)
             });
             Ok(places.collect())

@@ -18,8 +18,7 @@ pub(super) const OPERATORS: &[Operator] = &[
     Operator::new("eo::typeof", 1, Yields::Fixed(Term::TYPE), |k, a| {
         Ok(k.type_of(a[0])?.filter(|&ty| k.terms.is_ground(ty)))
     }),
-    Operator::new("eo::nameof", 1, Yields::STRING, |k, a| Ok(k.terms.split(Kind::Variable, a[0]).map(|v| v.0)))
-        .lenient(),
+    Operator::new("eo::nameof", 1, Yields::STRING, name_of).lenient(),
     Operator::new("eo::is_var", 1, Yields::BOOL, |k, a| truth(k.terms.kind(a[0]) == Kind::Variable)).lenient(),
     Operator::new("eo::is_bool", 1, Yields::BOOL, |_, a| truth(matches!(a[0], Term::TRUE | Term::FALSE))).lenient(),
     Operator::new("eo::is_z", 1, Yields::BOOL, |k, a| is(k, a, |v| matches!(v, Value::Integer(_)))).lenient(),
@@ -36,6 +35,14 @@ fn same_value(kernel: &Kernel, arguments: &[Term]) -> bool {
 
 fn is(kernel: &Kernel, arguments: &[Term], category: fn(&Value) -> bool) -> Outcome {
     truth(kernel.terms.value(arguments[0]).is_some_and(category))
+}
+
+/// A variable that Kanon invented has no name that a term could hold.
+fn name_of(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+    if kernel.terms.name_and_tag(arguments[0]).is_some() {
+        return Ok(None);
+    }
+    Ok(kernel.terms.split(Kind::Variable, arguments[0]).map(|(name, _)| name))
 }
 
 /// The constructors of a datatype. For an instance of a parametric one, the ambiguous ones are annotated with it.
