@@ -22,6 +22,7 @@ impl Env {
             b"declare-consts" => self.declare_literals(command)?,
             b"declare-datatype" | b"declare-datatypes" => self.declare_datatypes(command, Env::sort)?,
             b"declare-rule" => self.declare_rule(command, items)?,
+            b"declare-logic" => self.declare_logic(items)?,
             b"program" => self.program(command, items)?,
             b"include" => self.include(command, items)?,
             b"reference" => self.read_reference(command, items)?,

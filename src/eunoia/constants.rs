@@ -73,6 +73,7 @@ impl Env {
         })?;
         let constant = self.kernel.declare(&name.text(), ty);
         self.kernel.set_attribute(constant, attribute);
+        self.infer_positions(command, constant, ty)?;
         self.bind(symbol(name)?, constant);
         Ok(())
     }

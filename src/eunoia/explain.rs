@@ -2,7 +2,7 @@
 
 use super::{Env, Printer, Site};
 use crate::error::{Error, ErrorKind, Result};
-use crate::kernel::{Event, Input, Kind, Rejection, RuleId, Term, TypeFault};
+use crate::kernel::{Breach, Event, Input, Kind, Position, Rejection, RuleId, Term, TypeFault};
 use crate::syntax::Sexp;
 
 /// Theories that no bundled signature has, by how their symbols start; a `$` ends a whole name.
@@ -102,6 +102,28 @@ impl Env {
         }
     }
 
+    #[cold]
+    fn outside_logic(&mut self, breach: Breach) -> Error {
+        let (reason, label, part) = match breach {
+            Breach::NotASort(ty) => ("it has a type that is no sort", "type", ty),
+            Breach::NotATerm(term) => ("it has a call or a macro in place of a term", "term", term),
+            Breach::Name(variable) => ("the name of a variable is no string literal", "variable", variable),
+            Breach::Application(term) => ("a symbol is not applied as it is declared", "term", term),
+            Breach::Argument(argument, position) => {
+                let reason = match position {
+                    Position::Numeral => "an index must be a numeral that is not negative",
+                    Position::Symbol => "an index must be a symbol",
+                    Position::Terms => "a list of terms must be written out",
+                    Position::Variables => "a list of variables must be written out",
+                    Position::Tail => "a list must end in its terminator",
+                    Position::Term | Position::Sort => "an argument does not fit its position",
+                };
+                (reason, "found", argument)
+            }
+        };
+        Error::new(ErrorKind::Type, format!("this is no formula of the logic: {reason}")).note(label, self.show(part))
+    }
+
     /// Adds the innermost call that keeps the term from evaluating.
     pub(crate) fn stuck(&mut self, error: Error, term: Term) -> Error {
         let Ok((call, maker, source)) = self.kernel.culprit(term) else { return error };
@@ -184,6 +206,7 @@ impl Env {
             Rejection::Stuck(term) => self.stuck(failed("a side condition fails"), term),
             Rejection::IllTyped(term, fault) => self.ill_typed(term, fault),
             Rejection::NotAFormula { term, ty } => self.wrong_type(term, Term::BOOL, ty),
+            Rejection::OutsideLogic(breach) => self.outside_logic(breach),
             Rejection::Conclusion { derived, stated } => {
                 self.contrast(failed("its rule concludes something else"), derived, stated)
             }

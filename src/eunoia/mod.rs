@@ -8,6 +8,7 @@ mod datatypes;
 mod explain;
 mod includes;
 mod literals;
+mod logic;
 mod print;
 mod programs;
 mod reference;

@@ -56,6 +56,15 @@ pub(crate) fn bundled_signature(format: Format) -> Option<&'static str> {
 
 /// Checks every step, and that the proof is a refutation. Holes and failures are left in the ledger.
 pub(crate) fn check(env: &mut Env, format: Format, job: Job<'_>) -> Result<()> {
+    let has_smtlib_problem = match format {
+        Format::Cpc | Format::Eunoia => job.problem.is_some(),
+        Format::Alethe | Format::Resolute => true,
+        Format::Drat | Format::Lrat | Format::Smmt => false,
+    };
+    if has_smtlib_problem && !env.kernel.has_logic() {
+        let note = "the signature declares no logic, so its formulas were not restricted: any term of type Bool could be a fact";
+        env.ledger.trusted.push(note.into());
+    }
     match format {
         Format::Cpc | Format::Eunoia => cpc::check(env, job, format == Format::Eunoia),
         Format::Alethe => alethe::check(env, job),

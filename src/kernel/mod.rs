@@ -5,6 +5,7 @@
 //! | `term`, `store`, `nursery`, `number`, `symbol` | when two terms are equal |
 //! | `sugar` | which term an application with variadic attributes stands for |
 //! | `types` | the type of a term |
+//! | `logic` | which terms are formulas |
 //! | `instantiate` | matching and evaluation of terms with parameters |
 //! | `compile`, `machine` | the value of a program call |
 //! | `operators` | the value of an `eo::` or `kanon::` call |
@@ -15,6 +16,7 @@
 mod budget;
 mod compile;
 mod instantiate;
+mod logic;
 mod machine;
 mod number;
 mod nursery;
@@ -30,6 +32,7 @@ mod world;
 
 pub(crate) use budget::{Bounded, Budget, DEFAULT_WORK, LARGEST_VALUE, Limit};
 pub(crate) use instantiate::Bindings;
+pub(crate) use logic::{Breach, Position};
 pub(crate) use number::Number;
 pub(crate) use observe::{Event, Observer};
 pub(crate) use operators::{Operator, Outcome, Yields, or_stuck};
@@ -40,7 +43,7 @@ pub(crate) use term::{CATEGORIES, CODE_POINTS, Kind, Term, Value};
 pub(crate) use types::TypeFault;
 pub(crate) use world::{Notes, Oracle, Standing, World};
 
-use store::{OPEN, STUCK};
+use store::{OPEN, PARTIAL, STUCK};
 
 /// Everything that has been declared and proved. A clone is an independent copy in which all terms mean the same.
 #[derive(Clone)]
@@ -57,6 +60,7 @@ pub(crate) struct Kernel {
     /// The terms of `operators`.
     operator_terms: Vec<Term>,
     types: types::Types,
+    logic: logic::Logic,
     code: compile::Code,
     machine: machine::Machine,
     scratch: operators::Scratch,
@@ -76,6 +80,7 @@ impl Kernel {
             operators: Vec::new(),
             operator_terms: Vec::new(),
             types: Default::default(),
+            logic: Default::default(),
             code: Default::default(),
             machine: Default::default(),
             scratch: Default::default(),
@@ -86,7 +91,7 @@ impl Kernel {
             (Kind::Constant, "?", OPEN | STUCK, Term::NONE),
             (Kind::Constant, "Type", 0, Term::TYPE),
             (Kind::Constant, "?", OPEN | STUCK, Term::TYPE),
-            (Kind::Constant, "...", STUCK, Term::ANY),
+            (Kind::Constant, "...", STUCK | PARTIAL, Term::ANY),
             (Kind::Constant, "()", 0, Term::ANY),
             (Kind::Constant, "Bool", 0, Term::TYPE),
             (Kind::Constant, "true", 0, Term::BOOL),

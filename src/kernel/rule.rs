@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::symbol::ProgramId;
-use super::{Bindings, Case, Kernel, Kind, Limit, Store, Term, TypeFault};
+use super::{Bindings, Breach, Case, Kernel, Kind, Limit, Store, Term, TypeFault};
 
 /// A formula that was assumed or derived. It can be a premise while its scope is open.
 #[derive(Clone, Copy, Debug)]
@@ -145,6 +145,7 @@ pub(crate) enum Rejection {
         term: Term,
         ty: Term,
     },
+    OutsideLogic(Breach),
     Conclusion {
         derived: Term,
         stated: Term,
@@ -337,10 +338,11 @@ impl Kernel {
         Fact { formula, depth: self.depth() as u32, scope: self.proof.scopes[self.depth()].0, generation }
     }
 
+    /// What every fact has passed: it is well-typed, Boolean, and a formula of the logic.
     #[inline]
     pub(crate) fn check_formula(&mut self, term: Term) -> Result<(), Rejection> {
         match self.terms.cached_type(term).map_or_else(|| self.infer(term), |ty| Ok(Ok(ty)))? {
-            Ok(Term::BOOL) => Ok(()),
+            Ok(Term::BOOL) => self.check_logic(term).map_err(Rejection::OutsideLogic),
             Ok(ty) => Err(Rejection::NotAFormula { term, ty }),
             Err((culprit, fault)) => Err(Rejection::IllTyped(culprit, fault)),
         }

@@ -8,6 +8,7 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+use super::logic::Class;
 use super::nursery::Nursery;
 use super::{Kind, Number, Term, Value};
 
@@ -17,6 +18,8 @@ pub(super) const OPEN: u8 = 1;
 pub(super) const STUCK: u8 = 2;
 /// The term contains an `eo::var`, bound or free.
 const HAS_VARIABLE: u8 = 4;
+/// The term contains [`Term::SKIPPED`], so it may be the same index as a term that it is not.
+pub(super) const PARTIAL: u8 = 8;
 
 /// Room for the terms of a signature.
 const FIRST_CAPACITY: usize = 7_000;
@@ -33,6 +36,7 @@ pub(super) struct Node {
     ty: Term,
     pub(super) kind: Kind,
     flags: u8,
+    class: Class,
     /// The first term of this one's generation whose later child this is, or `NONE`. Most terms have no other, and so
     /// that parent is found from here, without hashing. `crowded` says that the lasting table has further ones.
     parent: Term,
@@ -42,7 +46,17 @@ pub(super) struct Node {
 impl Node {
     #[inline]
     fn new(kind: Kind, left: Term, right: Term, flags: u8) -> Node {
-        Node { left, right, end: Term::NONE, ty: Term::NONE, kind, flags, parent: Term::NONE, crowded: false }
+        Node {
+            left,
+            right,
+            end: Term::NONE,
+            ty: Term::NONE,
+            kind,
+            flags,
+            class: Class::Unknown,
+            parent: Term::NONE,
+            crowded: false,
+        }
     }
 
     #[inline]
@@ -129,11 +143,39 @@ impl Store {
         self.node(term).flags & HAS_VARIABLE != 0
     }
 
+    /// Whether some branch in the term was never evaluated, and is not recorded.
+    #[inline]
+    pub(super) fn is_partial(&self, term: Term) -> bool {
+        self.node(term).flags & PARTIAL != 0
+    }
+
+    #[inline]
+    pub(super) fn class(&self, term: Term) -> Class {
+        self.node(term).class
+    }
+
+    #[inline]
+    pub(super) fn set_class(&mut self, term: Term, class: Class) {
+        self.nodes[term.index()].class = class;
+    }
+
     /// The children of any compound term.
     #[inline]
     pub(crate) fn children(&self, term: Term) -> Option<(Term, Term)> {
         let node = self.node(term);
         node.kind.is_compound().then_some((node.left, node.right))
+    }
+
+    /// Whether the term is a symbol, a literal or a variable.
+    #[inline]
+    pub(crate) fn is_atom(&self, term: Term) -> bool {
+        !self.kind(term).is_compound() || self.kind(term) == Kind::Variable
+    }
+
+    /// The children of a term that is no atom. What rewrites a term uses these, and so leaves each variable as it is.
+    #[inline]
+    pub(crate) fn parts(&self, term: Term) -> Option<(Term, Term)> {
+        if self.is_atom(term) { None } else { self.children(term) }
     }
 
     /// The children of a term of this compound kind.

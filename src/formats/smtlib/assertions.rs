@@ -51,6 +51,10 @@ impl Assertions {
         {
             return Ok(());
         }
+        if let Some(&free) = env.kernel.free_variables(formula)?.first() {
+            let message = format!("an assumption of the problem cannot have the free variable `{}`", env.show(free));
+            return Err(Error::rejected(at, message));
+        }
         if self.canonical.is_none() {
             let all = (0..self.all.len()).map(|position| self.canonical(env, self.all[position].0));
             self.canonical = Some(all.collect::<Result<_>>()?);
@@ -101,7 +105,7 @@ impl Assertions {
         let mut pending = vec![root];
         while let Some(&term) = pending.last() {
             let terms = &kernel.terms;
-            let Some((left, right)) = terms.children(term).filter(|_| !done.contains_key(&term)) else {
+            let Some((left, right)) = terms.parts(term).filter(|_| !done.contains_key(&term)) else {
                 done.entry(term).or_insert(term);
                 pending.pop();
                 continue;
@@ -133,7 +137,9 @@ fn fold(theory: &Theory, kernel: &mut Kernel, term: Term) -> Bounded<Term> {
         Some(Value::Integer(n)) if Some(head) == theory.negate => Value::Integer(-&n),
         Some(Value::Rational(n)) if Some(head) == theory.negate => Value::Rational(-&n),
         Some(Value::Integer(n)) if Some(head) == theory.to_real => Value::Rational(n),
-        _ if Some(head) == theory.to_real && kernel.type_of(last)? == theory.real => return Ok(last),
+        _ if Some(head) == theory.to_real && theory.real.is_some() && kernel.type_of(last)? == theory.real => {
+            return Ok(last);
+        }
         _ => return theory.divide.map_or(Ok(term), |divide| fold_quotient(theory, kernel, divide, term)),
     };
     Ok(kernel.terms.literal(value))

@@ -93,7 +93,7 @@ impl Kernel {
                 self.scratch.bindings[generation].insert(term, (free.into(), height + u32::from(body != term)));
             }
         }
-        Ok(self.known_binding(root).cloned().unwrap_or_default())
+        Ok(self.known_binding(root).expect("the root was the last to be remembered").clone())
     }
 
     /// Replaces free variables all at once, renaming the bound ones that would capture a replacement.
@@ -145,7 +145,8 @@ impl Kernel {
             let (context, term) = match task {
                 Task::Visit(context, term) => (context, term),
                 Task::Join(context, term) => {
-                    let (right, left) = (results.pop().unwrap_or(Term::NONE), results.pop().unwrap_or(Term::NONE));
+                    let right = results.pop().expect("each child leaves its image");
+                    let left = results.pop().expect("each child leaves its image");
                     let image = self.terms.pair(self.terms.kind(term), left, right);
                     done.insert((context, term), image);
                     results.push(image);
@@ -153,9 +154,7 @@ impl Kernel {
                 }
             };
             let known = if self.terms.has_variable(term) { done.get(&(context, term)).copied() } else { Some(term) };
-            let parts =
-                self.terms.children(term).filter(|_| known.is_none() && self.terms.kind(term) != Kind::Variable);
-            let Some((left, right)) = parts else {
+            let (None, Some((left, right))) = (known, self.terms.parts(term)) else {
                 results.push(known.unwrap_or(term));
                 continue;
             };
@@ -179,7 +178,7 @@ impl Kernel {
             results.push(self.terms.apply(abstraction.binder, list));
             tasks.extend([Task::Join(context, term), Task::Visit(self.context(&inside, &mut done), abstraction.body)]);
         }
-        Ok(results.pop().unwrap_or(Term::NONE))
+        Ok(results.pop().expect("the root leaves its image"))
     }
 
     /// The tuple that stands for these replacements, which are entered as done. Of two for one variable the later wins.

@@ -11,7 +11,7 @@ pub(super) const OPERATORS: &[Operator] = &[
     Operator::new("eo::list_len", 2, Yields::INTEGER, length).lenient(),
     Operator::new("eo::list_concat", 3, SECOND, concatenate).lenient(),
     Operator::new("eo::list_nth", 3, SECOND, nth).lenient(),
-    Operator::new("eo::list_find", 3, Yields::INTEGER, find).lenient(),
+    Operator::new("eo::list_find", 3, Yields::INTEGER, find).comparing(),
     Operator::new("eo::list_rev", 2, SECOND, reverse).lenient(),
     Operator::new("eo::list_repeat", 3, Yields::Range, repeat).lenient(),
     Operator::new("eo::list_singleton_elim", 2, SECOND, singleton_elim).lenient(),
@@ -122,7 +122,10 @@ fn concatenate(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
 fn nth(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     let (lists, list) = (or_stuck!(kernel.lists_of(arguments[0], &arguments[1..2])?), arguments[1]);
     let position = or_stuck!(kernel.terms.as_integer(arguments[2]).and_then(Number::to_u32)) as usize;
-    if let Some((_, elements)) = kernel.scratch.indexed.as_ref().filter(|indexed| indexed.0 == list) {
+    let key = (lists.f, list);
+    if let Some((indexed, elements)) = &kernel.scratch.indexed
+        && *indexed == key
+    {
         return Ok(elements.get(position).copied());
     }
     if position < 64 || !kernel.terms.is_lasting(list) {
@@ -131,7 +134,7 @@ fn nth(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
         return Ok(found.filter(|&(at, _)| at == position).map(|(_, element)| element));
     }
     let elements = kernel.unpack(lists, list)?;
-    Ok(kernel.scratch.indexed.insert((list, elements)).1.get(position).copied())
+    Ok(kernel.scratch.indexed.insert((key, elements)).1.get(position).copied())
 }
 
 fn find(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {

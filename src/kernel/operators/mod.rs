@@ -38,6 +38,8 @@ pub(crate) struct Operator {
 enum Needs {
     Nothing,
     Ground,
+    /// Ground, with no branch left out, so that two such terms are the same exactly when their indices are.
+    Whole,
     Value,
 }
 
@@ -83,6 +85,11 @@ impl Operator {
     /// The same, running on stuck arguments too.
     const fn lenient(self) -> Operator {
         self.needing(Needs::Ground)
+    }
+
+    /// The same, for an operator that compares the elements of lists.
+    const fn comparing(self) -> Operator {
+        self.needing(Needs::Whole)
     }
 
     const fn associative(self) -> Operator {
@@ -146,6 +153,9 @@ impl Kernel {
         let ready = match operator.needs {
             Needs::Nothing => true,
             Needs::Ground => arguments.iter().all(|&argument| self.terms.is_ground(argument)),
+            Needs::Whole => {
+                arguments.iter().all(|&argument| self.terms.is_ground(argument) && !self.terms.is_partial(argument))
+            }
             Needs::Value => arguments.iter().all(|&argument| self.terms.is_value(argument)),
         };
         if ready { (operator.evaluate)(self, arguments) } else { Ok(None) }

@@ -6,16 +6,16 @@ use super::{Operator, Outcome, Yields, or_stuck, truth};
 use crate::kernel::{Bounded, Kernel, Term};
 
 pub(super) const OPERATORS: &[Operator] = &[
-    Operator::new("eo::list_erase", 3, SECOND, erase).lenient(),
-    Operator::new("eo::list_erase_all", 3, SECOND, erase_all).lenient(),
-    Operator::new("eo::list_setof", 2, SECOND, set_of).lenient(),
-    Operator::new("eo::list_diff", 3, SECOND, |k, a| subtract(k, a, false)).lenient(),
-    Operator::new("eo::list_inter", 3, SECOND, |k, a| subtract(k, a, true)).lenient(),
-    Operator::new("eo::list_minclude", 3, Yields::BOOL, includes).lenient(),
+    Operator::new("eo::list_erase", 3, SECOND, erase).comparing(),
+    Operator::new("eo::list_erase_all", 3, SECOND, erase_all).comparing(),
+    Operator::new("eo::list_setof", 2, SECOND, set_of).comparing(),
+    Operator::new("eo::list_diff", 3, SECOND, |k, a| subtract(k, a, false)).comparing(),
+    Operator::new("eo::list_inter", 3, SECOND, |k, a| subtract(k, a, true)).comparing(),
+    Operator::new("eo::list_minclude", 3, Yields::BOOL, includes).comparing(),
     Operator::new("eo::list_meq", 3, Yields::BOOL, |k, a| {
         Ok(spare(k, a[0], a[1], a[2])?.map(|n| (n == Some(0)).into()))
     })
-    .lenient(),
+    .comparing(),
     Operator::new("kanon::list_subset", 3, Yields::BOOL, subset),
 ];
 

@@ -55,8 +55,8 @@ pub(in crate::kernel) struct Scratch {
     pub(super) marks: Tally,
     pub(super) bag: Bag,
     buffers: Vec<Vec<Term>>,
-    /// The lasting list that was last indexed far in, and its elements.
-    pub(super) indexed: Option<(Term, Vec<Term>)>,
+    /// The lasting list that was last indexed far in, after its operator, and its elements.
+    pub(super) indexed: Option<((Term, Term), Vec<Term>)>,
     /// For young terms, and for lasting ones.
     pub(super) bindings: [FxHashMap<Term, Binding>; 2],
     pub(super) binding_bytes: [usize; 2],

@@ -25,8 +25,8 @@ fn orient(kernel: &mut Kernel, f: Term, root: Term, done: &mut FxHashMap<Term, T
     while let Some(&term) = pending.last() {
         kernel.charge(16)?;
         let terms = &mut kernel.terms;
-        let image = |part: Term| if terms.kind(part).is_compound() { done.get(&part).copied() } else { Some(part) };
-        let Some((left, right)) = terms.children(term).filter(|_| !done.contains_key(&term)) else {
+        let image = |part: Term| if terms.is_atom(part) { Some(part) } else { done.get(&part).copied() };
+        let Some((left, right)) = terms.parts(term).filter(|_| !done.contains_key(&term)) else {
             pending.pop();
             continue;
         };

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::kernel::{Bounded, Kernel, Operator, Outcome, Term, Value, Yields, or_stuck};
+use crate::kernel::{Bounded, Kernel, Operator, Outcome, Rejection, Term, Value, Yields, or_stuck};
 
 pub(crate) const OPERATORS: &[Operator] = &[
     Operator::new("kanon::core", 2, Yields::LIST, core),
@@ -15,6 +15,13 @@ pub(crate) const OPERATORS: &[Operator] = &[
 
 fn items(kernel: &Kernel, list: Term) -> Option<Vec<Term>> {
     (kernel.terms.end(Term::CONS, list) == Term::NIL).then(|| kernel.terms.elements(Term::CONS, list).collect())
+}
+
+fn is_formula(kernel: &mut Kernel, term: Term) -> Bounded<bool> {
+    match kernel.check_formula(term) {
+        Err(Rejection::Limit(limit)) => Err(limit),
+        outcome => Ok(outcome.is_ok()),
+    }
 }
 
 /// Leaves a claim for the step to answer for. Outside a step there is no one to do so, and the call is stuck.
@@ -28,7 +35,9 @@ fn remark(kernel: &mut Kernel, why: String) {
 }
 
 fn justify(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    or_stuck!(kernel.type_of(arguments[0])?.filter(|&ty| ty == Term::BOOL));
+    if !is_formula(kernel, arguments[0])? {
+        return Ok(None);
+    }
     claim(kernel, arguments[0], Term::TRUE)
 }
 
@@ -38,7 +47,9 @@ fn find_core(kernel: &mut Kernel, roles: Term, list: Term) -> Outcome {
     let (symbols, formulas): (Vec<Vec<Term>>, _) = (or_stuck!(symbols), or_stuck!(items(kernel, list)));
     or_stuck!((symbols.len() == 7).then_some(()));
     for &formula in &formulas {
-        or_stuck!(kernel.type_of(formula)?.filter(|&ty| ty == Term::BOOL));
+        if !is_formula(kernel, formula)? {
+            return Ok(None);
+        }
     }
     let Some(oracle) = kernel.world.oracle.clone() else { return claim(kernel, Term::FALSE, list) };
     let given: FxHashSet<Term> = formulas.iter().copied().collect();
