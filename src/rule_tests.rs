@@ -6,7 +6,7 @@ use std::path::Path;
 use clap::ValueEnum;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::eunoia::{Env, Site, Source, count, parts};
+use crate::eunoia::{Env, NO_FORMULA, Site, Source, count, parts};
 use crate::formats::smtlib::Problem;
 use crate::formats::{alethe, resolute};
 use crate::kernel::{Discharge, Step};
@@ -125,6 +125,10 @@ impl<'a> Suite<'a> {
 }
 
 fn is_rejection(error: &Error, last: Sexp<'_>) -> bool {
+    // The logic keeps such an input from the rule, wherever in the test it stands.
+    if error.message().starts_with(NO_FORMULA) {
+        return true;
+    }
     let start = last.location();
     let inside = error.location().is_none_or(|at| (at.line, at.column) >= (start.line, start.column));
     inside && matches!(error.kind(), ErrorKind::Rejected | ErrorKind::Type)

@@ -5,6 +5,9 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::kernel::{Breach, Event, Input, Kind, Position, Rejection, RuleId, Term, TypeFault};
 use crate::syntax::Sexp;
 
+/// How the message starts for a term that is well-typed, and yet cannot be a fact.
+pub(crate) const NO_FORMULA: &str = "this is no formula of the logic";
+
 /// Theories that no bundled signature has, by how their symbols start; a `$` ends a whole name.
 const UNSUPPORTED: [(&str, &str); 9] = [
     (
@@ -121,7 +124,7 @@ impl Env {
                 (reason, "found", argument)
             }
         };
-        Error::new(ErrorKind::Type, format!("this is no formula of the logic: {reason}")).note(label, self.show(part))
+        Error::new(ErrorKind::Type, format!("{NO_FORMULA}: {reason}")).note(label, self.show(part))
     }
 
     /// Adds the innermost call that keeps the term from evaluating.

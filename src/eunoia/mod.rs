@@ -19,6 +19,7 @@ mod steps;
 mod terms;
 
 pub(crate) use datatypes::SortReader;
+pub(crate) use explain::NO_FORMULA;
 pub(crate) use literals::{Numerals, literal};
 pub(crate) use print::Printer;
 pub(crate) use rules::Declaration;

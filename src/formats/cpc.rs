@@ -10,7 +10,7 @@ use crate::input::Opened;
 use crate::kernel::Term;
 use crate::syntax::{Mark, Sexp};
 
-const STYLE: Style = Style { definitions: Definitions::Lambdas, keep_lets: false, symmetric: false };
+pub(crate) const STYLE: Style = Style { definitions: Definitions::Lambdas, keep_lets: false, symmetric: false };
 
 pub(super) fn check(env: &mut Env, mut job: Job<'_>, is_signature: bool) -> Result<()> {
     env.begin_file(Source::File(job.proof.path.clone().unwrap_or_default()));

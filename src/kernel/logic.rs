@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Attribute, Kernel, Kind, Term, Value};
+use super::{Attribute, Bounded, Kernel, Kind, Term, Value};
 
 /// What one argument of a symbol must be.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -80,6 +80,11 @@ impl Kernel {
     /// Gives a constant its first positions. Facts that are already made stay as they are.
     pub(crate) fn set_positions(&mut self, symbol: Term, positions: &[Position]) {
         self.logic.positions.insert(symbol, positions.into());
+    }
+
+    /// Whether the term is well-typed, and a term of the logic.
+    pub(crate) fn is_term(&mut self, term: Term) -> Bounded<bool> {
+        Ok(self.type_of(term)?.is_some() && self.check_logic(term).is_ok())
     }
 
     /// Checks that a well-typed formula is one of the logic.

@@ -22,6 +22,7 @@ mod number;
 mod nursery;
 mod observe;
 mod operators;
+mod rewrite;
 mod rule;
 mod store;
 mod sugar;

@@ -166,18 +166,6 @@ impl Store {
         node.kind.is_compound().then_some((node.left, node.right))
     }
 
-    /// Whether the term is a symbol, a literal or a variable.
-    #[inline]
-    pub(crate) fn is_atom(&self, term: Term) -> bool {
-        !self.kind(term).is_compound() || self.kind(term) == Kind::Variable
-    }
-
-    /// The children of a term that is no atom. What rewrites a term uses these, and so leaves each variable as it is.
-    #[inline]
-    pub(crate) fn parts(&self, term: Term) -> Option<(Term, Term)> {
-        if self.is_atom(term) { None } else { self.children(term) }
-    }
-
     /// The children of a term of this compound kind.
     #[inline]
     pub(crate) fn split(&self, kind: Kind, term: Term) -> Option<(Term, Term)> {

@@ -1,6 +1,7 @@
 //! The valid clauses that provers ask for. Each calculus knows how to prove them with its own rules.
 
-use super::trusted::{Gate, Literal, Shape, shape};
+use super::smtlib::{Shape, shape};
+use super::trusted::{Gate, Literal};
 use super::words::Words;
 use crate::eunoia::Env;
 use crate::kernel::{Bounded, Number, Term};

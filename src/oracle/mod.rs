@@ -2,11 +2,11 @@
 //!
 //! | module | job | trusted |
 //! | --- | --- | --- |
-//! | `trusted` | the clauses of formulas, the text of queries, and which holes are settled | yes |
+//! | `trusted` | the clauses of formulas, the reading back of queries, and which holes are settled | yes |
 //! | `fill` | who is asked to prove what | no |
 //! | `provers`, `axiom`, `linear`, `words` | the search for a lemma's proof | no |
 //! | `calculi` | that proof in each format's rules, which the kernel checks | no |
-//! | `solver` | the external solver, whose proofs are checked | no |
+//! | `solver`, `smtlib` | the text of queries, and the external solver, whose proofs are checked | no |
 //! | `elaborate` | the proof written back with no holes | no |
 
 mod axiom;
@@ -17,6 +17,7 @@ mod linear;
 mod options;
 mod phases;
 mod provers;
+mod smtlib;
 mod solver;
 mod trusted;
 mod words;
@@ -26,8 +27,8 @@ use std::sync::Arc;
 
 pub(crate) use elaborate::elaborate;
 pub use options::{OracleOptions, Trim};
+pub(crate) use smtlib::Writer;
 pub(crate) use solver::process;
-pub(crate) use trusted::Writer;
 
 use crate::error::{Error, Result};
 use crate::eunoia::{Debt, Env};

@@ -80,7 +80,7 @@ fn assumptions_are_assertions_up_to_lets_and_definitions() {
     assert_invalid("(assume h (let ((a b) (b a)) (R a b)))", "(assert (R b b))", foreign);
     // A name for a term with a bound variable does not speak of the constant.
     let named = "(assume h1 (exists ((a U)) (! (R a a) :named @r))) (assume h2 @r)";
-    assert_invalid(named, "(assert (exists ((a U)) (R a a))) (assert (R a a))", foreign);
+    assert_invalid(named, "(assert (exists ((a U)) (R a a))) (assert (R a a))", "free variable `a`");
 }
 
 #[test]

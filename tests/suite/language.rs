@@ -141,3 +141,38 @@ fn a_proof_reads_literals_and_let_as_its_options_say() {
     }
     assert_eq!(check("(set-option :require-proof-of-false true)").error.unwrap().kind(), ErrorKind::Rejected);
 }
+
+const LISTS: &str = "
+    (declare-const Int Type) (declare-consts <numeral> Int) (declare-const U Type)
+    (declare-const a U) (declare-const b U) (declare-const none U) (declare-const all (-> U U U) :right-assoc-nil none)";
+
+/// A program does not evaluate the branches of a condition that fails, so nothing tells such elements apart.
+#[test]
+fn elements_that_were_not_evaluated_are_not_compared() {
+    let guards = ["(eo::requires c true #)", "(eo::ite (eo::ite c true none) # #)"];
+    let operators = ["list_meq", "list_minclude", "list_diff", "list_inter"]
+        .map(|name| format!("(eo::{name} all (all X) (all Y))"));
+    let others = ["list_find", "list_erase", "list_erase_all"].map(|name| format!("(eo::{name} all (all X) Y)"));
+    for call in
+        operators.iter().chain(&others).map(String::as_str).chain(["(eo::list_len all (eo::list_setof all (all X Y)))"])
+    {
+        for guard in guards {
+            let call = call.replace('X', &guard.replace('#', "x")).replace('Y', &guard.replace('#', "y"));
+            let text = format!(
+                "{LISTS} (program $f ((c Bool) (x U) (y U)) :signature (Bool U U) Bool ((($f c x y) (eo::is_ok {call}))))
+                 (define evaluated () ($f true a b) :is_eq true) (define skipped () ($f false a b) :is_eq false)"
+            );
+            assert_eq!(check("x.eo", &text, None).error, None, "{call}");
+        }
+    }
+}
+
+#[test]
+fn one_term_is_indexed_as_a_list_of_each_operator() {
+    let text = format!(
+        "{LISTS} (define long () (eo::list_repeat all a 99)) (declare-const more (-> U U U) :right-assoc-nil long)
+         (define far () (eo::list_nth all long 80) :is_eq a)
+         (define empty () (eo::is_ok (eo::list_nth more long 0)) :is_eq false)"
+    );
+    assert_eq!(check("x.eo", &text, None).error, None);
+}

@@ -6,6 +6,7 @@ mod batch;
 mod files;
 mod language;
 mod limits;
+mod logic;
 mod messages;
 mod operators;
 mod oracle;

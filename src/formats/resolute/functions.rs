@@ -94,7 +94,15 @@ impl Checker<'_> {
             None => reader.term(env, body)?,
         };
         reader.leave(env, scope);
-        Ok((name, lambda(env, command, &variables, body)?))
+        let meaning = lambda(env, command, &variables, body)?;
+        // A fact holds for all values of its free variables, and a constant cannot equal a variable for all of them.
+        if let Some(&free) = env.kernel.free_variables(meaning)?.first() {
+            return Err(Error::rejected(
+                command,
+                format!("the variable `{}` is free in this definition", env.show(free)),
+            ));
+        }
+        Ok((name, meaning))
     }
 
     /// The problem's function that a command repeats, or `None` if the problem has no function of this name.

@@ -19,19 +19,30 @@ pub(super) struct Assertions {
     /// The assertions as they were read, and their canonical forms. Each is made when it is first needed.
     exact: Option<FxHashSet<Term>>,
     canonical: Option<FxHashSet<Term>>,
-    /// The results of `fold` and of `orient` so far, all lasting.
-    done: [FxHashMap<Term, Term>; 2],
+    /// The results of folding and of orienting so far, all lasting.
+    folded: FxHashMap<Term, Term>,
+    oriented: FxHashMap<Term, Term>,
 }
-
-type Rewrite = fn(&Theory, &mut Kernel, Term) -> Bounded<Term>;
 
 impl Assertions {
     pub(super) fn new(theory: Theory, symmetric: bool) -> Assertions {
-        Assertions { theory, symmetric, all: Vec::new(), exact: None, canonical: None, done: Default::default() }
+        Assertions {
+            theory,
+            symmetric,
+            all: Vec::new(),
+            exact: None,
+            canonical: None,
+            folded: FxHashMap::default(),
+            oriented: FxHashMap::default(),
+        }
     }
 
     pub(super) fn len(&self) -> usize {
         self.all.len()
+    }
+
+    pub(super) fn formulas(&self) -> Vec<Term> {
+        self.all.iter().map(|&(formula, _)| formula).collect()
     }
 
     pub(super) fn push(&mut self, env: &mut Env, formula: Term, location: Location) {
@@ -64,7 +75,7 @@ impl Assertions {
             return Ok(());
         }
         let error = Error::rejected(at, "this assumption is not an assertion of the problem");
-        let found = self.rewrite(env, formula, 0)?;
+        let found = self.folded(env, formula)?;
         Err(match self.nearest(env, found)? {
             Some((nearest, location)) => {
                 env.contrast(error.note("nearest", format!("the assertion at {location}")), nearest, found)
@@ -78,7 +89,7 @@ impl Assertions {
         let own: FxHashSet<Term> = env.kernel.terms.subterms(&[found], |_| true).into_iter().collect();
         let (mut best, mut visited) = (None::<(f64, Term, usize)>, 0);
         for position in 0..self.all.len() {
-            let assertion = self.rewrite(env, self.all[position].0, 0)?;
+            let assertion = self.folded(env, self.all[position].0)?;
             let parts = env.kernel.terms.subterms(&[assertion], |_| true);
             let common = parts.iter().filter(|part| own.contains(part)).count();
             let share = common as f64 / (parts.len() + own.len() - common) as f64;
@@ -93,41 +104,52 @@ impl Assertions {
 
     /// A term that is the same for two terms only if they mean the same.
     pub(super) fn canonical(&mut self, env: &mut Env, term: Term) -> Result<Term> {
-        let folded = self.rewrite(env, term, 0)?;
-        let nameless = env.kernel.nameless(folded)?;
+        let folded = self.folded(env, term)?;
+        let mut canonical = env.kernel.nameless(folded)?;
+        if let Some(equals) = self.theory.equals
+            && self.symmetric
+        {
+            canonical = env.kernel.oriented(equals, canonical, &mut self.oriented)?;
+        }
         env.kernel.commit();
-        if self.symmetric { self.rewrite(env, nameless, 1) } else { Ok(nameless) }
+        Ok(canonical)
     }
 
-    /// Applies one of the two rewrites to every subterm, children first. A list of `and` or `or` counts as one term.
-    fn rewrite(&mut self, env: &mut Env, root: Term, pass: usize) -> Result<Term> {
-        let (kernel, done, theory) = (&mut env.kernel, &mut self.done[pass], self.theory);
-        let mut pending = vec![root];
-        while let Some(&term) = pending.last() {
-            let terms = &kernel.terms;
-            let Some((left, right)) = terms.parts(term).filter(|_| !done.contains_key(&term)) else {
-                done.entry(term).or_insert(term);
-                pending.pop();
-                continue;
-            };
-            let junction = [(theory.and, Term::TRUE), (theory.or, Term::FALSE)]
-                .into_iter()
-                .find_map(|(f, nil)| f.filter(|&f| terms.end(f, term) == nil).map(|f| (f, nil)));
-            let parts = junction.map_or(vec![left, right], |(f, _)| terms.elements(f, term).collect());
-            let waiting = pending.len();
-            pending.extend(parts.iter().filter(|part| !done.contains_key(part)));
-            if pending.len() == waiting {
-                let rebuilt = match (junction, &parts.iter().map(|part| done[part]).collect::<Vec<_>>()[..]) {
-                    (Some(_), &[only]) => only,
-                    (Some((f, nil)), all) => kernel.terms.prepend(f, all, nil),
-                    (None, all) => kernel.terms.pair(kernel.terms.kind(term), all[0], all[1]),
-                };
-                done.insert(term, [fold as Rewrite, orient][pass](&theory, kernel, rebuilt)?);
-                kernel.commit();
-            }
-        }
-        Ok(done[&root])
+    /// The term as a solver's parser leaves it.
+    fn folded(&mut self, env: &mut Env, term: Term) -> Result<Term> {
+        let theory = &self.theory;
+        let folded = env.kernel.rewrite(term, &mut self.folded, |kernel, term| {
+            let term = unwrap_argument(theory, kernel, term);
+            let folded = fold(theory, kernel, term);
+            kernel.commit();
+            folded
+        })?;
+        Ok(only_member(theory, &env.kernel, folded).map_or(folded, |(_, member)| member))
     }
+}
+
+/// The junction and `p`, if the term is `(and p)` or `(or p)`.
+fn only_member(theory: &Theory, kernel: &Kernel, term: Term) -> Option<(Term, Term)> {
+    for (junction, nil) in [(theory.and, Term::TRUE), (theory.or, Term::FALSE)] {
+        if let Some(junction) = junction
+            && let Some((member, rest)) = kernel.terms.binary(junction, term)
+            && rest == nil
+        {
+            return Some((junction, member));
+        }
+    }
+    None
+}
+
+/// The application with `p` for an argument `(and p)` or `(or p)`, unless that is only the end of a longer list.
+fn unwrap_argument(theory: &Theory, kernel: &mut Kernel, application: Term) -> Term {
+    if let Some((function, argument)) = kernel.terms.split(Kind::Apply, application)
+        && let Some((junction, member)) = only_member(theory, kernel, argument)
+        && kernel.terms.unary(junction, function).is_none()
+    {
+        return kernel.terms.apply(function, member);
+    }
+    application
 }
 
 /// Writes a number as one literal, and puts `to_real` only where an integer that is no literal meets reals.
@@ -158,12 +180,4 @@ fn fold_quotient(theory: &Theory, kernel: &mut Kernel, divide: Term, term: Term)
     };
     kernel.charge(a.cost(&inverse))?;
     Ok(kernel.terms.literal(Value::Rational(&a * &inverse)))
-}
-
-/// Puts the sides of an equation in one order.
-fn orient(theory: &Theory, kernel: &mut Kernel, term: Term) -> Bounded<Term> {
-    Ok(match theory.equals.and_then(|equals| Some((equals, kernel.terms.binary(equals, term)?))) {
-        Some((equals, (a, b))) if a > b => kernel.terms.apply2(equals, b, a),
-        _ => term,
-    })
 }

@@ -295,6 +295,11 @@ impl Problem {
         self.reader.named.iter().for_each(|(name, &term)| env.bind(name, term));
     }
 
+    /// The assertions in force.
+    pub(crate) fn assertions(&self) -> Vec<Term> {
+        self.assertions.formulas()
+    }
+
     /// Fails unless the formula is an assertion in force, up to what a solver's parser does.
     pub(crate) fn admit(&mut self, env: &mut Env, at: Sexp<'_>, formula: Term) -> Result<()> {
         self.assertions.admit(env, at, formula)

@@ -154,10 +154,12 @@ impl Kernel {
                 }
             };
             let known = if self.terms.has_variable(term) { done.get(&(context, term)).copied() } else { Some(term) };
-            let (None, Some((left, right))) = (known, self.terms.parts(term)) else {
+            // A variable is an atom: nothing is replaced in its name or its type.
+            if known.is_some() || self.terms.kind(term) == Kind::Variable {
                 results.push(known.unwrap_or(term));
                 continue;
-            };
+            }
+            let (left, right) = self.terms.children(term).expect("a term that has a variable is compound");
             let Some(abstraction) = self.abstraction(term) else {
                 tasks.extend([Task::Join(context, term), Task::Visit(context, right), Task::Visit(context, left)]);
                 continue;

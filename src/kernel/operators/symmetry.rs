@@ -14,32 +14,19 @@ impl Kernel {
         if a == b {
             return Ok(true);
         }
-        let (a, b, mut done) = (self.nameless(a)?, self.nameless(b)?, FxHashMap::default());
-        Ok(a == b || orient(self, f, a, &mut done)? == orient(self, f, b, &mut done)?)
+        let a = self.nameless(a)?;
+        let b = self.nameless(b)?;
+        let mut done = FxHashMap::default();
+        Ok(a == b || self.oriented(f, a, &mut done)? == self.oriented(f, b, &mut done)?)
     }
-}
 
-/// The term with the two arguments of each application of `f` in one order.
-fn orient(kernel: &mut Kernel, f: Term, root: Term, done: &mut FxHashMap<Term, Term>) -> Bounded<Term> {
-    let mut pending = vec![root];
-    while let Some(&term) = pending.last() {
-        kernel.charge(16)?;
-        let terms = &mut kernel.terms;
-        let image = |part: Term| if terms.is_atom(part) { Some(part) } else { done.get(&part).copied() };
-        let Some((left, right)) = terms.parts(term).filter(|_| !done.contains_key(&term)) else {
-            pending.pop();
-            continue;
-        };
-        let (Some(new_left), Some(new_right)) = (image(left), image(right)) else {
-            pending.extend([left, right]);
-            continue;
-        };
-        let oriented = match terms.unary(f, new_left) {
-            Some(first) if first > new_right => terms.apply2(f, new_right, first),
-            _ if (new_left, new_right) == (left, right) => term,
-            _ => terms.pair(terms.kind(term), new_left, new_right),
-        };
-        done.insert(term, oriented);
+    /// The term with the two arguments of each application of `f` in one order. `done` has the results so far.
+    pub(crate) fn oriented(&mut self, f: Term, term: Term, done: &mut FxHashMap<Term, Term>) -> Bounded<Term> {
+        self.rewrite(term, done, |kernel, term| {
+            Ok(match kernel.terms.binary(f, term) {
+                Some((a, b)) if a > b => kernel.terms.apply2(f, b, a),
+                _ => term,
+            })
+        })
     }
-    Ok(done.get(&root).copied().unwrap_or(root))
 }

@@ -6,7 +6,8 @@ use super::Session;
 use crate::eunoia::Env;
 use crate::kernel::Term;
 use crate::oracle::Attempt;
-use crate::oracle::trusted::{Line, Shape, shape, symbol};
+use crate::oracle::smtlib::{Shape, shape};
+use crate::oracle::trusted::{Line, symbol};
 use crate::oracle::words::sort_of;
 
 /// Why two terms are equal.

@@ -5,7 +5,8 @@ use std::io::Write;
 use super::{Scribe, Steps, attribute};
 use crate::eunoia::Env;
 use crate::kernel::Term;
-use crate::oracle::trusted::{Entry, Writer, symbol};
+use crate::oracle::smtlib::Writer;
+use crate::oracle::trusted::{Entry, symbol};
 use crate::oracle::{Attempt, Setback};
 use crate::syntax::Sexp;
 

@@ -6,7 +6,7 @@ use crate::Options;
 use crate::error::Error;
 use crate::eunoia::{list, parts, symbol};
 use crate::kernel::Term;
-use crate::oracle::trusted::{Derivation, Goal, Line, Query};
+use crate::oracle::trusted::{Derivation, Goal, Line};
 use crate::oracle::{Attempt, Setback, solver};
 use crate::syntax::{Enclosure, Name, Reader, Sexp};
 
@@ -17,12 +17,12 @@ pub(super) fn refute_query(
     command: &str,
     goal: &Goal,
 ) -> Attempt<Line> {
-    let query = Query::new(derivation.env, vec![goal.clone()])?;
-    let query = query.ok_or_else(|| Setback::undecided("SMT-LIB cannot state it"))?;
-    let answer = solver::proof_of(options, command, &query, derivation.env.kernel.budget.deadline)?;
+    let query = solver::draft(derivation.env, std::slice::from_ref(goal))?;
+    let (query, _) = query.ok_or_else(|| Setback::undecided("SMT-LIB cannot state it"))?;
+    let answer = solver::proof_of(options, command, &query.text, derivation.env.kernel.budget.deadline)?;
     let (mark, env) = (derivation.env.mark(), &mut *derivation.env);
     env.kernel.commit();
-    query.names.iter().for_each(|(&term, name)| env.bind(env.names.intern(name), term));
+    query.meanings.iter().for_each(|(name, &term)| env.bind(env.names.intern(name), term));
     let line = replay(derivation, &answer);
     derivation.env.undo(mark);
     line.map_err(|setback| match setback {

@@ -9,7 +9,7 @@ use super::theories::{Theories, is_free_sort};
 use crate::eunoia::Env;
 use crate::kernel::Bounded;
 use crate::oracle::axiom::Axiom;
-use crate::oracle::trusted::is_declared;
+use crate::oracle::smtlib::is_declared;
 
 impl Theories<'_> {
     /// For each node that is a number, its value.

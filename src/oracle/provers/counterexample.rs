@@ -5,7 +5,8 @@ use super::theories::{Theories, is_free_sort};
 use crate::eunoia::Env;
 use crate::kernel::{Bounded, Kind, Term};
 use crate::oracle::Setback;
-use crate::oracle::trusted::{Literal, is_declared};
+use crate::oracle::smtlib::is_declared;
+use crate::oracle::trusted::Literal;
 
 /// The literals of a counterexample that a message shows.
 const SHOWN: usize = 12;

@@ -5,7 +5,8 @@ use crate::eunoia::Env;
 use crate::kernel::{Bounded, Kernel, Term};
 use crate::oracle::Attempt;
 use crate::oracle::axiom::Axiom;
-use crate::oracle::trusted::{Literal, is_declared};
+use crate::oracle::smtlib::is_declared;
+use crate::oracle::trusted::Literal;
 use crate::oracle::words::Words;
 
 impl Theories<'_> {

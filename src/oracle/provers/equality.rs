@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::eunoia::Env;
 use crate::kernel::{Bounded, Term};
 use crate::oracle::axiom::Axiom;
-use crate::oracle::trusted::{Shape, shape};
+use crate::oracle::smtlib::{Shape, shape};
 use crate::oracle::words::sort_of;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

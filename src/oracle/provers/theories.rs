@@ -11,7 +11,8 @@ use crate::oracle::Attempt;
 use crate::oracle::axiom::Axiom;
 use crate::oracle::calculi::Calculus;
 use crate::oracle::linear::Forms;
-use crate::oracle::trusted::{Literal, is_declared};
+use crate::oracle::smtlib::is_declared;
+use crate::oracle::trusted::Literal;
 use crate::oracle::words::Words;
 
 enum Stage {

@@ -1,5 +1,6 @@
 //! Sends goals to an SMT solver in batches, several at a time, and halves a batch that fails.
 
+mod draft;
 pub(crate) mod process;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -13,6 +14,7 @@ use crate::Options;
 use crate::error::{Error, Result};
 use crate::eunoia::Env;
 use crate::kernel::Limit;
+pub(super) use draft::draft;
 use process::{Ending, Output};
 
 /// What makes cvc5 print a CPC proof with as few holes as it can.
@@ -31,9 +33,10 @@ enum Failure {
 }
 
 impl Failure {
-    fn setback(self, query: &Query) -> Setback {
+    /// With an `exact` query, a model shows a goal to fail.
+    fn setback(self, exact: bool) -> Setback {
         match self {
-            Failure::Satisfiable if query.exact => Setback::False("the solver answers `sat`".to_owned()),
+            Failure::Satisfiable if exact => Setback::False("the solver answers `sat`".to_owned()),
             Failure::Satisfiable => Setback::undecided("the solver answers `sat`, to a query that says less"),
             Failure::Late => Setback::undecided("the solver gave no answer within --lemma-timeout, and was stopped"),
             Failure::Other(why) => Setback::Undecided(why),
@@ -64,19 +67,19 @@ pub(super) fn prove(
         loop {
             while let Some(batch) = (running < options.threads()).then(|| waiting.pop()).flatten() {
                 let query = match timeouts < MOST_TIMEOUTS {
-                    true => Query::new(env, batch.clone()).map_err(Setback::from),
+                    true => query(env, referee, &batch),
                     false => Err(Setback::undecided("the solver was not asked, since it keeps running out of time")),
                 };
                 env.kernel.sweep(&mut [], &mut []);
-                match query.and_then(|query| query.ok_or_else(|| Setback::undecided("SMT-LIB cannot state it"))) {
-                    Ok(query) => {
+                match query {
+                    Ok((query, exact)) => {
                         let sender = sender.clone();
                         // The loop waits for an answer from every thread, so one that dies must give one too.
                         let ask = move || {
                             let answer =
                                 catch_unwind(AssertUnwindSafe(|| ask(options, command, referee, &query, deadline)));
                             let died = |_| Err(Failure::Fatal(Error::input("a thread that checks the solver died")));
-                            drop(sender.send((answer.unwrap_or_else(died), query)));
+                            drop(sender.send((answer.unwrap_or_else(died), query, exact)));
                         };
                         let started = thread::Builder::new().stack_size(STACK).spawn_scoped(scope, ask);
                         started.map_err(Error::no_thread)?;
@@ -86,14 +89,16 @@ pub(super) fn prove(
                     Err(setback) => give_up(batch, setback, &mut waiting),
                 }
             }
-            let Some((answer, query)) = (running > 0).then(|| answers.recv().ok()).flatten() else { return Ok(()) };
+            let Some((answer, query, exact)) = (running > 0).then(|| answers.recv().ok()).flatten() else {
+                return Ok(());
+            };
             running -= 1;
             match answer {
                 Ok(proved) => proved.into_iter().for_each(|goal| books.enter(goal)),
                 Err(Failure::Fatal(error)) => return Err(error),
                 Err(failure) => {
                     timeouts += usize::from(matches!(failure, Failure::Late) && query.goals().len() == 1);
-                    give_up(query.goals().to_vec(), failure.setback(&query), &mut waiting);
+                    give_up(query.goals().to_vec(), failure.setback(exact), &mut waiting);
                 }
             }
         }
@@ -101,9 +106,17 @@ pub(super) fn prove(
     Ok((left, calls))
 }
 
-/// What the solver prints for a query that it finds unsatisfiable. Nothing here checks that.
-pub(super) fn proof_of(options: &Options, command: &str, query: &Query, deadline: Option<Instant>) -> Attempt<Vec<u8>> {
-    call(options, command, query, deadline).map_err(|failure| failure.setback(query))
+/// The query for some goals, and whether a model of it shows one of them to fail.
+fn query(env: &mut Env, referee: &Referee, goals: &[Goal]) -> Attempt<(Query, bool)> {
+    let unstated = || Setback::undecided("SMT-LIB cannot state it");
+    let (draft, exact) = draft(env, goals)?.ok_or_else(unstated)?;
+    let query = referee.read_back(env, goals.to_vec(), draft)?.ok_or_else(unstated)?;
+    Ok((query, exact))
+}
+
+/// What the solver prints for a text that it finds unsatisfiable. Nothing here checks that.
+pub(super) fn proof_of(options: &Options, command: &str, text: &str, deadline: Option<Instant>) -> Attempt<Vec<u8>> {
+    call(options, command, text, deadline).map_err(|failure| failure.setback(false))
 }
 
 fn ask(
@@ -113,18 +126,18 @@ fn ask(
     query: &Query,
     deadline: Option<Instant>,
 ) -> std::result::Result<Vec<Proved>, Failure> {
-    let checked = referee.check(query, call(options, command, query, deadline)?, deadline);
+    let checked = referee.check(query, call(options, command, query.text(), deadline)?, deadline);
     checked.map_err(|error| Failure::Other(format!("the solver's proof is not accepted: {}", error.message())))
 }
 
 fn call(
     options: &Options,
     command: &str,
-    query: &Query,
+    text: &str,
     deadline: Option<Instant>,
 ) -> std::result::Result<Vec<u8>, Failure> {
     let own = [deadline, Instant::now().checked_add(options.oracle.patience())].into_iter().flatten().min();
-    let Output { ending, stdout, stderr } = process::run(command, &FLAGS, &query.text, own)
+    let Output { ending, stdout, stderr } = process::run(command, &FLAGS, text, own)
         .map_err(|error| Failure::Fatal(Error::input(format!("cannot run the solver `{command}`: {error}"))))?;
     let first_line = |bytes: &[u8]| -> String {
         let line = bytes.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii).find(|l| !matches!(*l, b"" | b"success"));

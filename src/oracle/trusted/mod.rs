@@ -4,23 +4,21 @@
 //! | --- | --- |
 //! | `tseitin`, `trimmer`, `operators` | that the clauses given to the LRAT checker follow from the formulas |
 //! | `derivation` | that a prover's steps went through the kernel, and end in the claim |
-//! | `query`, `smtlib` | that the text of a query is unsatisfiable only if its lemmas hold |
+//! | `query`, `interpretation` | that the text of a query is unsatisfiable only if its lemmas hold |
 //! | `books` | which holes are filled, and which need not be |
 
 mod books;
 mod derivation;
+mod interpretation;
 mod operators;
 mod query;
-mod smtlib;
 mod trimmer;
 mod tseitin;
 
 pub(super) use books::{Books, Fate};
 pub(super) use derivation::{Derivation, Entry, Line};
 pub(super) use operators::OPERATORS;
-pub(super) use query::{Query, Referee};
-pub(crate) use smtlib::Writer;
-pub(super) use smtlib::{Shape, is_declared, shape};
+pub(super) use query::{Draft, Query, Referee, conjunction, defining_axiom, some_goal_fails};
 pub(super) use trimmer::Trimmer;
 pub(super) use tseitin::{Connective, Connectives, Gate, Literal};
 

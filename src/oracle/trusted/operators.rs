@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::kernel::{Bounded, Kernel, Operator, Outcome, Rejection, Term, Value, Yields, or_stuck};
+use crate::kernel::{Bounded, Kernel, Operator, Outcome, Term, Value, Yields, or_stuck};
 
 pub(crate) const OPERATORS: &[Operator] = &[
     Operator::new("kanon::core", 2, Yields::LIST, core),
@@ -18,10 +18,7 @@ fn items(kernel: &Kernel, list: Term) -> Option<Vec<Term>> {
 }
 
 fn is_formula(kernel: &mut Kernel, term: Term) -> Bounded<bool> {
-    match kernel.check_formula(term) {
-        Err(Rejection::Limit(limit)) => Err(limit),
-        outcome => Ok(outcome.is_ok()),
-    }
+    Ok(kernel.type_of(term)? == Some(Term::BOOL) && kernel.is_term(term)?)
 }
 
 /// Leaves a claim for the step to answer for. Outside a step there is no one to do so, and the call is stuck.

@@ -1,79 +1,131 @@
 //! The question that a solver is asked, and the check of its answer.
 //!
-//! The query says that one of some goals fails. It has a new name for every symbol that is not SMT-LIB's, so no text
-//! of the proof is in it, and a new constant for every closed term that it cannot write. Each such name can be given
-//! the value of what it stands for, so if the query is unsatisfiable the goals hold.
+//! The query says that one of some goals fails. Its text is not trusted: it is read back, and its names are replaced
+//! by what they are said to stand for. If that gives the goals' own failure, then a model in which a goal fails is a
+//! model of the query. So if the query is unsatisfiable, the goals hold.
 
-use std::fmt::Write;
 use std::time::Instant;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::{Goal, Proved, Shape, Writer, is_declared, shape, symbol};
+use super::interpretation::interpret;
+use super::{Goal, Proved, symbol};
 use crate::error::{Error, ErrorKind, Result};
 use crate::eunoia::Env;
+use crate::formats::smtlib::Problem;
 use crate::formats::{self, Job};
-use crate::kernel::{Attribute, Bounded, Kind, Term};
+use crate::kernel::{Bounded, Kernel, Kind, Term, Value};
 use crate::{Format, Input, Options};
 
-pub(crate) struct Query {
-    goals: Vec<Goal>,
+/// What someone proposes to ask.
+pub(crate) struct Draft {
     pub(crate) text: String,
-    /// The name that it has for each term.
-    pub(crate) names: FxHashMap<Term, String>,
-    /// Whether nothing was lost in writing it, so that a model of it shows a goal to fail.
-    pub(crate) exact: bool,
+    /// The sort or term that each of its names stands for.
+    pub(crate) meanings: FxHashMap<String, Term>,
+    /// The terms whose [`defining_axiom`]s it asserts too, in order.
+    pub(crate) witnesses: Vec<Term>,
 }
 
-/// What the query must declare, in order of discovery.
-#[derive(Default)]
-struct Survey {
-    writer: Writer,
-    /// How often each term is an argument.
-    uses: FxHashMap<Term, usize>,
-    sorts: Vec<Term>,
-    /// The constants, functions and variables, and the terms that new constants stand for.
-    functions: Vec<Term>,
-    /// Those terms again, until their axioms are looked for.
-    hidden: Vec<Term>,
-    lossy: bool,
+/// A text that is unsatisfiable only if the goals hold.
+pub(crate) struct Query {
+    goals: Vec<Goal>,
+    text: String,
 }
 
 impl Query {
-    /// `None` if the goals have something that SMT-LIB cannot say.
-    pub(crate) fn new(env: &mut Env, goals: Vec<Goal>) -> Bounded<Option<Query>> {
-        let [not, and, or] = ["not", "and", "or"].map(|name| symbol(env, name));
-        let terms = &mut env.kernel.terms;
-        let mut failure = |goal: &Goal| {
-            let denial = terms.apply(not, goal.claim);
-            terms.prepend(and, &[&goal.premises[..], &[denial]].concat(), Term::TRUE)
-        };
-        let failures: Vec<Term> = goals.iter().map(&mut failure).collect();
-        let (mut survey, mut assertions) = (Survey::default(), vec![terms.prepend(or, &failures, Term::FALSE)]);
-        if env.kernel.type_of(assertions[0])? != Some(Term::BOOL) || !survey.visit(env, assertions[0])? {
-            return Ok(None);
-        }
-        // An axiom that cannot be written is left out.
-        while let Some(term) = survey.hidden.pop() {
-            let Some(axiom) = defining_axiom(env, term)? else { continue };
-            let uses = survey.uses.clone();
-            match env.kernel.type_of(axiom)? == Some(Term::BOOL) && survey.visit(env, axiom)? {
-                true => assertions.push(axiom),
-                false => survey.uses = uses,
-            }
-        }
-        let all = env.kernel.terms.prepend(and, &assertions, Term::TRUE);
-        Ok(survey.write(env, all)?.map(|text| Query { goals, text, names: survey.writer.names, exact: !survey.lossy }))
-    }
-
     pub(crate) fn goals(&self) -> &[Goal] {
         &self.goals
     }
+
+    pub(crate) fn text(&self) -> &str {
+        &self.text
+    }
+}
+
+/// Reads queries and checks solvers' proofs of them, under the signature of CPC.
+pub(crate) struct Referee(Env);
+
+impl Referee {
+    pub(crate) fn new(mut signature: Env) -> Result<Referee> {
+        signature.load_everything()?;
+        signature.kernel.world.oracle = None;
+        Ok(Referee(signature))
+    }
+
+    /// The query, if the draft states just that one of the goals fails. The goals are terms of `env`.
+    pub(crate) fn read_back(&self, env: &mut Env, goals: Vec<Goal>, draft: Draft) -> Result<Option<Query>> {
+        let mut expected = vec![some_goal_fails(env, &goals)];
+        for &witness in &draft.witnesses {
+            let Some(axiom) = defining_axiom(env, witness)? else { return Ok(None) };
+            expected.push(axiom);
+        }
+        let expected = conjunction(env, &expected);
+        if !env.kernel.is_term(expected)? {
+            return Ok(None);
+        }
+
+        let mut query_env = self.fork(env.kernel.budget.deadline);
+        let first_declared = query_env.kernel.terms.len();
+        let mut text = Input::bytes("<query>", &*draft.text).open()?;
+        let problem = match Problem::read(&mut query_env, &mut text, formats::cpc::STYLE, &one_thread()) {
+            Ok(problem) => problem,
+            Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
+            Err(_) => return Ok(None),
+        };
+        let [assertion] = problem.assertions()[..] else { return Ok(None) };
+        let free = env.kernel.free_variables(expected)?;
+        let Some(found) = interpret(&mut query_env, first_declared, assertion, env, &draft.meanings, &free)? else {
+            return Ok(None);
+        };
+        let expected = without_extensions(env, expected)?;
+        let found = without_extensions(env, found)?;
+        let is_faithful = Problem::new(env, formats::cpc::STYLE).equivalent(env, expected, found)?;
+        Ok(is_faithful.then_some(Query { goals, text: draft.text }))
+    }
+
+    /// The query's goals, if the proof refutes the query and has no hole.
+    pub(crate) fn check(&self, query: &Query, proof: Vec<u8>, deadline: Option<Instant>) -> Result<Vec<Proved>> {
+        let mut env = self.fork(deadline);
+        let proof = Input::bytes("<answer>", proof).open()?;
+        let problem = Some(Input::bytes("<query>", &*query.text).open()?);
+        formats::check(&mut env, Format::Cpc, Job { options: &one_thread(), proof, problem, fragment: false })?;
+        match env.ledger.holes.first() {
+            Some(hole) => Err(Error::new(ErrorKind::Rejected, format!("it has a hole, by the rule `{}`", hole.rule))),
+            None => Ok(query.goals.iter().cloned().map(Proved).collect()),
+        }
+    }
+
+    fn fork(&self, deadline: Option<Instant>) -> Env {
+        let mut env = self.0.fork();
+        env.kernel.budget.deadline = deadline;
+        env
+    }
+}
+
+fn one_thread() -> Options {
+    Options { jobs: Some(1), ..Options::default() }
+}
+
+pub(crate) fn conjunction(env: &mut Env, formulas: &[Term]) -> Term {
+    let and = symbol(env, "and");
+    env.kernel.terms.prepend(and, formulas, Term::TRUE)
+}
+
+/// That for one of the goals the premises hold and the claim does not.
+pub(crate) fn some_goal_fails(env: &mut Env, goals: &[Goal]) -> Term {
+    let [not, or] = ["not", "or"].map(|name| symbol(env, name));
+    let mut failures = Vec::new();
+    for goal in goals {
+        let mut formulas = goal.premises.clone();
+        formulas.push(env.kernel.terms.apply(not, goal.claim));
+        failures.push(conjunction(env, &formulas));
+    }
+    env.kernel.terms.prepend(or, &failures, Term::FALSE)
 }
 
 /// What is known of a closed term that a new constant stands for: an instance of the axiom of choice, or of
 /// extensionality for the witness of two arrays.
-fn defining_axiom(env: &mut Env, term: Term) -> Bounded<Option<Term>> {
+pub(crate) fn defining_axiom(env: &mut Env, term: Term) -> Bounded<Option<Term>> {
     let names = ["choice", "exists", "=>", "=", "select", "@array_deq_diff", "@diff"];
     let ([choice, exists, implies, equals, select, witnesses @ ..], kernel) =
         (names.map(|name| symbol(env, name)), &mut env.kernel);
@@ -91,165 +143,110 @@ fn defining_axiom(env: &mut Env, term: Term) -> Bounded<Option<Term>> {
     Ok(Some(kernel.terms.apply2(implies, some, chosen)))
 }
 
-/// Whether a symbol of the signature can go by its name: it is no solver's own, and is not like a new name.
-fn keeps_its_name(name: &str) -> bool {
-    let is_like_new = name.strip_prefix(['f', 'S', 't']).is_some_and(|rest| rest.parse::<usize>().is_ok());
-    matches!(name, "@purify" | "@bit") || !name.starts_with(['@', '$']) && !name.contains(':') && !is_like_new
+/// A term that means the same, without the forms that a query writes in another way: `@purify`, `@bit`, `bv2nat`, and
+/// a junction, sum or product of one term.
+fn without_extensions(env: &mut Env, term: Term) -> Bounded<Term> {
+    let names = ["@purify", "@bit", "extract", "=", "bv2nat", "ubv_to_int"];
+    let [purify, bit, extract, equals, bv2nat, ubv_to_int] = names.map(|name| symbol(env, name));
+    let lists = ["and", "or", "+", "*"].map(|name| symbol(env, name));
+    let step = |kernel: &mut Kernel, term: Term| {
+        let Some((head, last)) = kernel.terms.split(Kind::Apply, term) else { return Ok(term) };
+        if head == purify {
+            return Ok(last);
+        }
+        if head == bv2nat {
+            return Ok(kernel.terms.apply(ubv_to_int, last));
+        }
+        if let Some(position) = kernel.terms.unary(bit, head) {
+            let slice = kernel.terms.apply_all(extract, &[position, position, last]);
+            let one = kernel.terms.literal(Value::Binary(1, 1.into()));
+            return Ok(kernel.terms.apply2(equals, one, slice));
+        }
+        if let Some((f, only)) = kernel.terms.split(Kind::Apply, head)
+            && lists.contains(&f)
+            && kernel.nil_for_element(f, only)? == Some(last)
+        {
+            return Ok(only);
+        }
+        Ok(term)
+    };
+    env.kernel.rewrite(term, &mut FxHashMap::default(), step)
 }
 
-impl Survey {
-    /// Names what the term needs a name for. Returns whether it can be written.
-    fn visit(&mut self, env: &mut Env, root: Term) -> Bounded<bool> {
-        let mut pending = vec![root];
-        while let Some(term) = pending.pop() {
-            env.kernel.charge(64)?;
-            if *self.uses.entry(term).and_modify(|count| *count += 1).or_insert(1) > 1 || term == symbol(env, "String")
-            {
-                continue;
-            }
-            let Some(ty) = env.kernel.type_of(term)? else { return Ok(false) };
-            let (domains, range) = env.kernel.domains_and_range(ty);
-            let head = env.kernel.terms.spine(term).0;
-            let is_own = env.kernel.terms.kind(head) == Kind::Variable || is_declared(env, head);
-            let is_known = match env.kernel.name(head) {
-                // A constructor or selector of a parametric datatype has no one rank to be declared with.
-                _ if is_own => {
-                    let attribute = env.kernel.attribute(head);
-                    matches!(attribute, Attribute::None | Attribute::Datatype(_) | Attribute::Constructor { .. })
-                        && env.kernel.type_of(head)?.is_some_and(|ty| env.kernel.terms.is_ground(ty))
-                }
-                // Without all its arguments, a theory's symbol could be read as another of that name.
-                Some(name) => keeps_its_name(name) && domains.is_empty(),
-                None => true,
-            };
-            match shape(env, term)? {
-                Shape::Leaf if is_own && is_known && range == Term::TYPE => {
-                    self.name(term, 'S');
-                    pending.extend(members(env, term).into_iter().flatten().filter(|_| domains.is_empty()));
-                }
-                Shape::Leaf if is_own && is_known => {
-                    self.name(term, 'f');
-                    pending.extend(domains.into_iter().chain([range]));
-                }
-                Shape::Leaf if is_known => {}
-                Shape::Application { indices, arguments, .. } if is_known => {
-                    pending.extend(is_own.then_some(head).into_iter().chain(indices).chain(arguments));
-                }
-                Shape::Binder { variables, body, .. } if is_known && head != symbol(env, "choice") => {
-                    pending.extend(variables.into_iter().chain([body]));
-                }
-                _ if range == Term::TYPE || !env.kernel.free_variables(term)?.is_empty() => return Ok(false),
-                _ => {
-                    self.name(term, 'f');
-                    self.lossy = true;
-                    self.hidden.push(term);
-                    pending.extend(domains.into_iter().chain([range]));
-                }
-            }
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::checker;
+    use crate::syntax::{Enclosure, Reader};
+
+    const SYMBOLS: &str = "(declare-sort U 0) (declare-const a U) (declare-const x Int) (declare-const y Int)
+        (declare-datatype Two ((one) (two))) (declare-datatype Cell ((cell (left Int) (right Int)))) (declare-const c Cell)
+        (declare-const t Two)";
+
+    /// Whether the text is taken for the query of a claim. `meanings` is a list of names, each followed by its term.
+    fn is_accepted(claim: &str, text: &str, meanings: &str) -> bool {
+        let signature = checker::signature(&Options::default(), Format::Cpc).unwrap();
+        let referee = Referee::new(signature.clone()).unwrap();
+        let mut env = signature.for_proof();
+        let source = format!("({SYMBOLS}) {claim} ({meanings})");
+        let chunk = Reader::new(source.as_bytes(), "test", &env.names, Enclosure::Kept).next().unwrap().ok().unwrap();
+        let [commands, claim, pairs] = chunk.items().exactly().unwrap();
+        commands.list().unwrap().for_each(|command| env.command(command).unwrap());
+        let goal = Goal { premises: Vec::new(), claim: env.term(claim).unwrap() };
+        let mut meanings = FxHashMap::default();
+        let mut pairs = pairs.list().unwrap();
+        while let (Some(name), Some(term)) = (pairs.next(), pairs.next()) {
+            meanings.insert(name.text().into_owned(), env.term(term).unwrap());
         }
-        Ok(true)
+        let draft = Draft { text: text.to_owned(), meanings, witnesses: Vec::new() };
+        referee.read_back(&mut env, vec![goal], draft).unwrap().is_some()
     }
 
-    fn name(&mut self, term: Term, letter: char) {
-        if !self.writer.names.contains_key(&term) {
-            self.writer.names.insert(term, format!("{letter}{}", self.writer.names.len()));
-            if letter == 'S' { &mut self.sorts } else { &mut self.functions }.push(term);
+    #[test]
+    fn a_query_states_its_goal_and_nothing_else() {
+        let both = "(declare-const i Int) (declare-const j Int)";
+        for (commands, accepted) in [
+            ("(assert (not (< i (+ j (- 1)))))", true),
+            ("(assert (not (< j (+ i (- 1)))))", false),
+            ("(assert (not (< i (+ j 1))))", false),
+            ("(assert (not (< i (+ j (- 1))))) (assert false)", false),
+            ("(assert (not (< i (+ j (- 1))))) (check-sat-assuming (false))", false),
+            ("(assert (not (< i (+ j (- 1)))", false),
+        ] {
+            assert_eq!(
+                is_accepted("(< x (+ (@purify y) -1))", &format!("{both} {commands}"), "i x j y"),
+                accepted,
+                "{commands}"
+            );
         }
     }
 
-    fn write(&mut self, env: &mut Env, assertion: Term) -> Bounded<Option<String>> {
-        let mut out = String::from("(set-logic ALL)\n");
-        let (mut heads, mut bodies, mut declared) = (String::new(), String::new(), FxHashSet::default());
-        for sort in self.sorts.clone() {
-            let arity = env.kernel.type_of(sort)?.map_or(0, |kind| env.kernel.domains_and_range(kind).0.len());
-            let (name, constructors) = (self.writer.names[&sort].clone(), members(env, sort));
-            if arity > 0 || constructors.is_empty() {
-                self.lossy |= !constructors.is_empty();
-                let _ = writeln!(out, "(declare-sort {name} {arity})");
-                continue;
-            }
-            let _ = write!(heads, "({name} 0)");
-            bodies.push('(');
-            for constructor in constructors {
-                for (position, &member) in constructor.iter().enumerate() {
-                    let (Some(name), Some((_, range))) =
-                        (self.writer.names.get(&member).cloned(), self.rank(env, member)?)
-                    else {
-                        return Ok(None);
-                    };
-                    let _ = if position == 0 { write!(bodies, "({name}") } else { write!(bodies, " ({name} {range})") };
-                }
-                bodies.push(')');
-                declared.extend(constructor);
-            }
-            bodies.push(')');
-        }
-        if !heads.is_empty() {
-            let _ = writeln!(out, "(declare-datatypes ({heads}) ({bodies}))");
-        }
-        for function in self.functions.clone().into_iter().filter(|function| !declared.contains(function)) {
-            let Some((domains, range)) = self.rank(env, function)? else { return Ok(None) };
-            let _ = writeln!(out, "(declare-fun {} ({domains}) {range})", self.writer.names[&function]);
-        }
-        Ok(self.shared(env, assertion)?.map(|assertion| format!("{out}(assert {assertion})\n(check-sat)\n")))
+    #[test]
+    fn a_name_has_the_sort_of_its_meaning() {
+        let text = |sort: &str| format!("(declare-sort S 0) (declare-const k {sort}) (assert (not (= k k)))");
+        assert!(is_accepted("(= a a)", &text("S"), "S U k a"));
+        assert!(!is_accepted("(= a a)", &text("Bool"), "S U k a"));
+        assert!(!is_accepted("(= a a)", &text("S"), "S Int k a"));
+        assert!(!is_accepted("(= a a)", &text("S"), "S U"));
     }
 
-    /// The sorts of a function's arguments, and that of its result.
-    fn rank(&mut self, env: &mut Env, function: Term) -> Bounded<Option<(String, String)>> {
-        let Some(ty) = env.kernel.type_of(function)? else { return Ok(None) };
-        let (domains, range) = env.kernel.domains_and_range(ty);
-        let domains =
-            domains.into_iter().map(|sort| self.writer.sort(env, sort)).collect::<Bounded<Option<Vec<_>>>>()?;
-        Ok(domains.map(|domains| domains.join(" ")).zip(self.writer.sort(env, range)?))
+    #[test]
+    fn a_datatype_is_declared_as_it_is() {
+        let text = |constructors: &str| {
+            format!("(declare-datatype D ({constructors})) (declare-const k D) (assert (not (= k p)))")
+        };
+        assert!(is_accepted("(= t one)", &text("(p) (q)"), "D Two k t p one q two"));
+        assert!(!is_accepted("(= t one)", &text("(p)"), "D Two k t p one"));
+        assert!(!is_accepted("(= a a)", &text("(p)"), "D U k a p a"));
+        let text = "(declare-datatype D ((p (l Int) (r Int)))) (declare-const k D) (assert (not (= (l k) 0)))";
+        assert!(is_accepted("(= (left c) 0)", text, "D Cell k c p cell l left r right"));
+        assert!(!is_accepted("(= (right c) 0)", text, "D Cell k c p cell l right r left"));
     }
 
-    /// The formula, inside a `let` for each closed term that it has more than once.
-    fn shared(&mut self, env: &mut Env, formula: Term) -> Bounded<Option<String>> {
-        let mut shared: Vec<Term> = self.uses.iter().filter(|(_, count)| **count > 1).map(|(&term, _)| term).collect();
-        shared.retain(|term| env.kernel.terms.kind(*term) == Kind::Apply && !self.writer.names.contains_key(term));
-        shared.sort_unstable();
-        let (mut out, mut depth) = (String::new(), 0);
-        for term in shared {
-            if env.kernel.type_of(term)? != Some(Term::TYPE) && env.kernel.free_variables(term)?.is_empty() {
-                let Some(text) = self.writer.term(env, term)? else { return Ok(None) };
-                depth += 1;
-                let _ = writeln!(out, "(let ((t{depth} {text}))");
-                self.writer.names.insert(term, format!("t{depth}"));
-            }
-        }
-        Ok(self.writer.term(env, formula)?.map(|text| out + &text + &")".repeat(depth)))
-    }
-}
-
-/// For each constructor of a datatype: itself, and then its selectors.
-fn members(env: &Env, sort: Term) -> Vec<Vec<Term>> {
-    let with_selectors = |constructor: Term| [vec![constructor], env.kernel.selectors(constructor)].concat();
-    env.kernel.constructors(sort).into_iter().map(with_selectors).collect()
-}
-
-/// Checks solvers' proofs, which are in CPC.
-pub(crate) struct Referee(Env);
-
-impl Referee {
-    pub(crate) fn new(mut signature: Env) -> Result<Referee> {
-        signature.load_everything()?;
-        signature.kernel.world.oracle = None;
-        Ok(Referee(signature))
-    }
-
-    /// The query's goals, if the proof refutes the query and has no hole.
-    pub(crate) fn check(&self, query: &Query, proof: Vec<u8>, deadline: Option<Instant>) -> Result<Vec<Proved>> {
-        let (mut env, options) = (self.0.fork(), Options { jobs: Some(1), ..Options::default() });
-        env.kernel.budget.deadline = deadline;
-        let (proof, problem) = (Input::bytes("<answer>", proof).open()?, Input::bytes("<query>", &*query.text).open()?);
-        formats::check(
-            &mut env,
-            Format::Cpc,
-            Job { options: &options, proof, problem: Some(problem), fragment: false },
-        )?;
-        match env.ledger.holes.first() {
-            Some(hole) => Err(Error::new(ErrorKind::Rejected, format!("it has a hole, by the rule `{}`", hole.rule))),
-            None => Ok(query.goals.iter().cloned().map(Proved).collect()),
-        }
+    #[test]
+    fn a_binder_captures_no_meaning() {
+        let text = "(declare-const k Int) (assert (not (exists ((v Int)) (< k v))))";
+        assert!(is_accepted("(exists ((w Int)) (< (@var \"v\" Int) w))", text, "k (@var \"v\" Int)"));
+        assert!(!is_accepted("(exists ((v Int)) (< v v))", text, "k (@var \"v\" Int)"));
     }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::symbol;
+use super::trusted::symbol;
 use crate::eunoia::{Env, Layer, Printer};
 use crate::kernel::{Attribute, Bounded, Kind, Number, Term, Value};
 
