@@ -232,7 +232,12 @@ impl Env {
         if let Some(form) = self.forms.of(head) {
             return self.form(whole, form, arguments);
         }
-        if arguments.is_empty() && !matches!(self.kernel.attribute(head), Attribute::List { .. }) {
+        // A terminator that depends on the elements has a parameter of the signature, which a proof must not get.
+        let has_empty_list = || match self.kernel.attribute(head) {
+            Attribute::List { nil, .. } => self.in_signature || self.kernel.terms.is_value(nil),
+            _ => false,
+        };
+        if arguments.is_empty() && !has_empty_list() {
             return Err(Error::malformed(whole, "an application needs an argument"));
         }
         let term = self.overloaded(whole, head, arguments)?;

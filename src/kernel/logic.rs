@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Attribute, Bounded, Kernel, Kind, Term, Value};
+use super::{Attribute, Bounded, Kernel, Kind, Store, Term, Value};
 
 /// What one argument of a symbol must be.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -64,6 +64,16 @@ pub(super) struct Logic {
     arguments: Vec<(Term, bool)>,
 }
 
+impl Store {
+    /// A term applied to a term is one, if that is well-typed. Saying so while its type is found saves a second walk.
+    #[inline(always)]
+    pub(super) fn class_if_plain(&mut self, application: Term, function: Term, argument: Term) {
+        if self.class(function) == Class::Term && self.class(argument) == Class::Term {
+            self.set_class(application, Class::Term);
+        }
+    }
+}
+
 impl Kernel {
     /// Whether only the formulas of a logic can be facts.
     pub(crate) fn has_logic(&self) -> bool {
@@ -90,7 +100,7 @@ impl Kernel {
     /// Checks that a well-typed formula is one of the logic.
     #[inline]
     pub(super) fn check_logic(&mut self, formula: Term) -> Result<(), Breach> {
-        if !self.has_logic() {
+        if self.terms.class(formula) == Class::Term || !self.has_logic() {
             return Ok(());
         }
         self.require(formula, Class::Term);
@@ -121,16 +131,11 @@ impl Kernel {
     #[inline]
     fn check_term(&mut self, term: Term) -> Result<(), Breach> {
         // Most terms apply a function that is itself a term to one argument or two. Its range is then a sort.
-        if let Some((function, last)) = self.terms.split(Kind::Apply, term) {
-            if self.terms.class(function) == Class::Term {
-                self.require(last, Class::Term);
-                return Ok(());
-            }
-            if let Some((function, first)) = self.terms.split(Kind::Apply, function)
-                && self.terms.class(function) == Class::Term
-            {
-                self.require(first, Class::Term);
-                self.require(last, Class::Term);
+        if let Some((function, argument)) = self.terms.split(Kind::Apply, term) {
+            let head = self.terms.split(Kind::Apply, function).map_or(function, |(head, _)| head);
+            if self.terms.class(function) == Class::Term || self.terms.class(head) == Class::Term {
+                self.require(function, Class::Term);
+                self.require(argument, Class::Term);
                 return Ok(());
             }
         }

@@ -66,6 +66,7 @@ impl Store {
         let (domain, range) = self.split(Kind::Arrow, ty)?;
         (domain == found && self.is_value(ty) && self.kind(found) != Kind::Arrow).then(|| {
             self.cache_type(term, range);
+            self.class_if_plain(term, head, argument);
             range
         })
     }

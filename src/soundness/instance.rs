@@ -107,9 +107,9 @@ impl Form {
         inputs.iter_mut().zip(claim.context).for_each(|(first, context)| *first = context);
         claim.conclusion = world.kernel.call(self.program, &inputs).ok()?;
         let formulas = claim.hypotheses.iter().flat_map(|h| h.conditions.iter().chain([&h.formula]));
-        let is_formula = |&term: &Term| world.kernel.terms.is_value(term) && world.type_of(term) == Some(Term::BOOL);
-        let well_typed = [&claim.conclusion].into_iter().chain(formulas).all(is_formula);
-        well_typed.then_some(claim)
+        let is_formula = |&term: &Term| world.kernel.terms.is_value(term) && world.kernel.check_formula(term).is_ok();
+        let has_only_formulas = [&claim.conclusion].into_iter().chain(formulas).all(is_formula);
+        has_only_formulas.then_some(claim)
     }
 
     pub(super) fn is_premise(&self, inputs: &[Term], term: Term) -> bool {

@@ -186,6 +186,8 @@ fn a_proofs_own_constants_have_sorts() {
         ("(declare-const T (-> Int Type)) (declare-const c (T 1)) (step a :rule refl :args (c))", Verdict::Invalid),
         ("(declare-const g (-> @List Bool)) (step a :rule refl :args ((g (@list 1))))", Verdict::Invalid),
         ("(declare-const g (-> Type Bool)) (step a :rule refl :args ((g Int)))", Verdict::Invalid),
+        ("(declare-const c (BitVec (eo::len (+))))", Verdict::Invalid),
+        ("(step a :rule refl :args ((and)))", Verdict::Valid),
         ("(step a :rule refl :args ((@const 0 Int)))", Verdict::Valid),
         ("(step a :rule refl :args ((@const 0 @List)))", Verdict::Invalid),
     ] {
