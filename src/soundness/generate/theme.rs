@@ -44,7 +44,7 @@ impl Theme {
             bound: [small, small, sort][among(&[0, 1, 2]) as usize],
             swap: [None, vocabulary.numeric, vocabulary.numeric.map(|(a, b)| (b, a)), Some((from, other))]
                 [among(&[0, 0, 0, 0, 0, 0, 0, 1, 1, 2, 3]) as usize],
-            width: among(&[1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 4, 4, 5, 8, 33, 65]).into(),
+            width: among(&[0, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 4, 4, 5, 8, 33, 65]).into(),
             other_widths: among(&[0, 0, 30, 80]),
             empty_vectors: among(&[0, 0, 0, 0, 0, 0, 0, 0, 0, 1]) == 1,
             size: among(&[0, 0, 1, 1, 1, 2, 2, 3]),

@@ -1,4 +1,4 @@
-//! Bit-vectors, as integers. The one vector of width 0 is the number 0, and has no sign.
+//! Bit-vectors, as integers. The one vector of width 0 is the number 0, signed or not.
 
 use std::cmp::Ordering;
 
@@ -57,7 +57,7 @@ pub(super) const OPERATORS: &[Operator] = &[
     operator("bvredor", 1, |c| bit(!unsigned(c, 0)?.is_zero())),
     operator("bvredand", 1, |c| c.bits(0).and_then(|(width, a)| bit(not(&a).low_bits(width).is_zero()))),
     operator("bvite", 3, |c| unsigned(c, 0).and_then(|condition| c.any(if condition.is_zero() { 2 } else { 1 }))),
-    operator("bvnego", 1, |c| Some((-&signed(c, 0)? == Number::power_of_two(c.bits(0)?.0 - 1)).into())),
+    operator("bvnego", 1, |c| Some((-&signed(c, 0)? == Number::power_of_two(c.bits(0)?.0.saturating_sub(1))).into())),
     operator("bvuaddo", 2, |c| overflows(c, false, |a, b| a + b)),
     operator("bvusubo", 2, |c| overflows(c, false, |a, b| a - b)),
     operator("bvumulo", 2, |c| overflows(c, false, |a, b| a * b)),
@@ -87,7 +87,7 @@ fn unsigned(call: &mut Call<'_, '_>, position: usize) -> Option<Number> {
 
 fn signed(call: &mut Call<'_, '_>, position: usize) -> Option<Number> {
     let (width, bits) = call.bits(position)?;
-    let negative = bits >= Number::power_of_two(width.checked_sub(1)?);
+    let negative = width > 0 && bits >= Number::power_of_two(width - 1);
     Some(if negative { &bits - &Number::power_of_two(width) } else { bits })
 }
 
@@ -141,6 +141,6 @@ fn order(call: &mut Call<'_, '_>, read: Reader) -> Option<Ordering> {
 fn overflows(call: &mut Call<'_, '_>, sign: bool, exact: fn(&Number, &Number) -> Number) -> Option<Value> {
     let read: Reader = if sign { signed } else { unsigned };
     let (width, result) = (call.bits(0)?.0, exact(&read(call, 0)?, &read(call, 1)?));
-    let shifted = if sign { &result + &Number::power_of_two(width - 1) } else { result };
+    let shifted = if sign && width > 0 { &result + &Number::power_of_two(width - 1) } else { result };
     Some((shifted.low_bits(width) != shifted).into())
 }
