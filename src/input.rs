@@ -6,29 +6,37 @@ use std::sync::Arc;
 use std::{fmt, fs};
 
 use crate::error::{Error, Result};
+use crate::files::{Files, Role};
 use crate::meter::{Meter, Metered};
 
 pub(crate) type Stream = Box<dyn Read + Send>;
 
+pub(crate) const COMPRESSIONS: [&str; 4] = ["gz", "xz", "zst", "zstd"];
+
 /// A proof or a problem. It may be compressed with gzip, xz or zstd, and may be UTF-16 with a byte-order mark.
 pub struct Input {
     name: String,
-    path: Option<PathBuf>,
-    /// `None` for a file, which is opened when it is read.
-    stream: Option<Stream>,
+    origin: Origin,
     meter: Arc<Meter>,
+}
+
+enum Origin {
+    /// It is opened when it is read.
+    File(PathBuf, Files, Role),
+    Stream(Stream),
 }
 
 impl Input {
     /// The file at this path.
     pub fn file(path: impl AsRef<Path>) -> Input {
         let path = path.as_ref();
-        Input { name: path.display().to_string(), path: Some(path.to_owned()), stream: None, meter: Arc::default() }
+        let origin = Origin::File(path.to_owned(), Files::default(), Role::Other);
+        Input { name: path.display().to_string(), origin, meter: Arc::default() }
     }
 
     /// A stream. The name stands in messages, and its extension is a hint at the format.
     pub fn reader(name: &str, reader: impl Read + Send + 'static) -> Input {
-        Input { name: name.to_owned(), path: None, stream: Some(Box::new(reader)), meter: Arc::default() }
+        Input { name: name.to_owned(), origin: Origin::Stream(Box::new(reader)), meter: Arc::default() }
     }
 
     /// Text or bytes in memory.
@@ -36,17 +44,25 @@ impl Input {
         Input::reader(name, Cursor::new(bytes.into()))
     }
 
+    /// Has a file opened by `files`.
+    pub(crate) fn via(mut self, files: Files, role: Role) -> Input {
+        if let Origin::File(path, ..) = self.origin {
+            self.origin = Origin::File(path, files, role);
+        }
+        self
+    }
+
     pub(crate) fn meter(&self) -> Arc<Meter> {
         self.meter.clone()
     }
 
     pub(crate) fn open(self) -> Result<Opened> {
-        let Input { name, path, stream, meter } = self;
-        let stream = match (stream, &path) {
-            (Some(stream), _) => stream,
-            (None, path) => Box::new(
-                fs::File::open(path.as_deref().unwrap_or(Path::new(""))).map_err(|e| Error::unreadable(&name, &e))?,
-            ),
+        let Input { name, origin, meter } = self;
+        let (stream, path) = match origin {
+            Origin::Stream(stream) => (stream, None),
+            Origin::File(path, files, role) => {
+                (files.open(&path, role).map_err(|error| Error::unreadable(&name, &error))?, Some(path))
+            }
         };
         let rest = Box::new(Metered(stream, meter.clone()));
         let mut opened = Opened { name, path, meter, memory: None, start: Vec::new(), rest, complete: false };
@@ -131,27 +147,13 @@ impl Opened {
 
 /// A name without the extension of a compression.
 pub(crate) fn uncompressed(name: &str) -> &str {
-    let is_compression =
-        |extension: &str| ["gz", "xz", "zst", "zstd"].iter().any(|known| known.eq_ignore_ascii_case(extension));
+    let is_compression = |extension: &str| COMPRESSIONS.iter().any(|known| known.eq_ignore_ascii_case(extension));
     name.rsplit_once('.').filter(|(_, extension)| is_compression(extension)).map_or(name, |(stem, _)| stem)
 }
 
 /// A name's extension, in lower case, under that of a compression.
 pub(crate) fn extension(name: &str) -> String {
     Path::new(uncompressed(name)).extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
-}
-
-/// The problem that lies beside a proof: `x.smt2` for `x.smt2.alethe` or `x.alethe`, perhaps compressed.
-pub(crate) fn sibling(proof: &Path, extensions: &[&str]) -> Option<PathBuf> {
-    let stem = Path::new(uncompressed(proof.to_str()?)).with_extension("").to_str()?.to_owned();
-    let whole = extensions.contains(&extension(&stem).as_str()).then(|| stem.clone());
-    let extended =
-        extensions.iter().flat_map(|e| [format!("{stem}.{e}"), format!("{stem}.{}", e.to_ascii_uppercase())]);
-    let names = whole
-        .into_iter()
-        .chain(extended)
-        .flat_map(|name| ["", ".gz", ".xz", ".zst"].map(|end| PathBuf::from(format!("{name}{end}"))));
-    names.into_iter().find(|path| path.is_file() && path != proof)
 }
 
 /// The path itself if it is no folder, and otherwise the files under it, sorted. Links to folders are not followed.

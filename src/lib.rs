@@ -36,7 +36,7 @@
 //! | module | job | trusted |
 //! | --- | --- | --- |
 //! | `cli` | commands, output, progress | no |
-//! | `batch`, `slice`, `rule_tests`, `lint`, `pool` | tools around the checker | no |
+//! | `batch`, `digest`, `slice`, `rule_tests`, `lint`, `pool` | tools around the checker | no |
 //! | `soundness` | the search for unsound rules | no |
 //! | `checker`, `report` | from files to a verdict | yes |
 //! | `oracle` | trimming, lemma provers, the external solver | no: its output is checked |
@@ -44,7 +44,7 @@
 //! | `eunoia` | signatures: names, sugar, includes | yes |
 //! | `clausal` | DIMACS, DRAT trimming, and the LRAT checker that has the last word | that checker |
 //! | `kernel` | terms, types, programs, operators, rule application | yes |
-//! | `syntax`, `input` | bytes to S-expressions | yes |
+//! | `syntax`, `input`, `files` | bytes to S-expressions | yes |
 //! | `meter` | how far a check has come | no |
 
 #![warn(missing_docs)]
@@ -53,8 +53,10 @@ mod batch;
 mod checker;
 mod clausal;
 mod cli;
+mod digest;
 mod error;
 mod eunoia;
+mod files;
 mod formats;
 mod input;
 mod kernel;

@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use crate::error::Error;
+
 /// A format of proofs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -89,9 +91,42 @@ pub struct Options {
     pub no_trim: bool,
     /// What Eunoia's `set-option` starts from.
     pub(crate) settings: crate::eunoia::Settings,
+    /// As in Ethos, the bundled signature never stands in for a file that a proof includes, nor completes one.
+    pub(crate) strict_includes: bool,
+    /// Where the files come from that the check finds by itself.
+    pub(crate) files: crate::files::Files,
 }
 
 impl Options {
+    /// Refuses options that name a file that is not there, also if the proof at hand has no use for it.
+    pub(crate) fn expect_files(&self) -> crate::error::Result<()> {
+        for path in self.signatures.iter().chain(&self.with).chain(&self.witnesses) {
+            path.metadata().map_err(|error| Error::unreadable(path.display(), &error))?;
+        }
+        match &self.bundled_from {
+            Some(folder) if !folder.is_dir() => Err(Error::input(format!(
+                "cannot read the bundled signatures from {}: there is no such folder",
+                folder.display()
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    /// The signatures that these options have a verdict rest on, other than the bundled ones.
+    pub(crate) fn trusted(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        if let Some(folder) = &self.bundled_from {
+            notes.push(format!("the bundled signatures are read from {}", folder.display()));
+        }
+        for path in &self.signatures {
+            notes.push(format!("the signature {} is taken on trust, in place of the bundled one", path.display()));
+        }
+        for path in &self.with {
+            notes.push(format!("{} is added to the signature, and taken on trust", path.display()));
+        }
+        notes
+    }
+
     pub(crate) fn threads(&self) -> usize {
         self.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)).max(1)
     }

@@ -44,7 +44,7 @@ impl fmt::Display for Verdict {
     }
 }
 
-/// A verdict and its grounds. It serializes to what `kanon check --json` prints.
+/// A verdict and its grounds. It serializes to what `kanon check --json` prints, less the version and the digests.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Report {
@@ -62,7 +62,10 @@ pub struct Report {
     pub error: Option<Error>,
     /// The later faults, under [`Options::keep_going`](crate::Options::keep_going).
     pub further_errors: Vec<Error>,
-    /// What else was taken on trust, and warnings.
+    /// What the verdict rests on besides the problem, the bundled signature and the holes. Nothing is left out.
+    #[serde(default)]
+    pub trusted: Vec<String>,
+    /// The lines of `trusted`, and then warnings.
     pub notes: Vec<String>,
     /// The texts of `echo` commands.
     pub echoes: Vec<String>,
@@ -94,7 +97,7 @@ impl Report {
     }
 
     fn empty() -> Report {
-        let (format, holes, error, further_errors, notes, echoes, trace, stats) = Default::default();
+        let (format, holes, error, further_errors, trusted, notes, echoes, trace, stats) = Default::default();
         let (verdict, steps, assumptions, seconds) = (Verdict::Undecided, 0, 0, 0.0);
         Report {
             verdict,
@@ -104,6 +107,7 @@ impl Report {
             holes,
             error,
             further_errors,
+            trusted,
             notes,
             echoes,
             trace,
@@ -127,7 +131,8 @@ impl Report {
             assumptions: ledger.assumptions,
             holes: ledger.holes,
             further_errors: errors.collect(),
-            notes: [ledger.trusted, ledger.warnings].concat(),
+            notes: [ledger.trusted.clone(), ledger.warnings].concat(),
+            trusted: ledger.trusted,
             echoes: ledger.echoes,
             trace: ledger.trace,
             stats: stats.map(|[rules, programs]| Stats { rules, programs, phases: ledger.phases }),

@@ -8,10 +8,11 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::Pair;
+use crate::digest::{Digests, KANON_VERSION, spell};
 use crate::error::{Error, Result};
 use crate::{Format, Location, Report, Verdict};
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Record {
@@ -25,6 +26,16 @@ pub(crate) struct Record {
     pub(crate) holes: BTreeMap<String, u64>,
     pub(crate) error: Option<Error>,
     pub(crate) seconds: f64,
+    /// A record of version 1 has none of the rest.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) trusted: Option<Vec<String>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) kanon_version: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) digests: Option<Digests>,
+    /// The other problems of this proof whose earlier records no longer count.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    replaces: Vec<Option<String>>,
 }
 
 /// What tells one proof's record from another's.
@@ -32,19 +43,38 @@ pub(crate) type Key = (String, Option<String>);
 
 impl Pair {
     pub(crate) fn key(&self) -> Key {
-        let plain = |path: &PathBuf| {
-            path.strip_prefix(".").unwrap_or(path).components().collect::<PathBuf>().display().to_string()
-        };
-        (plain(&self.proof), self.problem.as_ref().map(plain))
+        (spell(&self.proof), self.problem.as_deref().map(spell))
     }
 }
 
 impl Record {
-    pub(super) fn new(pair: &Pair, report: Report) -> Record {
-        let ((proof, problem), mut holes) = (pair.key(), BTreeMap::new());
-        report.holes.into_iter().for_each(|hole| *holes.entry(hole.rule).or_default() += 1);
-        let Report { verdict, format, steps, error, seconds, .. } = report;
-        Record { version: VERSION, proof, problem, verdict, format, steps, holes, error, seconds }
+    pub(super) fn new(pair: &Pair, report: Report, digests: Digests) -> Record {
+        let (proof, problem) = pair.key();
+        let mut holes = BTreeMap::new();
+        for hole in report.holes {
+            *holes.entry(hole.rule).or_default() += 1;
+        }
+        let Report { verdict, format, steps, error, seconds, mut trusted, .. } = report;
+        trusted.extend(pair.note.clone());
+        Record {
+            version: VERSION,
+            proof,
+            problem,
+            verdict,
+            format,
+            steps,
+            holes,
+            error,
+            seconds,
+            trusted: Some(trusted),
+            kanon_version: Some(KANON_VERSION.to_owned()),
+            digests: Some(digests),
+            replaces: pair.replaces.clone(),
+        }
+    }
+
+    pub(super) fn is_accepted(&self) -> bool {
+        matches!(self.verdict, Verdict::Valid | Verdict::Incomplete)
     }
 
     pub(crate) fn key(&self) -> Key {
@@ -54,6 +84,18 @@ impl Record {
     pub(crate) fn line(&self) -> String {
         serde_json::to_string(self).unwrap_or_default()
     }
+}
+
+/// The records that no later one replaces, in the order of their paths.
+pub(crate) fn latest(records: Vec<Record>) -> Vec<Record> {
+    let mut latest = BTreeMap::new();
+    for mut record in records {
+        for problem in std::mem::take(&mut record.replaces) {
+            latest.remove(&(record.proof.clone(), problem));
+        }
+        latest.insert(record.key(), record);
+    }
+    latest.into_values().collect()
 }
 
 /// The records of a report, and the length of the text that they take. A last line that a kill cut short is left out.

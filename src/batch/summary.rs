@@ -1,6 +1,6 @@
 //! The closing table of a batch.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Record;
 use crate::Verdict;
@@ -26,6 +26,17 @@ pub(crate) fn summary(records: &[Record]) -> String {
     lines.push(row("total", records.iter().collect()));
     let trusted = records.iter().filter(|record| record.problem.is_none() && record.error.is_none()).count();
     lines.extend((trusted > 0).then(|| format!("{trusted} had no problem, so their assumptions were taken on trust")));
+
+    let mut notes = BTreeMap::<&str, usize>::new();
+    for note in records.iter().flat_map(|record| record.trusted.iter().flatten().collect::<BTreeSet<_>>()) {
+        *notes.entry(note).or_default() += 1;
+    }
+    let mut notes: Vec<_> = notes.into_iter().collect();
+    notes.sort_by_key(|&(_, proofs)| std::cmp::Reverse(proofs));
+    // Only notes that are one proof's own are ever cut, so that none of those can push out what the options say.
+    let shared = notes.iter().filter(|&&(_, proofs)| proofs > 1 || proofs == records.len()).count();
+    let notes = notes.iter().map(|(note, proofs)| format!("{proofs:>10}  {note}"));
+    list(&mut lines, &format!("{:>10}  taken on trust", "proofs"), notes, shared + SHOWN);
 
     let mut holes = BTreeMap::<&str, (u64, usize)>::new();
     for (rule, &count) in records.iter().flat_map(|record| &record.holes) {

@@ -1,14 +1,14 @@
 //! `kanon batch` and `kanon report`.
 
-use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::{CheckArguments, input};
 use super::output::{say, warn, write_file};
-use crate::batch::{self, Journal, Record, Shard, exit_code, read_records, summary, write_csv};
-use crate::error::{Error, ErrorKind, Result};
+use crate::batch::{self, Journal, Plan, Record, Shard, exit_code, latest, read_records, summary, write_csv};
+use crate::digest::Basis;
+use crate::error::{Error, ErrorKind, Result, printable};
 
 #[derive(clap::Args)]
 pub(super) struct Batch {
@@ -24,7 +24,7 @@ pub(super) struct Batch {
     /// Write a line of JSON for each proof to this file, or to standard output for -
     #[arg(long, short = 'o', value_name = "FILE", visible_alias = "out")]
     report: Option<PathBuf>,
-    /// Keep what the report has, and check only the other proofs
+    /// Keep the records of the report that are up to date, and check only the other proofs
     #[arg(long, requires = "report")]
     resume: bool,
     /// Check only the I-th of N equal parts; I counts from 0 or from 1
@@ -41,20 +41,30 @@ fn is_stdout(path: Option<&Path>) -> bool {
 impl Batch {
     pub(super) fn run(self) -> Result<u8> {
         let (options, streamed) = (self.arguments.options(), is_stdout(self.report.as_deref()));
-        let mut pairs =
-            batch::pairs(&self.paths, self.list.as_deref().map(input), self.problems.as_deref(), self.shard)?;
+        options.expect_files()?;
+        let list = self.list.as_deref().map(input);
+        let pairs = batch::pairs(&options, &self.paths, list, self.problems.as_deref(), self.shard)?;
+        let basis = Basis::new(&options)?;
         let opened =
             self.report.as_deref().filter(|_| !streamed).map(|path| Journal::open(path, self.resume)).transpose()?;
-        let (mut journal, mut records) =
-            opened.map_or((None, Vec::new()), |(journal, records)| (Some(journal), records));
-        let done: HashSet<_> = records.iter().map(Record::key).collect();
-        pairs.retain(|pair| !done.contains(&pair.key()));
+        let (mut journal, earlier) = opened.map_or((None, Vec::new()), |(journal, records)| (Some(journal), records));
+        let Plan { pairs, mut records, outdated, left_out } = Plan::new(&options, &basis, pairs, earlier)?;
+        if outdated > 0 {
+            warn(format!("note: records that are out of date or have no digests, and are checked again: {outdated}"));
+        }
+        if left_out > 0 {
+            warn(format!("note: records of other proofs that are out of date, and are not counted: {left_out}"));
+        }
+        // With the report on standard output, the table says this on standard error.
+        if !streamed {
+            options.trusted().iter().for_each(|note| warn(format!("note: {}", printable(note))));
+        }
 
         let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} proofs, {eta} left {msg}");
         let bar =
             ProgressBar::new(pairs.len() as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
         let mut refused = 0;
-        let outcome = batch::run(options, &pairs, |record| {
+        let outcome = batch::run(options, &basis, &pairs, |record| {
             if let Some(error) =
                 record.error.as_ref().filter(|error| error.kind() == ErrorKind::Signature && record.format.is_none())
             {
@@ -99,16 +109,16 @@ pub(super) struct Merge {
 
 impl Merge {
     pub(super) fn run(self) -> Result<u8> {
-        let mut merged = BTreeMap::new();
+        let mut merged = Vec::new();
         for path in &self.reports {
             let (name, text) = (path.display().to_string(), input(path).read_all()?);
             let (records, length) = read_records(&name, &text)?;
             if length < text.len() {
                 warn(format!("note: the last line of {name} is cut short, and is left out"));
             }
-            merged.extend(records.into_iter().map(|record| (record.key(), record)));
+            merged.extend(records);
         }
-        let records: Vec<Record> = merged.into_values().collect();
+        let records = latest(merged);
         if let Some(path) = &self.csv {
             if path.is_file() && std::fs::read(path).is_ok_and(|text| text.starts_with(b"{")) {
                 return Err(Error::input(format!(

@@ -2,12 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
+use serde::Serialize;
+
 use super::arguments::{CheckArguments, input};
 use super::output::{say, warn};
 use super::progress::Progress;
 use super::watchdog;
+use crate::digest::{Basis, Digests, KANON_VERSION};
 use crate::error::{Error, Result, printable};
-use crate::{Options, Report, Usage, Verdict, checker};
+use crate::files::Role;
+use crate::{Input, Options, Report, Usage, Verdict, checker};
 
 /// The holes that are listed one by one.
 const LISTED_HOLES: usize = 20;
@@ -39,15 +43,22 @@ impl Check {
         let Check { proof, problem, json, stats, keep_going, trace, arguments } = self;
         let options = Options { stats, keep_going, trace, ..arguments.options() };
         let trusted = problem.is_none();
-        let print = move |report: &Report| if json { print_json(report) } else { print_text(report, trusted) };
-        let mut report = check(&options, &proof, problem.as_deref(), print)?;
-        report.notes.extend(
-            options.bundled_from.map(|folder| format!("the bundled signatures are read from {}", folder.display())),
-        );
+        let (mut report, digests) = if json {
+            check_with_digests(&options, &proof, problem.as_deref())?
+        } else {
+            (check(&options, &proof, problem.as_deref(), move |report| print_text(report, trusted))?, None)
+        };
         report.notes.extend(
             options.trace.filter(|_| report.trace.is_empty()).map(|step| format!("no step {step} was checked")),
         );
-        print(&report);
+        if json {
+            if report.error.is_none() {
+                report.trusted.iter().for_each(|note| warn(format!("note: {}", printable(note))));
+            }
+            print_json(&report, digests);
+        } else {
+            print_text(&report, trusted);
+        }
         Ok(report.verdict.exit_code())
     }
 }
@@ -59,21 +70,60 @@ pub(super) fn check(
     problem: Option<&Path>,
     print: impl FnOnce(&Report) + Send + 'static,
 ) -> Result<Report> {
+    watchdog::start(options, print);
+    check_watched(options, proof, problem, |path, _| input(path))
+}
+
+fn check_with_digests(options: &Options, proof: &Path, problem: Option<&Path>) -> Result<(Report, Option<Digests>)> {
+    watchdog::start(options, |report| print_json(report, None));
+    let basis = match Basis::new(options) {
+        Ok(basis) => basis,
+        Err(error) => {
+            watchdog::last_word();
+            return Ok((Report::of_error(error), None));
+        }
+    };
+    let log = basis.log();
+    let options = Options { files: log.files(), ..options.clone() };
+    let logged = |path: &Path, role| {
+        if path == Path::new("-") {
+            Input::reader("<stdin>", log.stream(Box::new(std::io::stdin()), role))
+        } else {
+            options.files.input(path, role)
+        }
+    };
+    let report = check_watched(&options, proof, problem, logged)?;
+    Ok((report, Some(log.digests())))
+}
+
+/// The check itself, once the watchdog runs. When it returns, the watchdog can no longer speak.
+fn check_watched(
+    options: &Options,
+    proof: &Path,
+    problem: Option<&Path>,
+    input: impl Fn(&Path, Role) -> Input,
+) -> Result<Report> {
     if proof == Path::new("-") && problem == Some(proof) {
         return Err(Error::input("only one of the proof and the problem can be standard input"));
     }
-    watchdog::start(options, print);
-    let opened = input(proof);
+    let opened = input(proof, Role::Proof);
     let progress = Progress::of(opened.meter(), proof);
-    let (report, env) = checker::check_keeping(options, opened, problem.map(input));
+    let (report, env) = checker::check_keeping(options, opened, problem.map(|path| input(path, Role::Problem)));
     std::mem::forget(env);
     drop(progress);
     watchdog::last_word();
     Ok(report)
 }
 
-fn print_json(report: &Report) {
-    say(serde_json::to_string(report).unwrap_or_default());
+fn print_json(report: &Report, digests: Option<Digests>) {
+    #[derive(Serialize)]
+    struct Line<'a> {
+        #[serde(flatten)]
+        report: &'a Report,
+        kanon_version: &'a str,
+        digests: Option<Digests>,
+    }
+    say(serde_json::to_string(&Line { report, kanon_version: KANON_VERSION, digests }).unwrap_or_default());
 }
 
 /// The last line of standard output is the verdict. A proof's `echo` goes there only if it cannot pass for one.

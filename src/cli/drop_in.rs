@@ -12,6 +12,11 @@ use crate::input::extension;
 use crate::options::seconds;
 use crate::{Format, Options, Verdict};
 
+/// The other tools have no flag for it, but the variable holds for every command.
+fn bundled_from() -> Option<PathBuf> {
+    std::env::var_os("KANON_SIGNATURES").filter(|folder| !folder.is_empty()).map(PathBuf::from)
+}
+
 #[derive(clap::Args)]
 pub(super) struct Ethos {
     /// The proof or signature [default: standard input]
@@ -66,6 +71,8 @@ impl Ethos {
             fragment: true,
             stats: self.stats,
             settings,
+            strict_includes: true,
+            bundled_from: bundled_from(),
             ..Options::default()
         };
         let report = check(&options, &file, self.reference.as_deref(), print_grounds)?;
@@ -142,6 +149,7 @@ impl Carcara {
             allow_unknown: given.ignore_unknown_rules,
             jobs: given.num_threads,
             stats: given.stats,
+            bundled_from: bundled_from(),
             ..Options::default()
         };
         let report = check(&options, &given.proof, given.problem.as_deref(), print_grounds)?;

@@ -82,7 +82,7 @@ impl Rules {
 
 /// The command at this place, with its comment.
 fn declaration(place: &Location) -> Result<String> {
-    let text = Source::File(PathBuf::new()).sibling(&place.file).open()?;
+    let text = Source::File(PathBuf::new()).sibling(&place.file).open(&Default::default())?;
     for chunk in Reader::new(text, &place.file, &Default::default(), Enclosure::Kept) {
         if let Some(command) = chunk?.items().find(|command| command.location() == *place) {
             let comment: String = command.comment().lines().map(|line| format!("; {line}\n")).collect();

@@ -1,34 +1,26 @@
-//! Loads files: at once, or when a proof first names one of their rules.
+//! Loads files, each once.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::source::Identity;
 use super::{Env, Layer, Source};
 use crate::error::{Error, ErrorKind, Result};
+use crate::files::Files;
 use crate::syntax::{Enclosure, Items, Reader, Sexp};
 
 const DEEPEST: usize = 200;
 
 #[derive(Clone, Default)]
 pub(super) struct Includes {
-    /// The files that were begun. None is read twice, so a cycle ends.
-    begun: FxHashSet<Identity>,
+    /// For each layer, the files that were begun and whose names a proof sees. None is read twice, so a cycle ends.
+    pub(super) begun: [FxHashSet<Identity>; 2],
     /// The files being read, outermost first.
     open: Vec<Source>,
-    waiting: Vec<Arc<Waiting>>,
-    /// Whether such a file is being read, perhaps in the middle of a step.
-    late: bool,
     /// A folder to read in place of the bundled files.
     folder: Option<PathBuf>,
-}
-
-struct Waiting {
-    source: Source,
-    /// The word after each `(declare-rule`, between spaces. It is a hint: a rule not found by it loads every file.
-    rules: Vec<u8>,
+    files: Files,
 }
 
 impl Env {
@@ -36,16 +28,21 @@ impl Env {
         self.includes.folder = folder;
     }
 
+    pub(crate) fn read_through(&mut self, files: Files) {
+        self.includes.files = files;
+    }
+
+    pub(crate) fn files(&self) -> &Files {
+        &self.includes.files
+    }
+
     fn locate(&self, source: Source) -> Source {
-        match (&self.includes.folder, source) {
-            (Some(folder), Source::Bundled(path)) => Source::File(folder.join(path)),
-            (_, source) => source,
-        }
+        source.located(self.includes.folder.as_deref())
     }
 
     /// Makes this the file that includes are relative to, and one that is not included again.
     pub(crate) fn begin_file(&mut self, source: Source) {
-        self.includes.begun.insert(source.identity());
+        self.includes.begun[self.layer as usize].insert(source.identity());
         self.includes.open.push(source);
     }
 
@@ -61,8 +58,32 @@ impl Env {
         }
     }
 
+    /// Whether the file's names are seen from here.
     pub(crate) fn has_read(&self, source: &Source) -> bool {
-        self.includes.begun.contains(&source.identity())
+        self.has_begun(&source.identity())
+    }
+
+    fn has_begun(&self, file: &Identity) -> bool {
+        self.includes.begun[..=self.layer as usize].iter().any(|files| files.contains(file))
+    }
+
+    /// Notes that a file is included, and tells whether it must be read.
+    fn begin_once(&mut self, file: &Identity) -> bool {
+        if self.has_begun(file) {
+            return false;
+        }
+        if self.layer == Layer::Signature && self.on_demand.has_begun(file) {
+            if !self.on_demand.is_reading {
+                self.reveal(file.clone());
+            }
+            return false;
+        }
+        if self.on_demand.is_reading {
+            self.on_demand.note_names(file.clone(), 0..0);
+        } else {
+            self.includes.begun[self.layer as usize].insert(file.clone());
+        }
+        true
     }
 
     /// Reads a signature into the current layer, unless it was read before.
@@ -81,17 +102,20 @@ impl Env {
         if self.includes.open.len() >= DEEPEST {
             return Err(Error::new(ErrorKind::Limit, format!("includes are nested more than {DEEPEST} deep")));
         }
-        if !self.includes.begun.insert(source.identity()) {
+        let file = source.identity();
+        if !self.begin_once(&file) {
             return Ok(());
         }
-        let mut reader = Reader::new(source.open()?, &source.to_string(), &self.names, Enclosure::Kept).sparing();
+        let first = self.mark().position();
+        let text = source.open(self.files())?;
+        let mut reader = Reader::new(text, &source.to_string(), &self.names, Enclosure::Kept).sparing();
         self.includes.open.push(source);
         let mut read = || {
             for chunk in &mut reader {
                 for command in chunk?.items() {
                     if command.head() == b"exit" {
                         return Ok(());
-                    } else if self.includes.late && !only_declares(command) {
+                    } else if self.on_demand.is_reading && !only_declares(command) {
                         return Err(Error::malformed(command, "a file that is included on demand can only declare"));
                     }
                     run(self, command).map_err(|error| error.at(command))?;
@@ -101,6 +125,9 @@ impl Env {
         };
         let outcome = read();
         self.includes.open.pop();
+        if self.on_demand.is_reading {
+            self.on_demand.note_names(file, first..self.mark().position());
+        }
         outcome
     }
 
@@ -114,39 +141,14 @@ impl Env {
             return Err(Error::malformed(command, "a file cannot be included under a local assumption"));
         }
         if on_demand {
-            let text = source.read()?;
-            if memchr::memmem::find(&text, b":on-demand").is_none() {
-                let mut rules = vec![b' '];
-                for at in memchr::memmem::find_iter(&text, b"(declare-rule ") {
-                    rules.extend(text[at + 14..].iter().take_while(|byte| !byte.is_ascii_whitespace()).chain(b" "));
-                }
-                self.includes.waiting.push(Arc::new(Waiting { source, rules }));
-                return Ok(());
-            }
+            return self.include_on_demand(source);
+        }
+        if self.on_demand.is_reading
+            && let Some(own) = self.includes.open.last()
+        {
+            self.on_demand.note_include(own.identity(), source.identity());
         }
         self.load(source)
-    }
-
-    pub(super) fn load_file_of_rule(&mut self, name: &str) -> Result<()> {
-        let word = format!(" {name} ");
-        let finder = memchr::memmem::Finder::new(&word);
-        self.load_waiting(|waiting| finder.find(&waiting.rules).is_some())
-    }
-
-    /// Loads every file that was included on demand.
-    pub(crate) fn load_everything(&mut self) -> Result<()> {
-        self.load_waiting(|_| true)
-    }
-
-    fn load_waiting(&mut self, wanted: impl Fn(&Waiting) -> bool) -> Result<()> {
-        let was = std::mem::replace(&mut self.layer, Layer::Signature);
-        let (mut outcome, late) = (Ok(()), std::mem::replace(&mut self.includes.late, true));
-        while let Some(position) = self.includes.waiting.iter().position(|file| outcome.is_ok() && wanted(file)) {
-            let source = self.includes.waiting.remove(position).source.clone();
-            outcome = self.load(source);
-        }
-        (self.layer, self.includes.late) = (was, late);
-        outcome
     }
 }
 

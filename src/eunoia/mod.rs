@@ -9,6 +9,7 @@ mod explain;
 mod includes;
 mod literals;
 mod logic;
+mod on_demand;
 mod print;
 mod programs;
 mod reference;
@@ -80,11 +81,14 @@ pub(crate) struct Env {
     pub(crate) settings: Settings,
     pub(crate) ledger: Ledger,
     symbols: [Scopes<Term>; 2],
+    /// What a problem or a proof sees of the signature's layer. It is fixed when the signature ends.
+    shown: Scopes<Term>,
     /// The end of the built-in names in the signature's layer.
     built_in: Mark,
     forms: terms::Forms,
     rules: rules::Rules,
     includes: includes::Includes,
+    on_demand: on_demand::OnDemand,
     datatypes: FxHashMap<Term, datatypes::Datatype>,
     script: script::Script,
     reference: Option<reference::Reference>,
@@ -111,9 +115,11 @@ impl Env {
             ledger: Ledger::default(),
             built_in: symbols.mark(),
             symbols: [symbols, Scopes::default()],
+            shown: Scopes::default(),
             forms,
             rules: Default::default(),
             includes: Default::default(),
+            on_demand: Default::default(),
             datatypes: Default::default(),
             script: Default::default(),
             reference: None,
@@ -127,7 +133,11 @@ impl Env {
     }
 
     /// Ends the signature: what is read from here on is a problem or a proof.
-    pub(crate) fn for_proof(self) -> Env {
+    pub(crate) fn for_proof(mut self) -> Env {
+        if self.layer == Layer::Signature {
+            self.shown = self.names_to_show();
+        }
+        self.kernel.budget.start_afresh();
         Env { layer: Layer::Proof, in_signature: false, ..self }
     }
 
@@ -167,10 +177,17 @@ impl Env {
         outcome
     }
 
-    /// The meanings of a name in one layer, latest first.
+    /// The meanings of a name in one layer that can be seen from here, latest first.
     #[inline]
     pub(crate) fn meanings_in(&self, layer: Layer, name: Name) -> impl Iterator<Item = Term> {
-        self.symbols[layer as usize].all(name).copied()
+        let from_proof = layer == Layer::Signature && self.layer == Layer::Proof;
+        let scopes = if from_proof { &self.shown } else { &self.symbols[layer as usize] };
+        scopes.all(name).copied()
+    }
+
+    /// The meanings of a name inside the signature, latest first. They depend on which files have been loaded on demand.
+    pub(crate) fn inner_meanings(&self, name: &str) -> impl Iterator<Item = Term> {
+        self.symbols[Layer::Signature as usize].all(self.names.intern(name)).copied()
     }
 
     /// The meanings that a name had in the current layer at the mark, latest first.
@@ -193,10 +210,10 @@ impl Env {
     #[inline]
     pub(crate) fn meaning(&self, name: Name) -> Option<Term> {
         let own = self.symbols[self.layer as usize].get(name);
-        own.or_else(|| self.symbols[Layer::Signature as usize].get(name)).copied()
+        own.or_else(|| self.shown.get(name)).copied()
     }
 
-    /// What the signature last declared under this name, whatever a proof or problem has made of the name.
+    /// What the signature last declared under this name for proofs to see, whatever a proof or problem has made of the name.
     pub(crate) fn theory_symbol(&self, name: &str) -> Option<Term> {
         self.meanings_in(Layer::Signature, self.names.intern(name)).next()
     }

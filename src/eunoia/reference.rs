@@ -21,17 +21,19 @@ impl Env {
             return Err(Error::malformed(command, "there can be one reference, outside every local assumption"));
         }
         let source = self.named_file(items.next().unwrap_or(command))?;
-        let normalizer = items.next().map(|at| self.term(at)).transpose()?;
+        let written = items.next();
+        let normalizer = written.map(|at| self.term(at)).transpose()?;
+        let mut note = format!("only the assumptions after its `reference` command are held against {source}");
+        if let Some(written) = written {
+            note += &format!(", and the normalizer {} is taken on trust", written.excerpt());
+        }
+        self.ledger.trusted.push(note);
         self.kernel.commit();
         self.reference = Some(Reference { normalizer, levels: vec![Default::default()] });
         let was = std::mem::replace(&mut self.in_signature, false);
         let outcome = self.read_file(source, Env::reference_command);
         self.in_signature = was;
         outcome.map_err(|error| error.blame(ErrorKind::Input))
-    }
-
-    pub(crate) fn has_reference(&self) -> bool {
-        self.reference.is_some()
     }
 
     fn normalized(&mut self, formula: Term) -> Result<Term> {

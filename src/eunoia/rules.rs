@@ -24,6 +24,8 @@ pub(super) struct Rules {
     named: [FxHashMap<Name, RuleId>; 2],
     /// Indexed by rule.
     infos: Vec<Arc<RuleInfo>>,
+    /// Indexed by rule: whether no file that waits has a further form of it.
+    complete: Vec<bool>,
     /// Each declaration of a program or of a form of a rule: its program, its parameters, and its place.
     declarations: Vec<Arc<Declaration>>,
 }
@@ -37,6 +39,11 @@ pub(crate) struct Declaration {
 }
 
 impl Rules {
+    /// Notes that another file waits, which may add to any rule.
+    pub(super) fn expect_more_forms(&mut self) {
+        self.complete.clear();
+    }
+
     pub(super) fn note_program(
         &mut self,
         program: Term,
@@ -68,22 +75,40 @@ impl Env {
             .copied()
     }
 
-    /// The rule of this name, loading its file if need be.
+    #[inline]
+    fn complete_rule(&self, name: Name) -> Option<RuleId> {
+        self.loaded_rule(name).filter(|rule| self.rules.complete.get(rule.index()) == Some(&true))
+    }
+
+    /// The rule of this name with all its forms, loading their files if need be.
     pub(crate) fn find_rule(&mut self, name: &str) -> Result<Option<RuleId>> {
         let key = self.names.intern(name);
-        if self.loaded_rule(key).is_none() {
-            self.load_file_of_rule(name)?;
+        if let Some(rule) = self.complete_rule(key) {
+            return Ok(Some(rule));
+        }
+        if !self.rules.named[Layer::Proof as usize].contains_key(&key) {
+            self.load_files_of_rule(name)?;
         }
         if self.loaded_rule(key).is_none() {
             self.load_everything()?;
         }
-        Ok(self.loaded_rule(key))
+        let found = self.loaded_rule(key);
+        if let Some(rule) = found {
+            self.rules.complete.resize(self.rules.infos.len(), false);
+            self.rules.complete[rule.index()] = true;
+        }
+        Ok(found)
     }
 
     /// The rule that a step names, if there is one.
     #[inline]
     pub(crate) fn rule_at(&mut self, name: Sexp<'_>) -> Result<Option<RuleId>> {
-        match self.loaded_rule(symbol(name)?) {
+        match self.complete_rule(symbol(name)?) {
+            None if name.text().contains(char::REPLACEMENT_CHARACTER) => {
+                // The text has lost bytes of the name, and could be that of another rule.
+                self.load_everything()?;
+                Ok(self.loaded_rule(symbol(name)?))
+            }
             None => self.find_rule(&name.text()),
             found => Ok(found),
         }

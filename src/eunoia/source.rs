@@ -6,7 +6,8 @@ use std::io::Cursor;
 use std::path::{Component, Path, PathBuf};
 
 use crate::error::{Error, Result};
-use crate::input::{Input, Stream};
+use crate::files::{Files, Role};
+use crate::input::Stream;
 
 /// The files of `signatures/`, sorted by path.
 pub(crate) const BUNDLED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/signatures.rs"));
@@ -46,6 +47,14 @@ impl Source {
         Source::Bundled(parts.join("/"))
     }
 
+    /// The file to read in its place, if a folder replaces the bundled files.
+    pub(crate) fn located(self, folder: Option<&Path>) -> Source {
+        match (folder, self) {
+            (Some(folder), Source::Bundled(path)) => Source::File(folder.join(path)),
+            (_, source) => source,
+        }
+    }
+
     pub(super) fn identity(&self) -> Identity {
         match self {
             #[cfg(unix)]
@@ -65,16 +74,16 @@ impl Source {
         }
     }
 
-    pub(crate) fn open(&self) -> Result<Stream> {
+    pub(crate) fn open(&self, files: &Files) -> Result<Stream> {
         match self {
-            Source::File(path) => Ok(Input::file(path).open()?.take_stream()),
-            Source::Bundled(_) => Ok(Box::new(Cursor::new(self.read()?))),
+            Source::File(path) => Ok(files.input(path, Role::Other).open()?.take_stream()),
+            Source::Bundled(_) => Ok(Box::new(Cursor::new(self.read(files)?))),
         }
     }
 
-    pub(super) fn read(&self) -> Result<Cow<'static, [u8]>> {
+    pub(super) fn read(&self, files: &Files) -> Result<Cow<'static, [u8]>> {
         match self {
-            Source::File(path) => Input::file(path).read_all().map(Cow::Owned),
+            Source::File(path) => files.read(path).map(Cow::Owned),
             Source::Bundled(path) => match BUNDLED.binary_search_by_key(&path.as_str(), |(name, _)| name) {
                 Ok(position) => Ok(BUNDLED[position].1.as_bytes().into()),
                 Err(_) => Err(Error::input(format!("there is no bundled file {path}"))),

@@ -3,60 +3,93 @@
 use std::path::{Path, PathBuf};
 
 use super::smtlib::{Definitions, Problem, Style};
-use super::{Job, for_each_command};
+use super::{Job, bundled_signature, for_each_command};
 use crate::error::{Error, Result};
 use crate::eunoia::{Env, Layer, Source, count, list, parts, symbol};
+use crate::files::expect_regular;
 use crate::input::Opened;
 use crate::kernel::Term;
 use crate::syntax::{Mark, Sexp};
+use crate::{Format, Options};
 
 pub(crate) const STYLE: Style = Style { definitions: Definitions::Lambdas, keep_lets: false, symmetric: false };
 
 pub(super) fn check(env: &mut Env, mut job: Job<'_>, is_signature: bool) -> Result<()> {
     env.begin_file(Source::File(job.proof.path.clone().unwrap_or_default()));
     env.forget_refutation();
+    let options = job.options;
     if let Some(mut problem) = job.problem.take() {
         env.forget_proofs();
         let mut problem = Problem::read(env, &mut problem, STYLE, job.options)?;
         problem.export_names(env);
         env.numerals_adapt = true;
         let declared = env.mark();
-        for_each_command(env, &mut job, |env, command| guarded(env, &mut problem, declared, command))?;
+        for_each_command(env, &mut job, |env, command| guarded(env, options, &mut problem, declared, command))?;
     } else {
         env.in_signature = is_signature;
         let mut included = Vec::new();
         for_each_command(env, &mut job, |env, command| match command.head() {
-            b"include" if !is_signature => {
+            b"include" => {
                 let source = env.named_file(list(command)?.nth(1).unwrap_or(command))?;
                 let absent = matches!(&source, Source::File(path) if !path.exists());
-                if env.has_read(&source) || absent && names_cpc(&source) {
-                    return Ok(());
+                if absent && !is_signature && names_cpc(&source) {
+                    return stand_in(env, options, &source);
                 }
-                included.push(source.to_string());
+                if !env.has_read(&source) {
+                    included.push(source.to_string());
+                }
                 env.command(command)
             }
             _ => env.command(command),
         })?;
-        note_trust(env, &included, is_signature);
+        note_trust(env, &included);
+        if job.fragment && !options.fragment {
+            env.ledger.trusted.push("a Eunoia file is checked as a fragment, which need not refute anything".into());
+        }
     }
     env.finish_script(job.fragment)
 }
 
-fn note_trust(env: &mut Env, included: &[String], is_signature: bool) {
-    let counted =
-        |count: usize, what: &str| (count > 0).then(|| format!("{count} {what}{}", if count == 1 { "" } else { "s" }));
-    let assumptions = if env.has_reference() { 0 } else { env.ledger.assumptions as usize };
-    let rules = env.rules().iter().filter(|rule| rule.own).count();
-    let mut trusted: Vec<String> = counted(assumptions, "assumption").into_iter().collect();
-    trusted.extend(counted(rules, "rule").map(|rules| format!("{rules} of its own")));
-    trusted.extend(included.iter().map(|file| format!("the file {file}")));
-    if !trusted.is_empty() || !is_signature && !env.has_reference() {
-        trusted.push("its declarations".into());
-        env.ledger.warn(format!("no problem was given, so the proof is trusted for {}", trusted.join(", ")));
+/// Says what a proof without a problem has brought along. A `reference` is no excuse: the proof chose it.
+fn note_trust(env: &mut Env, included: &[String]) {
+    let plural = |count: usize| if count == 1 { "" } else { "s" };
+    let mut trusted = Vec::new();
+    let assumptions = env.ledger.assumptions as usize;
+    if assumptions > 0 {
+        trusted.push(format!("{assumptions} assumption{}", plural(assumptions)));
     }
+    let rules = env.rules().iter().filter(|rule| rule.own).count();
+    if rules > 0 {
+        trusted.push(format!("{rules} rule{} of its own", plural(rules)));
+    }
+    trusted.extend(included.iter().map(|file| format!("the file {file}")));
+    trusted.push("its declarations".into());
+    env.ledger.trusted.push(format!("no problem was given, so the proof is trusted for {}", trusted.join(", ")));
 }
 
-fn names_cpc(source: &Source) -> bool {
+/// Lets the signature in use serve for a file of cvc5's that a proof includes.
+fn stand_in(env: &mut Env, options: &Options, source: &Source) -> Result<()> {
+    let mut why = "is not read";
+    if let Source::File(path) = source {
+        if options.strict_includes {
+            expect_regular(path)?;
+        }
+        if !path.exists() {
+            options.files.miss(path);
+            why = "does not exist";
+        }
+    }
+    let is_bundled = bundled_signature(Format::Cpc).is_some_and(|path| env.has_read(&Source::Bundled(path.into())));
+    let signature = if is_bundled { "the bundled signature" } else { "the signature in use" };
+    let note = format!("the proof includes {source}, which {why}: {signature} stands in for it");
+    if env.ledger.trusted.last() != Some(&note) {
+        env.ledger.trusted.push(note);
+    }
+    Ok(())
+}
+
+/// Whether this is one of the files that cvc5's own signature starts from.
+pub(crate) fn names_cpc(source: &Source) -> bool {
     matches!(source, Source::File(path) if path.file_name().is_some_and(|name| name == "Cpc.eo" || name == "CpcExpert.eo"))
 }
 
@@ -74,7 +107,7 @@ pub(crate) fn first_include(proof: &mut Opened) -> Result<Option<Source>> {
 }
 
 /// One command of a proof that has a problem, whose names were bound before `declared`.
-fn guarded(env: &mut Env, problem: &mut Problem, declared: Mark, command: Sexp<'_>) -> Result<()> {
+fn guarded(env: &mut Env, options: &Options, problem: &mut Problem, declared: Mark, command: Sexp<'_>) -> Result<()> {
     match command.head() {
         b"step" | b"step-pop" | b"assume-push" | b"echo" => env.command(command),
         b"assume" => env.assume(command, |env, at, formula| problem.admit(env, at, formula)),
@@ -92,7 +125,8 @@ fn guarded(env: &mut Env, problem: &mut Problem, declared: Mark, command: Sexp<'
         }
         b"declare-datatype" | b"declare-datatypes" => env.repeat_datatypes(command),
         b"include" => match env.named_file(parts::<2>(command, "(include FILE)")?[1])? {
-            source if env.has_read(&source) || names_cpc(&source) => Ok(()),
+            source if env.has_read(&source) => Ok(()),
+            source if names_cpc(&source) => stand_in(env, options, &source),
             _ => Err(Error::rejected(
                 command,
                 "a proof of a problem cannot include a file: give it with --with or --signature",

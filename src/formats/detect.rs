@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use crate::error::{Error, Result};
+use crate::files::{Files, Role};
 use crate::input::Opened;
-use crate::{Format, Input, clausal};
+use crate::{Format, clausal};
 
 /// How far the content is searched for a command that only one format has.
 const FARTHEST: usize = 1 << 26;
@@ -72,8 +73,8 @@ pub(crate) fn detect(proof: &mut Opened, mut problem: Option<&mut Opened>, given
 }
 
 /// Whether a file of rules is in RARE. Carcara's copy of cvc5's rewrites has the extension of Eunoia.
-pub(crate) fn is_rare(path: &Path) -> Result<bool> {
-    let mut file = Input::file(path).open()?;
+pub(crate) fn is_rare(files: &Files, path: &Path) -> Result<bool> {
+    let mut file = files.input(path, Role::Other).open()?;
     let first = words(file.peek(1 << 16)?).nth(1).unwrap_or_default();
     Ok(matches!(first, b"declare-rare-rule" | b"define-rule" | b"define-rule*" | b"define-cond-rule")
         || file.extension() == "rare")

@@ -15,8 +15,9 @@ pub(crate) use stream::{chunks, for_each_command, is_solver_talk};
 
 use crate::error::{Error, Result};
 use crate::eunoia::Env;
-use crate::input::{Opened, sibling};
-use crate::{Format, Input, Options};
+use crate::files::{Role, expect_regular, sibling};
+use crate::input::Opened;
+use crate::{Format, Options};
 
 /// One proof to check.
 pub(crate) struct Job<'a> {
@@ -38,8 +39,11 @@ impl Job<'_> {
                 self.proof.name
             ))
         })?;
-        env.ledger.warn(format!("the problem is taken to be {}", path.display()));
-        Input::file(path).open()
+        expect_regular(&path)?;
+        env.ledger.trusted.push(format!("the problem is taken to be {}", path.display()));
+        let mut problem = self.options.files.input(&path, Role::Problem).open()?;
+        problem.memory = self.options.max_memory;
+        Ok(problem)
     }
 }
 

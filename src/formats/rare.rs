@@ -4,7 +4,6 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
-use crate::Input;
 use crate::error::{Error, ErrorKind, Result};
 use crate::eunoia::{Env, Source, list, parts, symbol};
 use crate::kernel::Attribute;
@@ -33,7 +32,7 @@ struct Rewrite<'a> {
 }
 
 pub(crate) fn load(env: &mut Env, path: &Path) -> Result<()> {
-    let text = Input::file(path).read_all()?;
+    let text = env.files().read(path)?;
     env.load(Source::Bundled("lib/rare.eo".into()))?;
     let mut read = || {
         for chunk in Reader::new(&text[..], &path.display().to_string(), &env.names.clone(), Enclosure::Kept) {

@@ -65,6 +65,12 @@ impl Budget {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
+    /// Keeps the limits, and forgets all work so far.
+    pub(crate) fn start_afresh(&mut self) {
+        self.slice = SLICE;
+        self.spent = 0;
+    }
+
     #[inline]
     pub(super) fn next_command(&mut self) {
         self.spent = 0;

@@ -99,7 +99,8 @@ fn check_and_settle(
         return formats::check(env, format, job).map(|()| Vec::new());
     }
     let folder = job.proof.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).to_owned();
-    let trimmer = Arc::new(Trimmer { options: options.oracle.clone(), folder, ..Trimmer::default() });
+    let files = options.files.clone();
+    let trimmer = Arc::new(Trimmer { options: options.oracle.clone(), folder, files, ..Trimmer::default() });
     env.kernel.world.oracle = Some(trimmer.clone());
     env.ledger.fill_holes = options.oracle.fill_holes;
     let outcome = formats::check(env, format, job).and_then(|()| {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::trusted::symbol;
-use crate::eunoia::{Env, Layer, Printer};
+use crate::eunoia::{Env, Printer};
 use crate::kernel::{Attribute, Bounded, Kind, Number, Term, Value};
 
 /// The signature's symbols whose first arguments are indices though they are not opaque, and how many.
@@ -44,7 +44,7 @@ pub(crate) enum Shape {
 /// Whether this is a symbol that a problem or a proof declared.
 pub(crate) fn is_declared(env: &Env, symbol: Term) -> bool {
     let name = env.kernel.name(symbol).filter(|_| env.kernel.terms.kind(symbol) == Kind::Constant);
-    name.is_some_and(|name| env.meanings_in(Layer::Signature, env.names.intern(name)).all(|own| own != symbol))
+    name.is_some_and(|name| env.inner_meanings(name).all(|own| own != symbol))
 }
 
 pub(crate) fn shape(env: &mut Env, term: Term) -> Bounded<Shape> {

@@ -21,6 +21,13 @@ struct Binding<T> {
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Mark(usize);
 
+impl Mark {
+    /// The number of bindings before it.
+    pub(crate) fn position(self) -> usize {
+        self.0
+    }
+}
+
 impl<T> Default for Scopes<T> {
     fn default() -> Self {
         Scopes { latest: Vec::new(), bindings: Vec::new() }

@@ -103,7 +103,7 @@ const VERSION_1: &str = r#"{"version":1,"proof":"=a,b.cpc","problem":null,"verdi
 fn a_stored_report_opens_and_its_text_stays_text_in_csv() {
     let folder = Folder::with(&[
         ("old", VERSION_1),
-        ("new", &VERSION_1.replace(":1,\"proof", ":2,\"proof")),
+        ("new", &VERSION_1.replace(":1,\"proof", ":3,\"proof")),
         ("junk", "junk\n"),
     ]);
     let csv = folder.kanon("report old --csv -").stdout;

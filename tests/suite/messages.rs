@@ -61,6 +61,8 @@ fn json() {
     let text = output("--json", "(step b :rule trust :args (p))\n(step c :rule less :args (2 1))");
     let mut report: serde_json::Value = serde_json::from_str(text.lines().next().unwrap()).unwrap();
     assert!(report["seconds"].take().is_f64());
+    assert!(report["kanon_version"].take().is_string() && report["digests"]["signature"].take().is_string());
+    assert!(report["digests"]["options"].take().is_string());
     assert_snapshot!(serde_json::to_string_pretty(&report).unwrap());
 }
 

@@ -61,6 +61,11 @@ fn run_in(folder: &Path, words: &str) -> Run {
     }
 }
 
+/// The lines of a report.
+pub fn records(text: &str) -> Vec<serde_json::Value> {
+    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
 /// Checks a proof with the default options. The name's extension is a hint at the format.
 pub fn check(name: &str, proof: &str, problem: Option<&str>) -> Report {
     kanon::check(&Options::default(), Input::bytes(name, proof), problem.map(|text| Input::bytes("problem.smt2", text)))

@@ -29,11 +29,11 @@ use self::support::Support;
 use self::theory::Theory;
 use self::vocabulary::Vocabulary;
 use super::{Job, dimacs};
-use crate::Input;
 use crate::clausal::{self, Dialect, Lit, Prover, Refutation};
 use crate::error::{Error, ErrorKind, Result};
 use crate::eunoia::{Env, Usage};
-use crate::input::{Opened, sibling};
+use crate::files::{expect_regular, sibling};
+use crate::input::Opened;
 
 /// How much of a problem is searched for a line that DIMACS has not.
 const SAMPLE: usize = 1 << 26;
@@ -81,7 +81,7 @@ fn run(env: &mut Env, mut job: Job<'_>) -> Result<Checked> {
         problem.extend(env, &vocabulary, &path.to_string_lossy(), &text);
     }
     let witnesses = match &job.options.witnesses {
-        Some(path) => Input::file(path).read_all()?,
+        Some(path) => env.files().read(path)?,
         None => beside("support").and_then(|path| advice(env, &path)).unwrap_or_default(),
     };
     let proof = clausal::read_drat(&certificate, Dialect::Theory, &mut problem.variables).map_err(&located)?;
@@ -107,7 +107,8 @@ fn run(env: &mut Env, mut job: Job<'_>) -> Result<Checked> {
 
 /// The content of a file that lies beside the proof. The check can do without it.
 fn advice(env: &mut Env, path: &Path) -> Option<Vec<u8>> {
-    Input::file(path).read_all().map_err(|error| env.ledger.warn(error.message().to_owned())).ok()
+    let text = expect_regular(path).and_then(|()| env.files().read(path));
+    text.map_err(|error| env.ledger.warn(error.message().to_owned())).ok()
 }
 
 /// Whether a problem that is no S-expression is GNF rather than plain DIMACS.

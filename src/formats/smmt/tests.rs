@@ -2,6 +2,7 @@
 
 use super::definition::Definition;
 use super::*;
+use crate::Input;
 use crate::{Format, Options, checker};
 
 /// The inputs, which are the variables from 2 on.

@@ -26,7 +26,7 @@ pub(super) type Equate = fn(&mut Session<'_, '_>, Term, Term, Ground<'_>) -> Att
 /// The circuit of a vector or of a formula about vectors. A step must state it, so it is worked out by the program
 /// that the step's rule will call.
 pub(super) fn circuit(env: &mut Env, rule: &str, term: Term) -> Attempt<Option<Term>> {
-    let Some(blast) = env.find_rule(rule)?.and(env.theory_symbol("$bv_blast")) else { return Ok(None) };
+    let Some(blast) = env.find_rule(rule)?.and(env.inner_meanings("$bv_blast").next()) else { return Ok(None) };
     Ok(Some(env.kernel.call(blast, &[term])?).filter(|&circuit| env.kernel.terms.is_value(circuit)))
 }
 

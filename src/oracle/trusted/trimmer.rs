@@ -20,6 +20,7 @@ pub(crate) struct Trimmer {
     pub(crate) options: OracleOptions,
     /// What the names of DRAT and LRAT files are relative to.
     pub(crate) folder: PathBuf,
+    pub(crate) files: crate::files::Files,
     pub(crate) phases: Phases,
 }
 
@@ -141,9 +142,10 @@ impl Oracle for Trimmer {
         let path = self.folder.join(file);
         // A proof chooses the name, and a device or a pipe could keep the checker waiting.
         if !path.is_file() {
+            self.files.miss(&path);
             return Ok(Err(format!("there is no regular file {}", path.display())));
         }
-        let proof = match crate::Input::file(&path).read_all() {
+        let proof = match self.files.read(&path) {
             Ok(proof) => proof,
             Err(error) => return Ok(Err(error.message().to_owned())),
         };
