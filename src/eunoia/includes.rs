@@ -117,6 +117,8 @@ impl Env {
                         return Ok(());
                     } else if self.on_demand.is_reading && !only_declares(command) {
                         return Err(Error::malformed(command, "a file that is included on demand can only declare"));
+                    } else if self.on_demand.is_reading && command.head() == b"declare-logic" {
+                        return Err(Error::malformed(command, "the logic cannot be declared on demand"));
                     }
                     run(self, command).map_err(|error| error.at(command))?;
                 }

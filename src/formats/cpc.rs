@@ -47,6 +47,8 @@ pub(super) fn check(env: &mut Env, mut job: Job<'_>, is_signature: bool) -> Resu
             env.ledger.trusted.push("a Eunoia file is checked as a fragment, which need not refute anything".into());
         }
     }
+    // A proof's `set-option` cannot take back what the user asked for.
+    env.settings.require_false |= options.settings.require_false;
     env.finish_script(job.fragment)
 }
 

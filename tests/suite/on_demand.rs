@@ -22,9 +22,9 @@ fn the_names_of_bundled_files_are_hidden_from_proofs_and_not_from_added_files() 
     assert_eq!(code(&folder, "", "(define a () $bv_blast)"), 1);
     assert_eq!(code(&folder, "--with with.eo", "(define a () $bv_blast)"), 1);
     assert_eq!(code(&folder, "--with with.eo", "(define a () shown)"), 0);
-    assert_eq!(folder.kanon("eval $bv_blast").code, 0);
+    assert!(folder.kanon("eval $bv_blast").stderr.contains("no case for"));
     folder.write("y.cpc", format!("{loads} (define b () $bv_blast)"));
-    assert!(folder.kanon("check y.cpc --keep-going").stderr.contains("(define b"));
+    assert!(folder.kanon("check y.cpc --keep-going").stderr.contains("unknown symbol `$bv_blast`"));
     assert_eq!(code(&folder, "", "(include \"kanon:cpc/bitvectors/blast.eo\") (define a () $bv_blast)"), 0);
 }
 
@@ -63,6 +63,15 @@ fn a_rule_has_all_its_forms_in_the_order_of_the_includes() {
         assert_eq!(code(&folder, "--signature main.eo", &format!("{first} {steps}")), 0);
     }
     assert_eq!(code(&folder, "--signature main.eo", "(step a :rule other)"), 2);
+}
+
+#[test]
+fn the_logic_cannot_wait() {
+    let folder = Folder::with(&[
+        ("main.eo", "(include \"late.eo\" :on-demand)"),
+        ("late.eo", "(declare-logic) (declare-rule load () :conclusion true)"),
+    ]);
+    assert_eq!(code(&folder, "--signature main.eo", "(step a :rule load)"), 2);
 }
 
 #[test]

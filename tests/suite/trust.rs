@@ -76,6 +76,12 @@ fn the_bundled_signature_does_not_cover_for_a_missing_or_broken_one() {
 }
 
 #[test]
+fn a_proof_cannot_excuse_itself_from_a_refutation() {
+    let folder = Folder::with(&[("x.cpc", "(set-option :require-proof-of-false false) (assume a true)")]);
+    assert_eq!(folder.kanon("ethos --require-proof-of-false x.cpc").code, 1);
+}
+
+#[test]
 fn a_missing_file_is_an_error_also_where_the_format_has_no_use_for_it() {
     let folder = Folder::with(&[("x.drat", "0\n"), ("x.cnf", "p cnf 1 2\n1 0\n-1 0\n")]);
     assert!(folder.kanon("check --json x.drat").stdout.contains("\"trusted\":[\"the problem is taken to be x.cnf\"]"));
