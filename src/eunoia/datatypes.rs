@@ -12,10 +12,17 @@ pub(crate) type SortReader = fn(&mut Env, Sexp<'_>) -> Result<Term>;
 
 #[derive(Clone)]
 pub(super) struct Datatype {
-    parameters: Vec<Term>,
+    pub(super) parameters: Vec<Term>,
     constructors: Vec<Constructor>,
     /// The names that the declaration bound, other than the sort's.
     symbols: Vec<(Name, Term)>,
+}
+
+impl Datatype {
+    /// The sorts of all its constructors' fields.
+    pub(super) fn fields(&self) -> impl Iterator<Item = Term> {
+        self.constructors.iter().flat_map(|constructor| &constructor.fields).map(|&(_, sort)| sort)
+    }
 }
 
 #[derive(Clone, PartialEq)]
@@ -25,13 +32,13 @@ struct Constructor {
 }
 
 /// One datatype as it is written.
-struct Written<'a> {
-    name: Sexp<'a>,
-    parameters: Vec<Sexp<'a>>,
-    constructors: Items<'a>,
+pub(crate) struct Written<'a> {
+    pub(crate) name: Sexp<'a>,
+    pub(crate) parameters: Vec<Sexp<'a>>,
+    pub(crate) constructors: Items<'a>,
 }
 
-fn written(command: Sexp<'_>) -> Result<Vec<Written<'_>>> {
+pub(crate) fn written(command: Sexp<'_>) -> Result<Vec<Written<'_>>> {
     let [word, names, bodies] = parts(command, "the datatypes' names, then their constructors")?;
     let single = word.source() == b"declare-datatype";
     let (names, bodies) = if single { (names.alone(), bodies.alone()) } else { (list(names)?, list(bodies)?) };
@@ -65,7 +72,8 @@ fn spelled(at: Sexp<'_>) -> Result<(Name, String)> {
 }
 
 impl Env {
-    /// Declares the sorts, constructors and selectors. Outside a signature, each sort must have a finite value.
+    /// Declares the sorts, constructors and selectors. Outside a signature, each sort must recur only strictly
+    /// positively, and have a finite value.
     pub(crate) fn declare_datatypes(&mut self, command: Sexp<'_>, read_sort: SortReader) -> Result<()> {
         let all = written(command)?;
         let mut sorts = Vec::new();
@@ -79,6 +87,13 @@ impl Env {
             let constructors = self.constructors(datatype, &parameters, read_sort)?;
             let symbols = self.declare_constructors(sort, &parameters, &constructors);
             self.datatypes.insert(sort, Datatype { parameters, constructors, symbols });
+        }
+        if let Some(sort) = self.find_negative_recursion(&sorts)?
+            && !self.in_signature
+        {
+            let message = format!("the datatype `{}` recurs in a place that is not strictly positive", self.show(sort));
+            let note = "it cannot be left of `->`, an array's index, or an argument of a sort that may put it there";
+            return Err(Error::malformed(command, message).note("note", note));
         }
         if !self.in_signature && !self.well_founded(&sorts)? {
             return Err(Error::malformed(command, "a datatype here has no finite value"));

@@ -10,6 +10,7 @@ mod includes;
 mod literals;
 mod logic;
 mod on_demand;
+mod positivity;
 mod print;
 mod programs;
 mod reference;
@@ -19,7 +20,7 @@ mod source;
 mod steps;
 mod terms;
 
-pub(crate) use datatypes::SortReader;
+pub(crate) use datatypes::{SortReader, written as written_datatypes};
 pub(crate) use explain::NO_FORMULA;
 pub(crate) use literals::{Numerals, literal};
 pub(crate) use print::Printer;
@@ -28,7 +29,7 @@ pub(crate) use source::{BUNDLED, Source};
 pub(crate) use steps::{Debt, Ledger, Site};
 pub use steps::{Hole, Usage};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::{Error, Result};
 use crate::kernel::{Kernel, Term};
@@ -90,6 +91,8 @@ pub(crate) struct Env {
     includes: includes::Includes,
     on_demand: on_demand::OnDemand,
     datatypes: FxHashMap<Term, datatypes::Datatype>,
+    /// The datatypes' parameters that reach a place that is not strictly positive.
+    negative_parameters: FxHashSet<Term>,
     script: script::Script,
     reference: Option<reference::Reference>,
     /// The operands of the term being read.
@@ -121,6 +124,7 @@ impl Env {
             includes: Default::default(),
             on_demand: Default::default(),
             datatypes: Default::default(),
+            negative_parameters: Default::default(),
             script: Default::default(),
             reference: None,
             operands: Vec::new(),

@@ -1,0 +1,80 @@
+//! Whether datatypes recur only strictly positively. One that holds its own predicates has no model, by Cantor's
+//! theorem, and its constructors' axioms would refute any problem.
+
+use rustc_hash::FxHashSet;
+
+use super::{Env, Layer};
+use crate::error::Result;
+use crate::kernel::{Kind, Term};
+
+/// The signature's sorts whose values hold their arguments' values and nothing else of them.
+const CONTAINERS: [&str; 5] = ["Seq", "Set", "Tuple", "Bag", "Nullable"];
+
+impl Env {
+    /// Notes which parameters of these mutually recursive datatypes reach a place that is not strictly positive, and
+    /// gives one of the datatypes that is itself in such a place.
+    pub(super) fn find_negative_recursion(&mut self, sorts: &[Term]) -> Result<Option<Term>> {
+        loop {
+            let fields = sorts.iter().flat_map(|sort| self.datatypes[sort].fields()).collect();
+            let negative = self.negative_parts(fields)?;
+            let mut changed = false;
+            for sort in sorts {
+                for &parameter in &self.datatypes[sort].parameters {
+                    if negative.contains(&parameter) {
+                        changed |= self.negative_parameters.insert(parameter);
+                    }
+                }
+            }
+            if !changed {
+                return Ok(sorts.iter().copied().find(|sort| negative.contains(sort)));
+            }
+        }
+    }
+
+    /// Everything that occurs in these sorts in a place that is not strictly positive, as far as is known yet.
+    fn negative_parts(&mut self, mut pending: Vec<Term>) -> Result<FxHashSet<Term>> {
+        let mut seen = FxHashSet::default();
+        let mut roots = Vec::new();
+        while let Some(sort) = pending.pop() {
+            if !seen.insert(sort) {
+                continue;
+            }
+            match self.kernel.terms.kind(sort) {
+                Kind::Constant | Kind::Parameter => {}
+                Kind::Arrow => {
+                    let (domain, range) = self.kernel.terms.children(sort).expect("an arrow has two sides");
+                    roots.push(domain);
+                    pending.push(range);
+                }
+                Kind::Apply => {
+                    let (head, arguments) = self.kernel.terms.spine(sort);
+                    pending.push(head);
+                    for (position, argument) in arguments.into_iter().enumerate() {
+                        if self.is_positive_in(head, position) {
+                            pending.push(argument);
+                        } else {
+                            roots.push(argument);
+                        }
+                    }
+                }
+                _ => roots.push(sort),
+            }
+        }
+        let negative = self.kernel.terms.subterms(&roots, |_| true);
+        self.kernel.charge(16 * (seen.len() + negative.len()) as u64)?;
+        Ok(negative.into_iter().collect())
+    }
+
+    /// Whether a datatype may recur through this argument of a sort constructor.
+    fn is_positive_in(&self, head: Term, position: usize) -> bool {
+        if let Some(datatype) = self.datatypes.get(&head) {
+            return datatype.parameters.get(position).is_some_and(|own| !self.negative_parameters.contains(own));
+        }
+        let Some(name) = self.kernel.name(head) else { return false };
+        if self.meanings_in(Layer::Signature, self.names.intern(name)).any(|meaning| meaning == head) {
+            return CONTAINERS.contains(&name) || name == "Array" && position == 1;
+        }
+        // Nothing is known of a sort from `declare-sort`, so a model can make it ignore its arguments.
+        self.kernel.terms.kind(head) == Kind::Constant
+    }
+}
