@@ -5,7 +5,7 @@ use std::sync::mpsc;
 use super::Job;
 use crate::error::{Error, Result};
 use crate::eunoia::Env;
-use crate::input::Opened;
+use crate::input::{Opened, Stream};
 use crate::syntax::{Chunk, Enclosure, Names, Reader, Sexp};
 
 /// The chunks that the reading thread may be ahead.
@@ -13,18 +13,30 @@ const AHEAD: usize = 4;
 /// Below this many bytes, starting a thread costs more than it saves.
 const SMALL: usize = 1 << 18;
 
+type Chunks = Box<dyn Iterator<Item = Result<Chunk>>>;
+
 /// The chunks of a file. With more than one of `threads`, a large file is read while the caller works.
 pub(crate) fn chunks(
     input: &mut Opened,
     names: &Names,
     enclosure: Enclosure,
     threads: impl FnOnce() -> usize,
-) -> Result<Box<dyn Iterator<Item = Result<Chunk>>>> {
+) -> Result<Chunks> {
     let large = input.peek(SMALL)?.len() >= SMALL;
-    let reader = Reader::new(input.take_stream(), &input.name, names, enclosure)
-        .within(input.memory)
-        .map(|chunk| chunk.map_err(Error::from));
-    if !large || threads() < 2 {
+    let reader = Reader::new(input.take_stream(), &input.name, names, enclosure).within(input.memory);
+    read_ahead(reader, large && threads() > 1)
+}
+
+/// The same for a problem, whose tokens are strictly those of SMT-LIB.
+pub(crate) fn problem_chunks(input: &mut Opened, names: &Names, threads: impl FnOnce() -> usize) -> Result<Chunks> {
+    let large = input.peek(SMALL)?.len() >= SMALL;
+    let reader = Reader::new(input.take_stream(), &input.name, names, Enclosure::Kept).within(input.memory);
+    read_ahead(reader.strict(), large && threads() > 1)
+}
+
+fn read_ahead(reader: Reader<Stream>, threaded: bool) -> Result<Chunks> {
+    let reader = reader.map(|chunk| chunk.map_err(Error::from));
+    if !threaded {
         return Ok(Box::new(reader));
     }
     let (sender, receiver) = mpsc::sync_channel(AHEAD);

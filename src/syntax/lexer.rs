@@ -1,8 +1,8 @@
 //! Turns bytes into tokens, and can be resumed when more bytes arrive.
 
-use super::Enclosure;
 use super::names::Table;
 use super::tree::{Shape, Token};
+use super::{Enclosure, strict};
 
 /// Whether a byte can be part of an unquoted atom.
 const IN_ATOM: [bool; 256] = {
@@ -25,21 +25,29 @@ pub(super) struct Lexer {
     position: usize,
     enclosure: Enclosure,
     enclosed: bool,
+    /// Whether the text is a problem, which may have only the tokens of [`strict`].
+    strict: bool,
     /// The counts of tokens and bytes, and `enclosed`, after the last complete top-level expression.
     pub(super) complete: (usize, usize, bool),
 }
 
 impl Lexer {
-    pub(super) fn new(enclosure: Enclosure, enclosed: bool, capacity: usize) -> Lexer {
+    pub(super) fn new(enclosure: Enclosure, enclosed: bool, strict: bool, capacity: usize) -> Lexer {
         let tokens = Vec::with_capacity(capacity);
-        Lexer { tokens, open: Vec::new(), position: 0, enclosure, enclosed, complete: (0, 0, enclosed) }
+        Lexer { tokens, open: Vec::new(), position: 0, enclosure, enclosed, strict, complete: (0, 0, enclosed) }
     }
 
     /// Reads on in `text`. Unless the text is `whole`, a token that touches its end is left for the next call.
     pub(super) fn scan(&mut self, text: &[u8], whole: bool, names: &mut Table) -> Result<(), Fault> {
+        if self.strict { self.scan_as::<true>(text, whole, names) } else { self.scan_as::<false>(text, whole, names) }
+    }
+
+    /// The mode is a constant, so that proofs pay nothing for it.
+    fn scan_as<const STRICT: bool>(&mut self, text: &[u8], whole: bool, names: &mut Table) -> Result<(), Fault> {
         let mut at = self.position;
         while let Some(&byte) = text.get(at) {
             let end = match byte {
+                0x0c if STRICT => return Err((strict::STRAY_BYTE, at)),
                 b' ' | b'\n' | b'\r' | b'\t' | 0x0c => {
                     at += 1;
                     continue;
@@ -56,10 +64,14 @@ impl Lexer {
                     self.close_list(at)?;
                     at + 1
                 }
-                b';' => match memchr::memchr2(b'\n', b'\r', &text[at..]) {
+                b';' => match comment_length::<STRICT>(&text[at..]) {
                     None if !whole => break,
                     length => {
-                        at = length.map_or(text.len(), |length| at + length);
+                        let end = length.map_or(text.len(), |length| at + length);
+                        if STRICT && let Some(fault) = strict::comment_fault(&text[at..end]) {
+                            return Err((fault, at));
+                        }
+                        at = end;
                         continue;
                     }
                 },
@@ -76,16 +88,31 @@ impl Lexer {
                     _ => break,
                 },
                 _ => {
-                    let end = match text[at..].iter().position(|&byte| !IN_ATOM[byte as usize]) {
-                        Some(0) => return Err(("unexpected control character: is this a text file?", at)),
+                    // In a problem, `:` and `#` can only start an atom.
+                    let in_atom = if STRICT { &strict::IN_SYMBOL } else { &IN_ATOM };
+                    let from = if STRICT && matches!(byte, b':' | b'#') { at + 1 } else { at };
+                    let end = match text[from..].iter().position(|&byte| !in_atom[byte as usize]) {
                         None if !whole => break,
-                        length => length.map_or(text.len(), |length| at + length),
+                        length => length.map_or(text.len(), |length| from + length),
                     };
+                    if end == at {
+                        let control = "unexpected control character: is this a text file?";
+                        return Err((if byte.is_ascii_control() { control } else { strict::STRAY_BYTE }, at));
+                    }
                     let shape = classify(&text[at..end]).unwrap_or(Shape::Malformed);
+                    if STRICT && let Some(fault) = strict::atom_fault(&text[at..end], shape) {
+                        return Err((fault, at));
+                    }
                     let named = shape == Shape::Symbol || byte == b'-';
                     self.push(shape, at, end, if named { names.intern(text, at, end).0 } else { 0 })
                 }
             };
+            if STRICT
+                && matches!(byte, b'|' | b'"')
+                && let Some(fault) = strict::quoted_fault(&text[at..end])
+            {
+                return Err((fault, at));
+            }
             at = end;
             if self.open.is_empty() {
                 self.complete = (self.tokens.len(), at, self.enclosed);
@@ -136,6 +163,11 @@ impl Lexer {
         }
         Ok(())
     }
+}
+
+#[inline]
+fn comment_length<const STRICT: bool>(text: &[u8]) -> Option<usize> {
+    if STRICT { memchr::memchr(b'\n', text) } else { memchr::memchr2(b'\n', b'\r', text) }
 }
 
 fn string_end(text: &[u8], start: usize) -> Option<usize> {

@@ -4,6 +4,7 @@ mod lexer;
 mod names;
 mod reader;
 mod scopes;
+mod strict;
 mod tree;
 
 pub(crate) use names::{Name, Names};
@@ -14,7 +15,7 @@ pub(crate) use tree::{Chunk, Comment, Items, Sexp, Shape};
 
 /// Whether `name` must be written between bars to be read back as this symbol.
 pub(crate) fn needs_quotes(name: &str) -> bool {
-    let plain = |byte: u8| byte.is_ascii_alphanumeric() || b"~!@$%^&*_-+=<>.?/".contains(&byte);
+    let plain = |byte: u8| strict::IN_SYMBOL[byte as usize];
     let reserved = ["_", "!", "as", "let", "par", "match"].contains(&name);
     name.is_empty() || reserved || !name.bytes().all(plain) || lexer::classify(name.as_bytes()) != Some(Shape::Symbol)
 }

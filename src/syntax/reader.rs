@@ -31,6 +31,7 @@ pub(crate) struct Reader<R> {
     names: Names,
     enclosure: Enclosure,
     enclosed: bool,
+    strict: bool,
     /// Bytes that were read and are in no chunk yet, and their line and column.
     rest: Vec<u8>,
     origin: (u64, u64),
@@ -51,6 +52,7 @@ impl<R: Read> Reader<R> {
             names,
             enclosure,
             enclosed,
+            strict: false,
             rest,
             origin: (1, 1),
             block: BLOCK,
@@ -63,6 +65,11 @@ impl<R: Read> Reader<R> {
     /// Makes small chunks. A short run then uses the same few pages again, which costs less than touching new ones.
     pub(crate) fn sparing(self) -> Reader<R> {
         Reader { block: BLOCK / 8, ..self }
+    }
+
+    /// Takes only the tokens that a problem may have.
+    pub(crate) fn strict(self) -> Reader<R> {
+        Reader { strict: true, ..self }
     }
 
     /// Gives up on an expression that needs more than this many bytes.
@@ -82,7 +89,7 @@ impl<R: Read> Reader<R> {
     fn chunk(&mut self) -> Result<Option<Chunk>, ReadError> {
         let (file, text) = (self.file.clone(), std::mem::take(&mut self.rest));
         let mut chunk = Chunk { file, text, tokens: Vec::new(), origin: self.origin, cursor: 0.into() };
-        let mut lexer = Lexer::new(self.enclosure, self.enclosed, self.block / 4);
+        let mut lexer = Lexer::new(self.enclosure, self.enclosed, self.strict, self.block / 4);
         loop {
             if !self.exhausted {
                 self.fill(&mut chunk.text)?;
@@ -126,8 +133,13 @@ mod tests {
     use super::*;
 
     fn read(text: &str, block: usize) -> Vec<String> {
+        read_as(text, block, false)
+    }
+
+    fn read_as(text: &str, block: usize, strict: bool) -> Vec<String> {
         let mut reader = Reader::new(text.as_bytes(), "f", &Names::default(), Enclosure::Dropped);
         reader.block = block;
+        reader.strict = strict;
         let mut seen = Vec::new();
         for chunk in reader {
             match chunk {
@@ -163,12 +175,16 @@ mod tests {
 
     #[test]
     fn the_result_does_not_depend_on_where_blocks_end() {
-        let pieces =
-            ["(", "(", ")", ")", " ", "\n", "ab", "12", "-1/2", "\"", "\"x\"", "|y z|", "; c\n", ":k", " #b01 "];
+        let pieces = [
+            "(", "(", ")", ")", " ", "\n", "ab", "12", "-1/2", "\"", "\"x\"", "|y z|", "; c\n", ":k", " #b01 ", "\r",
+            "#",
+        ];
         let mut random = fastrand::Rng::with_seed(2);
         for _ in 0..3000 {
             let text: String = (0..random.usize(..25)).map(|_| pieces[random.usize(..pieces.len())]).collect();
-            assert_eq!(read(&text, random.usize(1..6)), read(&text, BLOCK), "{text}");
+            for strict in [false, true] {
+                assert_eq!(read_as(&text, random.usize(1..6), strict), read_as(&text, BLOCK, strict), "{text}");
+            }
         }
     }
 }

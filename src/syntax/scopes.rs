@@ -80,6 +80,11 @@ impl<T> Scopes<T> {
         self.bindings.iter().map(|binding| (binding.name, &binding.value))
     }
 
+    /// The names that were bound after the mark.
+    pub(crate) fn names_since(&self, mark: Mark) -> impl Iterator<Item = Name> {
+        self.bindings[mark.0..].iter().map(|binding| binding.name)
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         size_of_val(&self.latest[..]) + size_of_val(&self.bindings[..])
     }

@@ -59,7 +59,7 @@ fn an_assumption_may_differ_no_further() {
             "(assert (forall ((a Int)) (let ((b a)) (exists ((a Int)) (R a b)))))",
             "(forall ((a Int)) (exists ((a Int)) (R a a)))",
         ),
-        ("(declare-const |-1| Int) (assert (= i -1))", "(= i -1)"),
+        ("(declare-const |-1| Int) (assert (= i |-1|))", "(= i -1)"),
         ("(push 1) (assert p) (pop 1)", "p"),
         ("(push 3) (assert p) (pop 1)", "p"),
         ("(set-info :source |(assert p)|) ; (assert p)\n", "p"),
@@ -199,7 +199,7 @@ fn no_mutant_refutes_a_satisfiable_problem() {
 fn an_overloaded_name_means_what_fits_without_conversion() {
     let by_sort = "(declare-fun f (Int) Bool) (declare-fun f (Real) Bool) (assert (f 1))";
     let by_arity = "(declare-fun f (Int) Int) (declare-fun f (Int Int) Int) (assert (= (f 0) (f 1)))";
-    let constant = "(declare-const f Int) (declare-fun f (Int) Int) (assert (= f f))";
+    let constant = "(declare-const f Int) (declare-fun f (Int) Int) (assert (= (as f Int) (as f Int)))";
     let bound = "(declare-const f Int) (declare-fun g (Int) Int) (assert (let ((f g)) (= f f)))";
     let arrow = "(declare-sort -> 2) (declare-const f (-> Int Bool))";
     let array = "(declare-fun const (Int) (Array Int Int)) (assert (= i (select ((as const (Array Int Int)) 0) i)))";

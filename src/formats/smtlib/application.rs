@@ -1,10 +1,14 @@
-//! Identifiers, plain, indexed or qualified, and their applications.
+//! Identifiers, plain or qualified, and their applications.
+//!
+//! In a proof, a name means whatever fits best: that only chooses which formula is claimed. A problem's names go to
+//! [`super::resolution`].
 
+use super::resolution::{misfit, wrong_count};
 use super::sorts::is_sort;
-use super::{Definitions, TermReader, required, sort};
+use super::{Definitions, TermReader, required};
 use crate::error::{Error, Result};
-use crate::eunoia::{Env, Layer, Numerals, count, list, literal, parts, symbol};
-use crate::kernel::{CODE_POINTS, Kind, Number, Term, Value};
+use crate::eunoia::{Env, Layer, Numerals, literal, parts, symbol};
+use crate::kernel::{Kind, Term, Value};
 use crate::syntax::{Name, Sexp, Shape};
 
 /// How far an application is from one that SMT-LIB allows. Of a name's meanings, the nearest is meant.
@@ -19,7 +23,7 @@ struct Distance {
 /// A well-typed term, or else the ill-typed one.
 type Typed<T> = std::result::Result<T, Term>;
 
-fn is_function(env: &mut Env, term: Term) -> Result<bool> {
+pub(super) fn is_function(env: &mut Env, term: Term) -> Result<bool> {
     Ok(env.kernel.type_of(term)?.is_some_and(|ty| env.kernel.terms.kind(ty) == Kind::Arrow))
 }
 
@@ -46,8 +50,13 @@ impl TermReader {
 
     #[inline]
     pub(super) fn atom(&mut self, env: &mut Env, at: Sexp<'_>) -> Result<Term> {
-        let declared = || at.name_of_negative().filter(|&name| env.meaning(name).is_some());
-        let Some(name) = at.name().or_else(declared) else {
+        let mut name = at.name();
+        if name.is_none() && self.in_problem() {
+            self.check_literal(env, at)?;
+        } else if name.is_none() {
+            name = at.name_of_negative().filter(|&name| env.meaning(name).is_some());
+        }
+        let Some(name) = name else {
             // Where terms are kept as written, the real `1` is `(to_real 1)`, and so is not `1.0`.
             let cast = self.theory.marks.and(self.theory.to_real);
             let cast = cast.filter(|_| self.real_numerals && at.shape() == Shape::Numeral);
@@ -55,12 +64,12 @@ impl TermReader {
             let value = literal(&mut env.kernel, at, Numerals { integers, decimals: true, hexadecimals: true })?;
             return Ok(cast.map_or(value, |cast| env.kernel.terms.apply(cast, value)));
         };
-        self.symbol(env, at, name, false)
+        if self.in_problem() { self.resolve_constant(env, at, name) } else { self.symbol(env, at, name, false) }
     }
 
     /// The latest meaning of a name that is a `function`, or that is none. Failing that, the latest of the other kind.
     #[inline]
-    fn symbol(&self, env: &mut Env, at: Sexp<'_>, name: Name, function: bool) -> Result<Term> {
+    pub(super) fn symbol(&self, env: &mut Env, at: Sexp<'_>, name: Name, function: bool) -> Result<Term> {
         let mut other = None;
         for position in 0.. {
             let Some(term) = self.candidate(env, at, name, position) else { break };
@@ -91,9 +100,16 @@ impl TermReader {
     /// The application of the name's meaning that fits best, and that has this sort if one is given.
     #[inline]
     fn apply_name(&mut self, env: &mut Env, at: Sexp<'_>, arguments: &[Term], sort: Option<Term>) -> Result<Term> {
+        if self.in_problem() {
+            return self.resolve(env, at, arguments, sort);
+        }
         let (name, mut failed, mut best) = (symbol(at)?, None, None::<(Distance, Term, Term)>);
         for position in 0.. {
             let Some(mut function) = self.candidate(env, at, name, position) else { break };
+            // What the problem has under this name comes before a theory's symbol, even if it needs a conversion.
+            if best.is_some_and(|best| !best.0.partial) && position == env.meanings_in(Layer::Proof, name).count() {
+                break;
+            }
             if let Some(sort) = sort.filter(|_| env.kernel.is_ambiguous(function)) {
                 function = env.kernel.terms.pair(Kind::Opaque, function, sort);
             }
@@ -116,10 +132,7 @@ impl TermReader {
             return self.flat(env, function, arguments, term);
         }
         match (failed, sort, arguments) {
-            (Some(term), Some(sort), _) => {
-                Err(env.expect_type(at, term, sort).err().unwrap_or_else(|| Error::expected(at, "a term")))
-            }
-            (Some(term), ..) => Err(ill_typed(env, at, term)),
+            (Some(term), ..) => Err(misfit(env, at, term, sort)),
             (None, _, [function, rest @ ..]) if at.source() == b"@" => {
                 self.apply(env, *function, rest)?.map_err(|term| ill_typed(env, at, term))
             }
@@ -135,7 +148,7 @@ impl TermReader {
 
     /// The same, and whether an argument had to be converted.
     #[inline]
-    fn fit(&mut self, env: &mut Env, function: Term, arguments: &[Term]) -> Result<Typed<(Term, bool)>> {
+    pub(super) fn fit(&mut self, env: &mut Env, function: Term, arguments: &[Term]) -> Result<Typed<(Term, bool)>> {
         let plain = if arguments.is_empty() { function } else { env.kernel.application(function, arguments)? };
         let typed =
             if env.kernel.type_of(plain)?.is_some() { Some(plain) } else { self.adapt(env, function, arguments)? };
@@ -212,61 +225,21 @@ impl TermReader {
 
     fn qualified(&mut self, env: &mut Env, head: Sexp<'_>, arguments: &[Term]) -> Result<Term> {
         let [_, name, of] = parts(head, "(as NAME SORT)")?;
-        let of = sort(env, of)?;
-        if name.source() != b"const" || arguments.is_empty() {
+        let of = self.sort(env, of)?;
+        if name.bytes() != b"const" || arguments.is_empty() {
             return self.apply_name(env, name, arguments, Some(of));
         }
         // SMT-LIB has no constant arrays, so a problem may have a `const` of its own.
-        if env.meanings_in(Layer::Proof, symbol(name)?).next().is_some() {
+        if !self.own_meanings(env, symbol(name)?)?.is_empty() {
             match self.apply_name(env, name, arguments, Some(of)) {
-                Err(error) if error.is_decisive() => {}
+                Err(error) if error.is_decisive() && !self.in_problem() => {}
                 own => return own,
             }
+        } else if self.in_problem() && arguments.len() != 1 {
+            return Err(wrong_count(head, arguments.len()));
         }
         let array = required(env, head, "const").and_then(|constant| Ok(env.kernel.application(constant, &[of])?))?;
         self.apply(env, array, arguments)?.map_err(|term| ill_typed(env, head, term))
-    }
-
-    /// `(_ f i j)` applied to `a` is `(f i j a)`.
-    fn indexed(&mut self, env: &mut Env, head: Sexp<'_>, arguments: &[Term]) -> Result<Term> {
-        let mut items = list(head)?;
-        let name = items.nth(1).ok_or_else(|| Error::expected(head, "(_ NAME INDICES)"))?;
-        match (name.source(), items.clone().exactly(), arguments) {
-            ([b'b', b'v', digits @ ..], Some([width]), [])
-                if !digits.is_empty() && digits.iter().all(u8::is_ascii_digit) =>
-            {
-                let width = count(width)?;
-                env.kernel.charge_size(u64::from(width).max(4 * digits.len() as u64))?;
-                env.kernel.charge((digits.len() as u64 / 19).pow(2))?;
-                let value = Number::parse(digits, 10).unwrap_or(Number::ZERO).low_bits(width);
-                return Ok(env.kernel.terms.literal(Value::Binary(width, value)));
-            }
-            (b"char", Some([code]), []) if code.shape() == Shape::Hexadecimal => {
-                let code = u32::from_str_radix(&code.text()[2..], 16).ok().filter(|&code| code < CODE_POINTS);
-                let code = code.ok_or_else(|| Error::expected(head, "a code point below #x30000"))?;
-                return Ok(env.kernel.terms.literal(Value::String([code].into())));
-            }
-            (b"is", Some([constructor]), &[tested]) => return self.tester(env, head, constructor.bytes(), tested),
-            _ => {}
-        }
-        let mut all = Vec::new();
-        for index in items {
-            all.push(match index.name() {
-                Some(selector) => self.symbol(env, index, selector, true)?,
-                None => literal(&mut env.kernel, index, Numerals::default())?,
-            });
-        }
-        all.extend(arguments);
-        let (key, mut failed) = (symbol(name)?, None);
-        for function in
-            env.meanings_in(Layer::Signature, key).filter(|&f| self.is_public(env, name, f)).collect::<Vec<_>>()
-        {
-            match self.apply(env, function, &all)? {
-                Ok(term) if !is_sort(env, term)? => return Ok(term),
-                Ok(term) | Err(term) => failed = Some(term),
-            }
-        }
-        Err(failed.map_or_else(|| Env::unknown_symbol(name), |term| ill_typed(env, head, term)))
     }
 }
 

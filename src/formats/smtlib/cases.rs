@@ -1,12 +1,13 @@
-//! Testers, and `match`, which is read as a chain of `ite`s over testers and selectors.
+//! Testers, selectors as indices, and `match`, which is read as a chain of `ite`s over testers and selectors.
 
 use super::application::ill_typed;
 use super::terms::{Frame, Stage};
+use super::vocabulary::expect_distinct;
 use super::{TermReader, required};
 use crate::error::{Error, Result};
 use crate::eunoia::{Env, parts, symbol};
 use crate::kernel::Term;
-use crate::syntax::Sexp;
+use crate::syntax::{Name, Sexp};
 
 /// The constructors of a term's datatype, without `as`.
 fn constructors(env: &mut Env, at: Sexp<'_>, term: Term) -> Result<Vec<Term>> {
@@ -14,7 +15,7 @@ fn constructors(env: &mut Env, at: Sexp<'_>, term: Term) -> Result<Vec<Term>> {
     Ok(env.kernel.constructors(env.kernel.terms.spine(ty).0))
 }
 
-fn constructor(env: &mut Env, at: Sexp<'_>, name: &[u8], of: Term) -> Result<Option<Term>> {
+pub(super) fn constructor(env: &mut Env, at: Sexp<'_>, name: &[u8], of: Term) -> Result<Option<Term>> {
     let (all, key, text) = (constructors(env, at, of)?, env.names.intern(name), String::from_utf8_lossy(name));
     // A `let` can give a constructor another's name.
     Ok(env.meanings(key).find(|&symbol| all.contains(&symbol) && env.kernel.name(symbol) == Some(&text)))
@@ -26,6 +27,23 @@ impl TermReader {
         let unknown = || Error::malformed(at, "this names no constructor of the term's sort");
         let (constructor, is) = (constructor(env, at, name, tested)?.ok_or_else(unknown)?, required(env, at, "is")?);
         self.apply(env, is, &[constructor, tested])?.map_err(|term| ill_typed(env, at, term))
+    }
+
+    /// The index of `(_ update name)`: the selector of that name in the datatype of the `updated` term.
+    pub(super) fn selector(&self, env: &mut Env, at: Sexp<'_>, name: Name, updated: Option<Term>) -> Result<Term> {
+        if let Some(updated) = updated {
+            for constructor in constructors(env, at, updated)? {
+                for selector in env.kernel.selectors(constructor) {
+                    if env.kernel.name(selector) == Some(&at.text()) && env.meanings(name).any(|x| x == selector) {
+                        return Ok(selector);
+                    }
+                }
+            }
+        }
+        if self.in_problem() && !self.own_meanings(env, name)?.is_empty() {
+            return Err(Error::expected(at, "a numeral, or a selector of the term's sort"));
+        }
+        self.symbol(env, at, name, true)
     }
 
     /// Goes on to the next case, or ends the `match`. Its operands are the matched term, then a test and a body per case.
@@ -71,6 +89,15 @@ impl TermReader {
         let mut names = pattern.list().unwrap_or(pattern.alone());
         let head = names.next().ok_or_else(|| Error::expected(pattern, "a pattern"))?;
         let selectors = constructor(env, pattern, head.bytes(), matched)?.map(|c| env.kernel.selectors(c));
+        if self.in_problem() {
+            if constructors(env, pattern, matched)?.is_empty() {
+                return Err(Error::malformed(pattern, "only a term of a datatype can be matched"));
+            }
+            if selectors.as_ref().is_some_and(|selectors| selectors.len() != names.clone().count()) {
+                return Err(Error::expected(pattern, "one name for each field of the constructor"));
+            }
+            expect_distinct(names.clone().filter(|name| name.source() != b"_"))?;
+        }
         match selectors.filter(|selectors| selectors.len() == names.clone().count()) {
             Some(selectors) => {
                 for (name, selector) in names.zip(selectors) {

@@ -6,10 +6,16 @@
 mod application;
 mod assertions;
 mod cases;
+mod declarations;
+mod indices;
+mod levels;
+mod logic;
 mod problem;
+mod resolution;
 mod sorts;
 mod terms;
 mod verbatim;
+mod vocabulary;
 
 pub(crate) use problem::Problem;
 pub(crate) use sorts::sort;

@@ -1,10 +1,11 @@
 //! Sorts. They share Eunoia's one table of names with functions, and are told from them by their types.
 
+use super::indices::{is_natural, is_positive};
 use super::required;
 use crate::error::{Error, Result};
-use crate::eunoia::{Env, Numerals, literal, symbol};
+use crate::eunoia::{Env, Layer, Numerals, literal, symbol};
 use crate::kernel::{Kind, Term};
-use crate::syntax::{Items, Sexp, Shape};
+use crate::syntax::{Items, Sexp};
 
 /// Whether the term is a sort, or a function to sorts.
 #[inline]
@@ -30,6 +31,37 @@ fn is_declared(env: &mut Env, at: Sexp<'_>) -> bool {
     named(env, at).is_ok()
 }
 
+/// A sort in a problem. It has no name that is private to the signature, and numerals only as its indices.
+pub(super) fn problem_sort(env: &mut Env, root: Sexp<'_>) -> Result<Term> {
+    for part in root.descendants() {
+        if let Some(mut items) = part.list() {
+            let indexed = items.eat(b"_");
+            items.next();
+            if items.peek().is_none() {
+                return Err(Error::expected(part, "a sort, which has parentheses only with arguments"));
+            } else if indexed && !items.clone().all(is_positive) {
+                return Err(Error::expected(part, "numerals above 0 as the indices of a sort"));
+            } else if !indexed && items.any(is_natural) {
+                return Err(Error::expected(part, "sorts as arguments, or `_` before a sort with indices"));
+            }
+        } else if let Some(name) = part.name()
+            && is_internal(part.bytes())
+        {
+            let meaning = named(env, part)?;
+            if !env.meanings_in(Layer::Proof, name).any(|own| own == meaning) {
+                return Err(Env::unknown_symbol(part));
+            }
+        }
+    }
+    sort(env, root)
+}
+
+/// Whether the signature's symbol of this name is for solvers and rules, and not for problems.
+#[inline]
+pub(super) fn is_internal(name: &[u8]) -> bool {
+    matches!(name, [b'@' | b'$', ..]) || name.starts_with(b"eo::")
+}
+
 pub(crate) fn sort(env: &mut Env, root: Sexp<'_>) -> Result<Term> {
     // Each open list: its head, what is left of it, and where its arguments start.
     let (mut open, mut operands) = (Vec::<(Sexp<'_>, Items<'_>, usize)>::new(), Vec::new());
@@ -38,7 +70,7 @@ pub(crate) fn sort(env: &mut Env, root: Sexp<'_>) -> Result<Term> {
         if let Some(mut items) = next.list() {
             items.eat(b"_");
             open.push((items.next().ok_or_else(|| Error::expected(next, "a sort"))?, items, operands.len()));
-        } else if next.shape() == Shape::Numeral && next.source()[0] != b'-' {
+        } else if is_natural(next) {
             operands.push(literal(&mut env.kernel, next, Numerals::default())?);
         } else {
             operands.push(named(env, next)?);

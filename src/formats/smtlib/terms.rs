@@ -3,6 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::application::ill_typed;
+use super::sorts::{is_internal, problem_sort};
+use super::vocabulary::{Origin, Vocabulary, expect_distinct, expect_no_naming};
 use super::{Style, Theory, required, sort};
 use crate::error::{Error, Result};
 use crate::eunoia::{Env, Layer, list, parts, symbol};
@@ -15,10 +17,11 @@ pub(crate) struct TermReader {
     pub(crate) theory: Theory,
     /// Whether the logic has reals and no integers, so that a numeral is a real.
     pub(crate) real_numerals: bool,
-    /// Whether the solvers' own symbols, which start with `@`, can be used. In a problem they cannot.
+    /// Whether the solvers' own symbols, which start with `@`, can be used. That is so in a proof and not in a problem.
     pub(crate) internal_symbols: bool,
     /// The terms that were `:named`. They are lasting, and outlive every binder.
     pub(crate) named: Scopes<Term>,
+    pub(super) vocabulary: Vocabulary,
     /// The free variables of the expanded `let`s in scope. A binder that would capture one takes another name.
     exposed: FxHashSet<Term>,
     exposures: Vec<Term>,
@@ -65,11 +68,22 @@ impl TermReader {
             real_numerals: false,
             internal_symbols: false,
             named,
+            vocabulary: Vocabulary::new(),
             exposed,
             exposures,
             operands,
             outside,
         }
+    }
+
+    /// Whether the text is a problem's, which must have one meaning.
+    #[inline]
+    pub(super) fn in_problem(&self) -> bool {
+        !self.internal_symbols
+    }
+
+    pub(super) fn sort(&self, env: &mut Env, at: Sexp<'_>) -> Result<Term> {
+        if self.in_problem() { problem_sort(env, at) } else { sort(env, at) }
     }
 
     /// A well-typed term.
@@ -135,15 +149,18 @@ impl TermReader {
         Ok(variable)
     }
 
-    /// Binds `((name sort) ...)` until its scope is left.
+    /// Binds a function's parameters `((name sort) ...)` until their scope is left.
     pub(crate) fn bind_variables(&mut self, env: &mut Env, at: Sexp<'_>) -> Result<Vec<Term>> {
+        if self.in_problem() {
+            expect_distinct(list(at)?.filter_map(|entry| entry.list()?.next()))?;
+        }
         self.bind_entries(env, list(at)?)
     }
 
     fn bind_entries(&mut self, env: &mut Env, entries: Items<'_>) -> Result<Vec<Term>> {
         let bind = |entry| {
             let [name, of] = parts(entry, "a name and a sort")?;
-            sort(env, of).and_then(|of| self.bind_variable(env, name, of))
+            self.sort(env, of).and_then(|of| self.bind_variable(env, name, of))
         };
         entries.map(bind).collect()
     }
@@ -206,6 +223,9 @@ impl TermReader {
     fn open<'a>(&mut self, env: &mut Env, whole: Sexp<'a>, operands: &mut Vec<Term>) -> Result<Frame<'a>> {
         let (mut items, base) = (list(whole)?, operands.len());
         let head = items.next().ok_or_else(|| Error::expected(whole, "a term"))?;
+        if self.in_problem() && items.peek().is_none() {
+            return Err(Error::malformed(whole, "an application needs an argument"));
+        }
         let (rest, stage) = match head.source() {
             b"!" => (
                 items.value().ok_or_else(|| Error::expected(whole, "a term to annotate"))?.alone(),
@@ -228,8 +248,13 @@ impl TermReader {
             _ => match self.binder(env, head, &items) {
                 Some((binder, [variables, body])) => {
                     let scope = self.scope(env);
-                    let entries = if variables.head().starts_with(b"(") { list(variables)? } else { variables.alone() };
-                    operands.extend(self.bind_entries(env, entries)?);
+                    if !variables.head().starts_with(b"(") {
+                        operands.extend(self.bind_entries(env, variables.alone())?);
+                    } else if Some(binder) == self.theory.lambda {
+                        operands.extend(self.bind_variables(env, variables)?);
+                    } else {
+                        operands.extend(self.bind_entries(env, list(variables)?)?);
+                    }
                     (body.alone(), Stage::Binder(binder, scope))
                 }
                 None => (items, Stage::Arguments(head)),
@@ -246,7 +271,13 @@ impl TermReader {
         let reserved = matches!(head.source(), b"forall" | b"exists");
         let binder =
             if reserved { env.meanings_in(Layer::Signature, head.name()?).next()? } else { env.meaning(head.name()?)? };
-        matches!(env.kernel.attribute(binder), Attribute::Binder(_)).then_some((binder, rest.clone().exactly()?))
+        if !matches!(env.kernel.attribute(binder), Attribute::Binder(_)) {
+            return None;
+        }
+        if self.in_problem() && !reserved && (self.named.get(head.name()?).is_some() || is_internal(head.bytes())) {
+            return None;
+        }
+        Some((binder, rest.clone().exactly()?))
     }
 
     /// The term of a frame whose items are all read, or `None` if it has more to read now.
@@ -301,23 +332,42 @@ impl TermReader {
             if !keyword.source().starts_with(b":") {
                 return Err(Error::expected(keyword, "an attribute"));
             }
-            if let (b":named", Some(name), true) = (keyword.source(), attributes.value(), naming) {
-                let meaning = self.marked(env, |marks| marks.named, term);
-                env.kernel.commit();
-                self.named.bind(symbol(name)?, meaning);
+            match (keyword.source(), attributes.value()) {
+                (b":named", Some(name)) if naming => self.name_term(env, name, term)?,
+                (b":named", None) if self.in_problem() => return Err(Error::expected(keyword, "a name after this")),
+                (b":lblpos" | b":lblneg", _) if self.in_problem() => {
+                    return Err(Error::malformed(keyword, "a label changes what its formula means to z3"));
+                }
+                (_, Some(value)) if self.in_problem() => expect_no_naming(value)?,
+                _ => {}
             }
         }
         Ok(self.marked(env, |marks| marks.annotated, term))
+    }
+
+    fn name_term(&mut self, env: &mut Env, name: Sexp<'_>, term: Term) -> Result<()> {
+        if self.in_problem() {
+            if let Some(&free) = env.kernel.free_variables(term)?.first() {
+                let message = format!("a `:named` term takes `{}` out of its binder", env.show(free));
+                return Err(Error::malformed(name, message));
+            }
+            self.vocabulary.introduce(env, name, Origin::Named)?;
+        }
+        let meaning = self.marked(env, |marks| marks.named, term);
+        env.kernel.commit();
+        self.named.bind(symbol(name)?, meaning);
+        Ok(())
     }
 
     /// Whether a proof or a problem can use what the signature binds to this name.
     /// SMTInterpol lets problems use its `@diff`.
     #[inline]
     pub(super) fn is_public(&self, env: &Env, name: Sexp<'_>, meaning: Term) -> bool {
-        let text = name.bytes();
-        let private = matches!(text.first(), Some(b'$'))
-            || text.starts_with(b"eo::")
-            || text.starts_with(b"@") && !self.internal_symbols && text != b"@diff";
+        let private = match name.bytes() {
+            b"@diff" => false,
+            [b'@', ..] | b"_" | b"as" | b"->" => self.in_problem(),
+            text => is_internal(text),
+        };
         !private && !matches!(env.kernel.terms.kind(meaning), Kind::Program | Kind::Operator)
     }
 }

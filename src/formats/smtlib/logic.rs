@@ -1,0 +1,84 @@
+//! What the name of a logic says about how a problem is read.
+
+const CORE: &str = "true false not and or xor => = distinct ite";
+const ARITHMETIC: &str = "+ - * < <= > >= ^";
+const INTEGERS: &str = "div mod abs";
+const CONVERSIONS: &str = "to_real to_int is_int";
+const BIT_VECTORS: &str = "concat bvnot bvand bvor bvxor bvnand bvnor bvxnor bvcomp bvneg bvadd bvsub bvmul bvudiv \
+    bvurem bvsdiv bvsrem bvsmod bvshl bvlshr bvashr bvult bvule bvugt bvuge bvslt bvsle bvsgt bvsge bvnego bvuaddo \
+    bvsaddo bvusubo bvssubo bvumulo bvsmulo bvsdivo bvredand bvredor bv2nat ubv_to_int sbv_to_int";
+const STRINGS: &str = "str.++ str.len str.at str.substr str.prefixof str.suffixof str.contains str.indexof str.replace \
+    str.replace_all str.replace_re str.replace_re_all str.< str.<= str.is_digit str.from_code str.to_code str.from_int \
+    str.to_int str.to_re str.in_re re.none re.all re.allchar re.range re.union re.inter re.++ re.diff re.comp re.opt \
+    re.* re.+ seq.++ seq.len seq.at seq.nth seq.unit seq.empty seq.extract seq.prefixof seq.suffixof seq.contains \
+    seq.indexof seq.replace seq.replace_all";
+
+/// The other functions of cvc5. One that ends in a dot stands for all that start so.
+const EXTENSIONS: &str = "bag. ff. fp. int. nullable. re. rel. seq. set. str. table. tuple. bag fp tuple eqrange bvite \
+    bvultbv bvsltbv div_total mod_total /_total piand pto sep wand exp sqrt sin cos tan csc sec cot arcsin arccos \
+    arctan arccsc arcsec arccot";
+
+pub(super) fn is_extension(name: &str) -> bool {
+    let family = name.split_inclusive('.').next().unwrap_or(name);
+    EXTENSIONS.split(' ').any(|extension| extension == family)
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Logic {
+    pub(super) higher_order: bool,
+    /// Whether it has a theory that the bundled signatures lack.
+    pub(super) extended: bool,
+    integers: bool,
+    reals: bool,
+    arrays: bool,
+    bit_vectors: bool,
+    strings: bool,
+}
+
+impl Logic {
+    pub(super) fn named(name: &str) -> Logic {
+        let theories = name.trim_start_matches("HO_").trim_start_matches("QF_").trim_start_matches("SEP_");
+        let all = theories.starts_with("ALL");
+        let has = |parts: &[&str]| all || parts.iter().any(|part| theories.contains(part));
+        Logic {
+            higher_order: name.starts_with("HO_"),
+            extended: has(&["FF", "FP", "FS", "RAT"]) || name.contains("SEP_"),
+            integers: has(&["IA", "IRA", "IDL"]),
+            reals: has(&["RA", "RDL"]),
+            arrays: theories.starts_with('A'),
+            bit_vectors: has(&["BV"]),
+            strings: has(&["S"]),
+        }
+    }
+
+    pub(super) fn numerals_are_reals(self) -> bool {
+        self.reals && !self.integers
+    }
+
+    /// Whether z3 and cvc5 both have a function of this name in the logic, and so refuse another.
+    pub(super) fn has_function(self, name: &str) -> bool {
+        let theories = [
+            (true, CORE),
+            (self.integers || self.reals, ARITHMETIC),
+            (self.integers, INTEGERS),
+            (self.reals, "/"),
+            (self.integers && self.reals, CONVERSIONS),
+            (self.arrays, "select store"),
+            (self.bit_vectors, BIT_VECTORS),
+            (self.strings, STRINGS),
+        ];
+        theories.iter().any(|&(present, names)| present && names.split(' ').any(|other| other == name))
+    }
+
+    /// Whether z3 and cvc5 both have a sort of this name in the logic.
+    pub(super) fn has_sort(self, name: &str) -> bool {
+        match name {
+            "Bool" => true,
+            "Int" => self.integers || self.strings,
+            "Real" => self.reals,
+            "Array" => self.arrays,
+            "String" | "RegLan" | "Seq" => self.strings,
+            _ => false,
+        }
+    }
+}
