@@ -13,6 +13,8 @@ mod operators;
 mod oracle;
 mod pairing;
 mod problems;
+mod readings;
+mod refusals;
 mod resolute;
 mod resume;
 mod smmt;
