@@ -64,6 +64,14 @@ fn a_name_hides_other_meanings_whether_it_fits_or_not() {
         ("(set-logic {ALL~QF_LIA}) (define-sort Real () Int)", "already a sort"),
         ("(declare-sort U 0) ({declare-sort U 1~declare-const U U})", "already a sort"),
         ("(declare-sort U 0) (define-sort S ({U~V}) U)", "already a sort"),
+        ("(set-logic {ALL~QF_UF}) (define-sort Float32 () Bool)", "already a sort"),
+        ("(set-logic {ALL~QF_UF}) (define-sort Set (X) Bool)", "already a sort to cvc5"),
+        ("(set-logic {HO_UF~UF}) (define-sort -> (X Y) Bool)", "already a sort to cvc5"),
+        ("(declare-datatype Tuple {(par (X) ((u)))~((u))})", "already a sort to cvc5"),
+        ("(define-sort S ({Unicode~X}) Bool)", "already a sort to z3"),
+        ("(define-sort F (X) Bool) (declare-const x {(_ F 3)~(F Int)})", "unknown symbol `F`"),
+        ("(define-sort BitVec (X) Bool) (declare-const x (_ BitVec 1)) (assert {x~(= x #b1)})", "wrong type"),
+        ("(assert (= #b1 (as (_ bv1 1) (_ BitVec {2~1}))))", "wrong type"),
         ("(declare-datatype D (par (X {X~Y}) ((c (s X)))))", "twice"),
         ("(define-fun f ((x Int) ({x~y} Int)) Int x)", "twice"),
     ]);
@@ -137,6 +145,7 @@ fn commands_mean_the_same_to_all_solvers() {
         ("({declare-sort U 0~set-info :a b}) (set-logic QF_LRA)", "only once"),
         ("(push 1{ 1~})", "one number"),
         ("(reset-assertions{ 1~})", "(reset-assertions)"),
+        ("(set-option :numeral-as-real {true~false})", "changes what"),
         ("(set-option :rewriter.hi_div0 {false~true})", "changes what"),
         ("(set-option :strings-alpha-card {256~196608})", "changes what"),
     ]);

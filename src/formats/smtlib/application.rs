@@ -226,6 +226,11 @@ impl TermReader {
     fn qualified(&mut self, env: &mut Env, head: Sexp<'_>, arguments: &[Term]) -> Result<Term> {
         let [_, name, of] = parts(head, "(as NAME SORT)")?;
         let of = self.sort(env, of)?;
+        if name.head() == b"_" {
+            let term = self.indexed(env, name, arguments)?;
+            env.expect_type(head, term, of)?;
+            return Ok(term);
+        }
         if name.bytes() != b"const" || arguments.is_empty() {
             return self.apply_name(env, name, arguments, Some(of));
         }

@@ -33,7 +33,7 @@ impl Problem {
 
     pub(super) fn define_sort(&mut self, env: &mut Env, command: Sexp<'_>) -> Result<()> {
         let [_, name, parameters, _] = parts(command, "(define-sort NAME (NAMES) SORT)")?;
-        self.reader.vocabulary.check_sort_parameters(list(parameters)?)?;
+        self.reader.vocabulary.check_sort_parameters(name, list(parameters)?)?;
         self.reader.vocabulary.introduce(env, name, Origin::Sort)?;
         env.define_sort(command, problem_sort)
     }
@@ -45,7 +45,7 @@ impl Problem {
             vocabulary.introduce(env, datatype.name, Origin::Sort)?;
         }
         for datatype in datatypes {
-            vocabulary.check_sort_parameters(datatype.parameters.iter().copied())?;
+            vocabulary.check_sort_parameters(datatype.name, datatype.parameters.iter().copied())?;
             for constructor in datatype.constructors {
                 // The constructor's name, and then each selector with its sort.
                 for part in constructor.list().unwrap_or(constructor.alone()) {

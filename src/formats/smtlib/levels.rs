@@ -33,10 +33,11 @@ pub(super) enum Lifetime {
 }
 
 /// Options of z3 and cvc5 that change what a problem means, each with the value that does not.
-const CHANGING_OPTIONS: [(&str, Option<&str>); 4] = [
+const CHANGING_OPTIONS: [(&str, Option<&str>); 5] = [
     ("encoding", Some("unicode")),
     ("force-logic", None),
     ("hi-div0", Some("true")),
+    ("numeral-as-real", Some("false")),
     ("strings-alpha-card", Some("196608")),
 ];
 

@@ -23,6 +23,14 @@ pub(super) fn is_extension(name: &str) -> bool {
     EXTENSIONS.split(' ').any(|extension| extension == family)
 }
 
+const FLOATING_POINT_SORTS: &str = "Float16 Float32 Float64 Float128 RoundingMode";
+
+/// Whether z3 may have a sort of this name without arguments, whatever the logic.
+pub(super) fn is_sort_of_z3(name: &str) -> bool {
+    let names = ["Int Real String StringSequence Unicode RegLan", FLOATING_POINT_SORTS];
+    names.iter().flat_map(|names| names.split(' ')).any(|other| other == name)
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Logic {
     pub(super) higher_order: bool,
@@ -33,6 +41,9 @@ pub(super) struct Logic {
     arrays: bool,
     bit_vectors: bool,
     strings: bool,
+    datatypes: bool,
+    sets: bool,
+    floating_point: bool,
 }
 
 impl Logic {
@@ -48,6 +59,9 @@ impl Logic {
             arrays: theories.starts_with('A'),
             bit_vectors: has(&["BV"]),
             strings: has(&["S"]),
+            datatypes: has(&["DT"]),
+            sets: has(&["FS"]),
+            floating_point: has(&["FP"]),
         }
     }
 
@@ -78,6 +92,17 @@ impl Logic {
             "Real" => self.reals,
             "Array" => self.arrays,
             "String" | "RegLan" | "Seq" => self.strings,
+            _ => self.floating_point && FLOATING_POINT_SORTS.split(' ').any(|other| other == name),
+        }
+    }
+
+    /// Whether cvc5 takes this name at the head of a sort for a theory's, whatever the problem has made of it.
+    pub(super) fn cvc5_applies_sort(self, name: &str) -> bool {
+        match name {
+            "->" => self.higher_order,
+            "Set" | "Bag" => self.sets,
+            // Sets bring datatypes along.
+            "Tuple" | "Nullable" => self.datatypes || self.sets,
             _ => false,
         }
     }

@@ -18,7 +18,18 @@ pub(super) fn is_sort(env: &mut Env, term: Term) -> Result<bool> {
 }
 
 fn named(env: &mut Env, at: Sexp<'_>) -> Result<Term> {
-    for meaning in env.meanings(symbol(at)?).collect::<Vec<_>>() {
+    let meanings = env.meanings(symbol(at)?).collect();
+    first_sort(env, at, meanings)
+}
+
+/// Only a theory has sorts with indices.
+fn indexed(env: &mut Env, at: Sexp<'_>) -> Result<Term> {
+    let meanings = env.meanings_in(Layer::Signature, symbol(at)?).collect();
+    first_sort(env, at, meanings)
+}
+
+fn first_sort(env: &mut Env, at: Sexp<'_>, meanings: Vec<Term>) -> Result<Term> {
+    for meaning in meanings {
         if meaning != Term::TYPE && meaning != Term::LIST && is_sort(env, meaning)? {
             return Ok(meaning);
         }
@@ -63,26 +74,32 @@ pub(super) fn is_internal(name: &[u8]) -> bool {
 }
 
 pub(crate) fn sort(env: &mut Env, root: Sexp<'_>) -> Result<Term> {
-    // Each open list: its head, what is left of it, and where its arguments start.
-    let (mut open, mut operands) = (Vec::<(Sexp<'_>, Items<'_>, usize)>::new(), Vec::new());
+    // Each open list: its head, whether that has indices, what is left of it, and where its arguments start.
+    let mut open = Vec::<(Sexp<'_>, bool, Items<'_>, usize)>::new();
+    let mut operands = Vec::new();
     let mut next = root;
     loop {
         if let Some(mut items) = next.list() {
-            items.eat(b"_");
-            open.push((items.next().ok_or_else(|| Error::expected(next, "a sort"))?, items, operands.len()));
+            let has_indices = items.eat(b"_");
+            let head = items.next().ok_or_else(|| Error::expected(next, "a sort"))?;
+            open.push((head, has_indices, items, operands.len()));
         } else if is_natural(next) {
             operands.push(literal(&mut env.kernel, next, Numerals::default())?);
         } else {
             operands.push(named(env, next)?);
         }
         next = loop {
-            let Some((head, items, base)) = open.last_mut() else {
+            let Some((head, has_indices, items, base)) = open.last_mut() else {
                 return env.expect_type(root, operands[0], Term::TYPE).map(|()| operands[0]);
             };
             if let Some(item) = items.next() {
                 break item;
             }
             let sort = match (head.source(), &operands[*base..]) {
+                (_, indices) if *has_indices => {
+                    let constructor = indexed(env, *head)?;
+                    env.kernel.application(constructor, indices)?
+                }
                 (b"->", [domains @ .., range]) if !is_declared(env, *head) => env.kernel.terms.arrows(domains, *range),
                 (b"Relation", columns) if !is_declared(env, *head) => {
                     let row = env.kernel.application(required(env, *head, "Tuple")?, columns)?;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::logic::{Logic, is_extension};
+use super::logic::{Logic, is_extension, is_sort_of_z3};
 use crate::error::{Error, Result};
 use crate::eunoia::{Env, Layer, symbol};
 use crate::syntax::{Mark, Name, Scopes, Sexp};
@@ -93,9 +93,20 @@ impl Vocabulary {
         Ok(())
     }
 
-    /// In SMT-LIB a parameter hides a sort of its name. In z3 the sort hides the parameter.
-    pub(super) fn check_sort_parameters<'a>(&self, parameters: impl Iterator<Item = Sexp<'a>> + Clone) -> Result<()> {
+    /// Checks the parameters of the sort `name`. In SMT-LIB a parameter hides a sort of its name, and in z3 the sort
+    /// hides the parameter.
+    pub(super) fn check_sort_parameters<'a>(
+        &self,
+        name: Sexp<'_>,
+        parameters: impl Iterator<Item = Sexp<'a>> + Clone,
+    ) -> Result<()> {
         for parameter in parameters.clone() {
+            if self.logic.cvc5_applies_sort(&name.text()) {
+                return Err(Error::malformed(name, format!("`{}` is already a sort to cvc5", name.text())));
+            }
+            if is_sort_of_z3(&parameter.text()) {
+                return Err(Error::malformed(parameter, format!("`{}` is already a sort to z3", parameter.text())));
+            }
             self.expect_no_sort(parameter)?;
             if self.disputed.contains(&symbol(parameter)?) {
                 return Err(disputed(parameter));
