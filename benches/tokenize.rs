@@ -2,7 +2,7 @@
 //! `peers.py` times it as a whole process. With no files it does nothing.
 
 #[allow(dead_code, unused_imports, reason = "the reader is private to the library, and only a part of it is used here")]
-#[path = "../src/syntax/mod.rs"]
+#[path = "../src/trusted/syntax/mod.rs"]
 mod syntax;
 
 use std::fs::File;

@@ -33,51 +33,23 @@
 //!
 //! Each uses only those below it.
 //!
-//! | module | job | trusted |
+//! | module | job | a mistake here can |
 //! | --- | --- | --- |
-//! | `cli` | commands, output, progress | no |
-//! | `batch`, `digest`, `slice`, `rule_tests`, `lint`, `pool` | tools around the checker | no |
-//! | `soundness` | the search for unsound rules | no |
-//! | `checker`, `report` | from files to a verdict | yes |
-//! | `oracle` | trimming, lemma provers, the external solver | no: its output is checked |
-//! | `formats` | each format's syntax and scoping, and SMT-LIB | yes |
-//! | `eunoia` | signatures: names, sugar, includes | yes |
-//! | `clausal` | DIMACS, DRAT trimming, and the LRAT checker that has the last word | that checker |
-//! | `kernel` | terms, types, programs, operators, rule application | yes |
-//! | `syntax`, `input`, `files` | bytes to S-expressions | yes |
-//! | `meter` | how far a check has come | no |
+//! | `cli` | flags, output, progress | misreport |
+//! | `tools` | reports, explanations, batches, rule tests, lint, slice, elaborate, the search for unsound rules | mislead an author |
+//! | `search` | whatever finds things: hints for DRAT, the SAT solver, witnesses, lemma provers, external solvers | refuse a right proof |
+//! | `trusted` | syntax, the kernel, Eunoia, SMT-LIB, the formats' scopes, the LRAT checker, holes, the verdict | accept a wrong proof |
 
 #![warn(missing_docs)]
 
-mod batch;
-mod checker;
-mod clausal;
 mod cli;
-mod digest;
-mod error;
-mod eunoia;
-mod files;
-mod formats;
-mod input;
-mod kernel;
-mod lint;
-mod meter;
-mod options;
-mod oracle;
-mod pool;
-mod report;
-mod rule_tests;
-mod slice;
-mod soundness;
-mod syntax;
+mod search;
+mod tools;
+mod trusted;
 
-pub use checker::{Checker, check};
 #[doc(hidden)]
 pub use cli::main;
-pub use error::{Error, ErrorKind};
-pub use eunoia::{Hole, Usage};
-pub use input::Input;
-pub use options::{Dialect, Format, Options};
-pub use oracle::{OracleOptions, Trim};
-pub use report::{Report, Stats, Verdict};
-pub use syntax::Location;
+pub use search::Usage;
+pub use tools::checker::{Checker, check};
+pub use tools::report::{Report, Stats};
+pub use trusted::{Dialect, Error, ErrorKind, Format, Hole, Input, Location, Options, OracleOptions, Trim, Verdict};

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::options::seconds;
+use super::values::seconds;
 use crate::{Dialect, Format, Input, Options, OracleOptions};
 
 #[derive(clap::Args, Clone, Default)]

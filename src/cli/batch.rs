@@ -6,9 +6,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::{CheckArguments, input};
 use super::output::{say, warn, write_file};
-use crate::batch::{self, Journal, Plan, Record, Shard, exit_code, latest, read_records, summary, write_csv};
-use crate::digest::Basis;
-use crate::error::{Error, ErrorKind, Result, printable};
+use crate::tools::batch::{self, Journal, Plan, Record, Shard, exit_code, latest, read_records, summary, write_csv};
+use crate::tools::digest::Basis;
+use crate::trusted::error::{Error, ErrorKind, Result, printable};
 
 #[derive(clap::Args)]
 pub(super) struct Batch {

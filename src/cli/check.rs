@@ -8,10 +8,11 @@ use super::arguments::{CheckArguments, input};
 use super::output::{say, warn};
 use super::progress::Progress;
 use super::watchdog;
-use crate::digest::{Basis, Digests, KANON_VERSION};
-use crate::error::{Error, Result, printable};
-use crate::files::Role;
-use crate::{Input, Options, Report, Usage, Verdict, checker};
+use crate::tools::checker;
+use crate::tools::digest::{Basis, Digests, KANON_VERSION};
+use crate::trusted::error::{Error, Result, printable};
+use crate::trusted::files::Role;
+use crate::{Input, Options, Report, Usage, Verdict};
 
 /// The holes that are listed one by one.
 const LISTED_HOLES: usize = 20;

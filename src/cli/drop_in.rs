@@ -6,10 +6,10 @@ use std::time::Duration;
 use super::check::{check, print_grounds};
 use super::output::{say, warn};
 use super::trim::Trim;
-use crate::error::{Result, printable};
-use crate::eunoia::Settings;
-use crate::input::extension;
-use crate::options::seconds;
+use super::values::seconds;
+use crate::trusted::error::{Result, printable};
+use crate::trusted::eunoia::Settings;
+use crate::trusted::input::extension;
 use crate::{Format, Options, Verdict};
 
 /// The other tools have no flag for it, but the variable holds for every command.

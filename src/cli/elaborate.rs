@@ -1,16 +1,15 @@
 //! `kanon elaborate`.
 
 use std::path::PathBuf;
-use std::time::Instant;
 
 use super::arguments::{CheckArguments, input};
 use super::check::print_grounds;
 use super::output::{warn, write_file};
 use super::watchdog;
-use crate::error::{Error, Result};
-use crate::eunoia::Env;
-use crate::formats::{Job, smmt};
-use crate::{Format, Options, Report, Verdict, checker, oracle};
+use crate::tools::checker;
+use crate::tools::elaborate;
+use crate::trusted::error::{Error, Result};
+use crate::{Format, Options, Report, Verdict};
 
 #[derive(clap::Args)]
 #[command(after_help = "The verdict goes to standard error. Nothing is written unless it is valid or incomplete.")]
@@ -34,14 +33,7 @@ impl Elaborate {
         let mut options = self.arguments.clone().options();
         options.oracle.fill_holes = true;
         watchdog::start(&options, print_grounds);
-        let mut files = Vec::new();
-        let report = match self.begin(&options) {
-            Ok((format, mut env, job)) => {
-                let outcome = self.elaborate(&mut env, format, job).map(|written| files = written);
-                Report::of_check(&mut env, outcome)
-            }
-            Err(error) => Report::of_error(error),
-        };
+        let (report, files) = self.elaborate(&options).unwrap_or_else(|error| (Report::of_error(error), Vec::new()));
         watchdog::last_word();
         print_grounds(&report);
         if matches!(report.verdict, Verdict::Valid | Verdict::Incomplete) {
@@ -53,26 +45,20 @@ impl Elaborate {
         Ok(report.verdict.exit_code())
     }
 
-    fn begin<'a>(&self, options: &'a Options) -> Result<(Format, Env, Job<'a>)> {
-        let start = Instant::now();
-        let load = |format| checker::proof_signature(options, format);
-        let (format, mut env, job) =
-            checker::begin(options, input(&self.proof), self.problem.as_deref().map(input), load)?;
-        checker::prepare(&mut env, options, start);
-        Ok((format, env, job))
-    }
-
-    /// The files to write.
-    fn elaborate(&self, env: &mut Env, format: Format, job: Job<'_>) -> Result<Vec<(PathBuf, Vec<u8>)>> {
-        match (format, &self.cnf) {
+    /// The report, and the files to write.
+    fn elaborate(&self, options: &Options) -> Result<(Report, Vec<(PathBuf, Vec<u8>)>)> {
+        let (signature, job) = checker::begin(options, input(&self.proof), self.problem.as_deref().map(input))?;
+        match (job.format, &self.cnf) {
             (Format::Smmt, Some(path)) => {
-                let (mut cnf, mut drat) = (Vec::new(), Vec::new());
-                smmt::elaborate(env, job, &mut cnf, &mut drat)?;
-                Ok(vec![(path.clone(), cnf), (self.output.clone(), drat)])
+                let (report, cnf, drat) = elaborate::certificate(signature, job);
+                Ok((report, vec![(path.clone(), cnf), (self.output.clone(), drat)]))
             }
             (Format::Smmt, None) => Err(Error::input("a MonoSAT certificate becomes two files: name one with --cnf")),
             (_, Some(_)) => Err(Error::input("--cnf is for MonoSAT certificates")),
-            _ => Ok(vec![(self.output.clone(), oracle::elaborate(env, format, job, checker::signature)?)]),
+            _ => {
+                let (report, text) = elaborate::proof(signature, job)?;
+                Ok((report, vec![(self.output.clone(), text)]))
+            }
         }
     }
 }

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use super::arguments::SignatureArguments;
 use super::output::say;
-use crate::error::{Result, printable};
-use crate::{Format, Options, checker};
+use crate::tools::checker;
+use crate::trusted::error::{Result, printable};
+use crate::{Format, Options};
 
 #[derive(clap::Args)]
 pub(super) struct Lint {
@@ -23,8 +24,9 @@ impl Lint {
         let bundled = options.signatures.is_empty() && !options.with.is_empty();
         let skipped =
             bundled.then(|| checker::whole_signature(&Options { with: Vec::new(), ..options.clone() }, format));
-        let first = skipped.transpose()?.map_or(0, |env| env.declarations().len());
-        let findings = crate::lint::lint(&mut checker::whole_signature(&options, format)?, first)?;
+        let first = skipped.transpose()?.map_or(0, |env| env.rules.declarations().len());
+        let mut signature = checker::whole_signature(&options, format)?;
+        let findings = crate::tools::lint::lint(&mut signature, first)?;
         for finding in &findings {
             say(printable(&format!("{}: warning[{}]: {}", finding.location, finding.check, finding.message)));
         }

@@ -13,6 +13,7 @@ mod slice;
 mod soundness;
 mod test;
 mod trim;
+mod values;
 mod watchdog;
 
 use std::ffi::OsString;
@@ -21,7 +22,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::error::{Error, Result};
+use crate::trusted::error::{Error, Result};
 
 /// The commands that are chosen by the name that the binary is called by, too.
 const DROP_INS: [&str; 3] = ["ethos", "carcara", "drat-trim"];

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use crate::error::{Error, Result};
+use crate::trusted::error::{Error, Result};
 
 /// A line on standard output.
 pub(super) fn say(line: impl Display) {

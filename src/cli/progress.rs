@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::meter::Meter;
+use crate::trusted::meter::Meter;
 
 /// A check that is over by now shows nothing.
 const DELAY: Duration = Duration::from_millis(700);

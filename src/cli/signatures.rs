@@ -4,13 +4,17 @@ use std::path::PathBuf;
 
 use super::arguments::SignatureArguments;
 use super::output::{create_folder, say, warn, write_file};
-use crate::error::{Error, ErrorKind, Result, printable};
-use crate::eunoia::{BUNDLED, Env, Printer, Source};
-use crate::kernel::Observer;
-use crate::syntax::{Comment, Enclosure, Location, Reader, Sexp};
-use crate::{Format, checker};
+use crate::Format;
+use crate::search::notation::Printer;
+use crate::tools::checker;
+use crate::tools::observe::{Calls, call_tree};
+use crate::trusted::Sandbox;
+use crate::trusted::error::{Error, ErrorKind, Result, printable};
+use crate::trusted::eunoia::{BUNDLED, Source};
+use crate::trusted::eunoia::{find_rule, read_term};
+use crate::trusted::syntax::{Comment, Enclosure, Location, Reader, Sexp};
 
-fn load(arguments: SignatureArguments) -> Result<Env> {
+fn load(arguments: SignatureArguments) -> Result<Sandbox> {
     let options = arguments.options();
     checker::whole_signature(&options, options.format.unwrap_or(Format::Cpc))
 }
@@ -29,16 +33,18 @@ pub(super) struct Eval {
 
 impl Eval {
     pub(super) fn run(self) -> Result<u8> {
-        let mut env = load(self.signature)?.for_proof();
-        let reader = Reader::new(self.term.as_bytes(), "<term>", &env.names, Enclosure::Kept);
+        let mut env = load(self.signature)?;
+        let reader = Reader::new(self.term.as_bytes(), "<term>", &env.symbols.names, Enclosure::Kept);
         let chunks = reader.collect::<std::result::Result<Vec<_>, _>>()?;
         let mut items: Vec<Sexp<'_>> = chunks.iter().flat_map(|chunk| chunk.items()).collect();
         let at = items.pop().ok_or_else(|| Error::input("there is no term"))?;
         items.into_iter().try_for_each(|command| env.command(command))?;
-        env.kernel.observer = self.trace.then(|| Observer::recording(10_000));
-        let term = env.term(at)?;
-        let events = env.kernel.observer.take().map_or(Vec::new(), |observer| observer.events);
-        env.call_tree(&events).iter().for_each(|line| warn(printable(line)));
+        let calls = self.trace.then(|| Calls::record(&mut env.kernel, 10_000));
+        let term = read_term(&mut env, at)?;
+        if let Some(calls) = calls {
+            let events = calls.finish(&mut env.kernel);
+            call_tree(&mut env.kernel, &events).iter().for_each(|line| warn(printable(line)));
+        }
         if !env.kernel.terms.is_value(term) {
             warn(env.stuck(Error::rejected(at, "the term is stuck"), term));
             return Ok(1);
@@ -62,7 +68,7 @@ impl Rules {
     pub(super) fn run(self) -> Result<u8> {
         let mut env = load(self.signature)?;
         let Some(name) = self.name else {
-            let mut rules = env.rules().to_vec();
+            let mut rules = env.rules.all().to_vec();
             rules.sort_by(|a, b| a.name.cmp(&b.name));
             let line = |name: &str, comment: &Comment| {
                 printable(format!("{name:32} {}", comment.lines().collect::<Vec<_>>().join(" ")).trim_end())
@@ -70,9 +76,9 @@ impl Rules {
             say(rules.iter().map(|rule| line(&rule.name, &rule.comment)).collect::<Vec<_>>().join("\n"));
             return Ok(0);
         };
-        env.find_rule(&name)?.ok_or_else(|| env.unknown_rule(&name))?;
+        find_rule(&mut env, &name)?.ok_or_else(|| env.messages.unknown_rule(&env.rules, &name))?;
         let is_form = |program| env.kernel.is_rule(program) && env.kernel.name(program) == Some(&name);
-        for form in env.declarations().iter().filter(|declaration| is_form(declaration.program)) {
+        for form in env.rules.declarations().iter().filter(|declaration| is_form(declaration.program)) {
             say(printable(&format!("; {}", form.location)));
             declaration(&form.location)?.lines().for_each(|line| say(printable(&line.replace('\t', "  "))));
         }

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::arguments::{SignatureArguments, input};
 use super::output::write_file;
-use crate::checker;
-use crate::error::Result;
+use crate::tools::checker;
+use crate::trusted::error::Result;
 
 #[derive(clap::Args)]
 pub(super) struct Slice {
@@ -28,9 +28,8 @@ pub(super) struct Slice {
 impl Slice {
     pub(super) fn run(self) -> Result<u8> {
         let options = self.signature.options();
-        let load = |format| checker::proof_signature(&options, format);
-        let (format, mut env, job) = checker::begin(&options, input(&self.proof), None, load)?;
-        let text = crate::slice::slice(&mut env, format, job, &self.step, self.dot)?;
+        let (signature, job) = checker::begin(&options, input(&self.proof), None)?;
+        let text = crate::tools::slice::slice(&mut signature.into_sandbox(), job, &self.step, self.dot)?;
         write_file(&self.out, |out| out.write_all(text.as_bytes())).map(|()| 0)
     }
 }

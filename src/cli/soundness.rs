@@ -9,12 +9,13 @@ use serde::Serialize;
 
 use super::arguments::SignatureArguments;
 use super::output::{create_folder, say, warn, write_file};
-use crate::error::{Error, Result, printable};
-use crate::kernel::RuleId;
-use crate::options::seconds;
-use crate::oracle::process::{self, Ending};
-use crate::soundness::{Bench, Budget, Verdict};
-use crate::{Options, pool};
+use super::values::seconds;
+use crate::Options;
+use crate::search::lemmas::process::{self, Ending};
+use crate::tools::pool;
+use crate::tools::soundness::{Bench, Budget, Verdict};
+use crate::trusted::error::{Error, Result, printable};
+use crate::trusted::kernel::RuleId;
 
 /// Room for the generator and the evaluator, whose recursion is bounded.
 const STACK: usize = 64 << 20;

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use super::arguments::SignatureArguments;
 use super::output::{say, warn};
-use crate::error::{Error, ErrorKind, Result};
-use crate::input::{extension, files_under};
-use crate::rule_tests::Suite;
+use crate::tools::rule_tests::Suite;
+use crate::trusted::error::{Error, ErrorKind, Result};
+use crate::trusted::input::{extension, files_under};
 
 #[derive(clap::Args)]
 pub(super) struct Test {

@@ -5,11 +5,11 @@ use std::time::{Duration, Instant};
 
 use super::arguments::input;
 use super::output::{say, warn, write_file};
+use super::values::seconds;
 use crate::Report;
-use crate::clausal::{self, Count, Encoding, Priority, Summary};
-use crate::error::Result;
-use crate::formats::dimacs::explainer;
-use crate::options::seconds;
+use crate::trusted::clausal::{self, Count, Encoding, Priority, Summary};
+use crate::trusted::error::Result;
+use crate::trusted::formats::dimacs::explainer;
 
 #[derive(clap::Args)]
 pub(super) struct Trim {

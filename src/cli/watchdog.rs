@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::kernel::Limit;
+use crate::trusted::kernel::Limit;
 use crate::{Options, Report};
 
 /// The time that the checker has to stop by itself, which lets it end the solvers that it started.

@@ -1,0 +1,150 @@
+//! How each format's rules prove axioms and resolve clauses. A rule that the signature lacks leaves a goal open.
+
+mod alethe;
+mod blast;
+mod cpc;
+mod cpc_arithmetic;
+mod resolute;
+
+use rustc_hash::FxHashSet;
+
+pub(super) use blast::circuit;
+
+use super::Attempt;
+use super::axiom::Axiom;
+use super::words::Words;
+use crate::Format;
+use crate::trusted::eunoia::Builder;
+use crate::trusted::holes::{Derivation, Line, Literal};
+use crate::trusted::kernel::{Number, Store, Term};
+
+/// A line, read as a set of literals.
+#[derive(Clone)]
+pub(crate) struct Clause {
+    pub(super) line: Line,
+    pub(super) literals: Vec<Literal>,
+}
+
+/// A pivot, as the resolvent so far has it, and the next clause, which has its complement.
+pub(crate) type Link = (Literal, Line);
+
+pub(crate) trait Calculus {
+    /// The literals of a fact.
+    fn literals(&self, session: &mut Session<'_, '_>, fact: Term) -> Vec<Literal>;
+
+    /// One literal from which [`Calculus::conclude`] gets the claim. The empty clause has none.
+    fn target(&self, session: &mut Session<'_, '_>, claim: Term) -> Option<Literal>;
+
+    /// The claim, from a clause that has at most its target.
+    fn conclude(&self, session: &mut Session<'_, '_>, clause: Clause, claim: Term) -> Attempt<Line>;
+
+    /// A new line that says the same, for a format whose steps have names.
+    fn repeat(&self, _session: &mut Session<'_, '_>, line: Line) -> Attempt<Line> {
+        Ok(line)
+    }
+
+    fn axiom(&self, session: &mut Session<'_, '_>, axiom: &Axiom) -> Attempt<Clause>;
+
+    /// The step that resolves a chain, which leaves these literals.
+    fn resolve(&self, session: &mut Session<'_, '_>, first: Line, chain: &[Link], result: &[Literal]) -> Attempt<Line>;
+
+    /// Whether a negation is the same literal as its argument with the other sign.
+    fn merges_negation(&self) -> bool {
+        true
+    }
+
+    /// What replaces a literal whose atom is the negation of `inner` by `inner` with the other sign.
+    fn unnegate(&self, session: &mut Session<'_, '_>, literal: Literal, inner: Term) -> Attempt<Link>;
+
+    /// The index at which two arrays differ if they do, where the format has a term for it.
+    fn witness(&self, _env: &mut Builder<'_>, _a: Term, _b: Term) -> Option<Term> {
+        None
+    }
+
+    /// A rule that calls the program for circuits, where the format can blast bit-vectors.
+    fn blasting_rule(&self) -> Option<&'static str> {
+        None
+    }
+}
+
+pub(crate) fn of(format: Format) -> &'static dyn Calculus {
+    match format {
+        Format::Alethe => &alethe::Alethe,
+        Format::Resolute => &resolute::Resolute,
+        _ => &cpc::Cpc,
+    }
+}
+
+/// A derivation under way, and the symbols to build its terms from.
+pub(crate) struct Session<'a, 'b> {
+    pub(crate) steps: &'a mut Derivation<'b>,
+    pub(crate) words: &'a Words,
+}
+
+impl Session<'_, '_> {
+    fn terms(&mut self) -> &mut Store {
+        &mut self.steps.kernel_mut().terms
+    }
+
+    fn formula(&mut self, literal: Literal) -> Term {
+        self.words.formula(&mut self.steps.kernel_mut().terms, literal)
+    }
+
+    /// The `or`-list of the literals.
+    fn clause(&mut self, literals: &[Literal]) -> Term {
+        self.words.clause(&mut self.steps.kernel_mut().terms, literals)
+    }
+
+    fn equation(&mut self, a: Term, b: Term) -> Term {
+        self.words.equation(&mut self.steps.kernel_mut().terms, a, b)
+    }
+
+    fn number(&mut self, sort: Term, number: &Number) -> Term {
+        self.words.number(&mut self.steps.kernel_mut().terms, sort, number)
+    }
+
+    fn index(&mut self, position: usize) -> Term {
+        self.terms().integer(position as i64)
+    }
+
+    fn negated(&self, formula: Term) -> Option<Term> {
+        self.steps.kernel().terms.unary(self.words.not, formula)
+    }
+
+    fn is_double_negation(&self, formula: Term) -> bool {
+        self.negated(formula).and_then(|inner| self.negated(inner)).is_some()
+    }
+
+    /// The resolvent of a chain, which has these literals. An empty chain takes no step.
+    pub(super) fn resolve(
+        &mut self,
+        calculus: &dyn Calculus,
+        first: Line,
+        chain: &[Link],
+        mut literals: Vec<Literal>,
+    ) -> Attempt<Clause> {
+        let mut seen = FxHashSet::default();
+        literals.retain(|&literal| seen.insert(literal));
+        Ok(Clause {
+            line: if chain.is_empty() { first } else { calculus.resolve(self, first, chain, &literals)? },
+            literals,
+        })
+    }
+
+    /// The same clause with no atom that is a negation.
+    pub(super) fn normalize(&mut self, calculus: &dyn Calculus, clause: Clause) -> Attempt<Clause> {
+        let plain = |session: &Self, literal: Literal| match session.negated(literal.atom) {
+            Some(inner) if literal.positive && calculus.merges_negation() => Literal::no(inner),
+            _ => literal,
+        };
+        let (mut chain, mut literals) = (Vec::new(), clause.literals);
+        literals.iter_mut().for_each(|literal| *literal = plain(self, *literal));
+        while let Some((literal, inner)) = literals.iter().find_map(|&l| self.negated(l.atom).map(|inner| (l, inner))) {
+            chain.push(calculus.unnegate(self, literal, inner)?);
+            let next = plain(self, Literal { atom: inner, positive: !literal.positive });
+            literals.iter_mut().filter(|own| **own == literal).for_each(|own| *own = next);
+            self.steps.kernel_mut().charge(literals.len() as u64)?;
+        }
+        self.resolve(calculus, clause.line, &chain, literals)
+    }
+}

@@ -1,0 +1,66 @@
+//! Turns a refutation into resolution steps, and proves the axioms that it uses.
+
+use rustc_hash::FxHashSet;
+
+use super::clauses::{Clauses, Learned, Origin};
+use crate::search::lemmas::axiom::Prover;
+use crate::search::lemmas::calculi::{Calculus, Clause, Session};
+use crate::search::lemmas::{Attempt, Unproved};
+use crate::trusted::clausal::Lit;
+use crate::trusted::holes::Literal;
+
+/// The clause that the refutation leaves, which has at most the target; and the prover to credit.
+pub(super) fn replay(
+    session: &mut Session<'_, '_>,
+    calculus: &dyn Calculus,
+    clauses: &Clauses,
+    learned: &[Learned],
+) -> Attempt<(Clause, Prover)> {
+    let given = clauses.all.len();
+    let stated = |id: usize| id.checked_sub(given).map_or_else(|| &clauses.all[id].0, |step| &learned[step].clause);
+    // What is proved of a clause may lack some of its literals, and may have the target.
+    let (mut proved, mut prover) = (vec![None::<Clause>; given], Prover::Propositional);
+    let lost = || Unproved::undecided("the SAT solver's hints reach no conflict");
+    for step in learned {
+        let mut falsified: FxHashSet<Lit> = step.clause.iter().copied().collect();
+        let mut trail = Vec::new();
+        for &id in &step.hints {
+            let unit = stated(id).iter().copied().find(|lit| !falsified.contains(lit));
+            trail.push((id, unit.map(|unit| clauses.literal(unit))));
+            let Some(unit) = unit else { break };
+            falsified.insert(!unit);
+        }
+        let (mut first, mut chain, mut literals) = (None, Vec::new(), Vec::new());
+        let mut present = FxHashSet::<Literal>::default();
+        for (id, unit) in trail.into_iter().rev() {
+            if unit.is_some_and(|unit| !present.remove(&!unit)) {
+                continue;
+            }
+            let clause = match (proved[id].take(), clauses.all.get(id)) {
+                (Some(clause), _) => clause,
+                (_, Some((_, Origin::Premise(line)))) => {
+                    let literals = calculus.literals(session, session.steps.formula(*line));
+                    session.normalize(calculus, Clause { line: *line, literals })?
+                }
+                (_, Some((_, Origin::Axiom(axiom)))) => {
+                    prover = prover.max(axiom.prover());
+                    calculus.axiom(session, axiom).and_then(|clause| session.normalize(calculus, clause))?
+                }
+                _ => return Err(lost()),
+            };
+            match unit.filter(|unit| clause.literals.contains(unit)) {
+                Some(unit) => chain.push((!unit, clause.line)),
+                // This clause is false already, so the chain can start with it.
+                None => {
+                    (first, chain, literals, present) = (Some(clause.line), Vec::new(), Vec::new(), Default::default())
+                }
+            }
+            literals
+                .extend(clause.literals.iter().filter(|&&literal| Some(literal) != unit && present.insert(literal)));
+            proved[id] = Some(clause);
+        }
+        literals.retain(|literal| present.remove(literal));
+        proved.push(Some(session.resolve(calculus, first.ok_or_else(lost)?, &chain, literals)?));
+    }
+    Ok((proved.pop().flatten().ok_or_else(lost)?, prover))
+}

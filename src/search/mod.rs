@@ -1,0 +1,10 @@
+//! Whatever finds things. The trusted folder checks all that it finds, so a mistake here can only refuse a right proof.
+
+pub(crate) mod lemmas;
+pub(crate) mod notation;
+mod phases;
+mod sat;
+
+pub(crate) use phases::Phases;
+pub use phases::Usage;
+pub(crate) use sat::Trimming;

@@ -1,0 +1,215 @@
+//! Tells a proof's format, loads its signature, and hands it to its front end.
+
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Instant;
+
+use super::detect::{detect, first_include};
+use super::explain::Explanations;
+use super::observe::Observers;
+use super::report::Report;
+use crate::search::lemmas::Provers;
+use crate::search::{Phases, Trimming};
+use crate::trusted::error::{ErrorKind, Result};
+use crate::trusted::files::Files;
+use crate::trusted::formats::Job;
+use crate::trusted::holes::HoleProver;
+use crate::trusted::{Format, Input, Options, Sandbox, Searches, Signature};
+
+/// Checks proofs. It loads each signature once, and can be shared between threads.
+pub struct Checker {
+    options: Options,
+    /// For each format, in the order of its declaration.
+    signatures: [Mutex<Option<Result<Arc<Signature>>>>; 7],
+}
+
+impl Checker {
+    /// A checker with these options. Nothing is read until the first proof.
+    pub fn new(options: Options) -> Checker {
+        Checker { options, signatures: Default::default() }
+    }
+
+    /// Checks a proof, against its problem if that is given.
+    pub fn check(&self, proof: Input, problem: Option<Input>) -> Report {
+        self.check_through(self.options.files.clone(), proof, problem)
+    }
+
+    /// The same, with the files that only this proof needs opened by `files`.
+    pub(crate) fn check_through(&self, files: Files, proof: Input, problem: Option<Input>) -> Report {
+        let options = Options { files, ..self.options.clone() };
+        run(&options, proof, problem, |format, clock| {
+            let signature = self.signature(format)?.fork();
+            // Loading has had a time limit of its own, and is no more this proof's than the next one's.
+            *clock = Instant::now();
+            Ok(signature)
+        })
+        .0
+    }
+
+    /// The signature for a format, which the first call loads.
+    pub(crate) fn signature(&self, format: Format) -> Result<Arc<Signature>> {
+        // The user's own signature is the same for every format that has rules.
+        let slot = if self.options.signatures.is_empty() || format.is_clausal() { format } else { Format::Cpc };
+        let mut slot = self.signatures[slot as usize].lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = &*slot {
+            return known.clone();
+        }
+        let loaded = shared_signature(&self.options, format).map(Arc::new);
+        // A limit or a failed read may not strike again.
+        if loaded.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::Signature) {
+            *slot = Some(loaded.clone());
+        }
+        loaded
+    }
+}
+
+/// The signature for a format, to be forked for each proof.
+///
+/// A test holds the bundled files to mean the same in any order, so they are all loaded now. Of other files nothing is
+/// known: one may be broken, or lean on another. Each proof loads those on demand, exactly as under [`check`].
+fn shared_signature(options: &Options, format: Format) -> Result<Signature> {
+    let plain = signature(options, format)?;
+    if !options.trusted().is_empty() {
+        return Ok(plain);
+    }
+    let mut whole = plain.fork();
+    Ok(if whole.load_everything(None).is_ok() { whole } else { plain })
+}
+
+/// Checks one proof, against its problem if that is given. It loads only the rules that the proof needs.
+pub fn check(options: &Options, proof: Input, problem: Option<Input>) -> Report {
+    check_keeping(options, proof, problem).0
+}
+
+/// The same, with what was read, which a process about to end need not take apart.
+pub(crate) fn check_keeping(options: &Options, proof: Input, problem: Option<Input>) -> (Report, Option<Sandbox>) {
+    run(options, proof, problem, |format, _| signature(options, format))
+}
+
+/// `load` gives the signature, and may move the instant from which the time limit counts.
+fn run(
+    options: &Options,
+    proof: Input,
+    problem: Option<Input>,
+    load: impl FnOnce(Format, &mut Instant) -> Result<Signature>,
+) -> (Report, Option<Sandbox>) {
+    let start = Instant::now();
+    let stopped = |format, error| {
+        let trusted = options.trusted();
+        let seconds = start.elapsed().as_secs_f64();
+        (Report { format, notes: trusted.clone(), trusted, seconds, ..Report::of_error(error) }, None)
+    };
+    let mut job = match open(options, proof, problem) {
+        Ok(job) => job,
+        Err(error) => return stopped(None, error),
+    };
+    let mut clock = start;
+    let signature = match included_signature(&mut job) {
+        Ok(Some(signature)) => signature,
+        // The format tells a batch that the fault is this proof's alone.
+        Err(error) => return stopped(Some(job.format), error),
+        Ok(None) => match load(job.format, &mut clock) {
+            Ok(signature) => signature,
+            Err(error) => return stopped(None, error),
+        },
+    };
+    job.deadline = options.deadline(clock);
+    let provers = Provers::new(&job);
+    let (report, sandbox) = check_job(signature, job, &provers, provers.phases.clone(), None);
+    (Report { seconds: start.elapsed().as_secs_f64(), ..report }, Some(sandbox))
+}
+
+/// Has the trusted folder check a proof, with every search at hand.
+pub(super) fn check_job(
+    mut signature: Signature,
+    job: Job<'_>,
+    holes: &dyn HoleProver,
+    phases: Arc<Phases>,
+    smmt_files: Option<&Mutex<(Vec<u8>, Vec<u8>)>>,
+) -> (Report, Sandbox) {
+    let format = Some(job.format);
+    let observers = Observers::attach(&mut signature, job.options);
+    let sat = Arc::new(Trimming::new(&job.options.oracle, phases.clone()));
+    let (outcome, sandbox) = signature.check(job, &Searches { sat, holes, smmt_files });
+    let stats = observers.stats(&sandbox, phases.take());
+    (Report { format, stats, trace: observers.trace(), ..Report::of_outcome(outcome) }, sandbox)
+}
+
+/// Opens the files, and loads the signature to check them under.
+pub(crate) fn begin(options: &Options, proof: Input, problem: Option<Input>) -> Result<(Signature, Job<'_>)> {
+    let mut job = open(options, proof, problem)?;
+    match included_signature(&mut job)? {
+        Some(included) => Ok((included, job)),
+        None => Ok((signature(options, job.format)?, job)),
+    }
+}
+
+/// Opens the files and tells the format. The time limit counts from here.
+pub(super) fn open(options: &Options, proof: Input, problem: Option<Input>) -> Result<Job<'_>> {
+    let deadline = options.deadline(Instant::now());
+    options.expect_files()?;
+    let mut proof = proof.open()?;
+    let mut problem = problem.map(Input::open).transpose()?;
+    proof.memory = options.max_memory;
+    if let Some(problem) = &mut problem {
+        problem.memory = options.max_memory;
+    }
+    let format = detect(&mut proof, problem.as_mut(), options.format)?;
+    Ok(Job { options, format, proof, problem, deadline })
+}
+
+/// The signature that a CPC proof's first command includes, if it is honoured and stands without the bundled one.
+fn included_signature(job: &mut Job<'_>) -> Result<Option<Signature>> {
+    if job.format != Format::Cpc || job.problem.is_some() || !job.options.signatures.is_empty() {
+        return Ok(None);
+    }
+    let Some(source) = first_include(&mut job.proof)? else { return Ok(None) };
+    Signature::load_included(job.options, source, &Explanations, default_trimming())
+}
+
+fn signature(options: &Options, format: Format) -> Result<Signature> {
+    Signature::load(options, format, &Explanations, default_trimming())
+}
+
+/// For the steps that a signature takes itself.
+fn default_trimming() -> Arc<Trimming> {
+    Arc::new(Trimming::new(&Default::default(), Arc::default()))
+}
+
+/// The signature for a format, with the names of every file that was included on demand.
+pub(crate) fn whole_signature(options: &Options, format: Format) -> Result<Sandbox> {
+    let mut sandbox = signature(options, format)?.into_sandbox();
+    sandbox.reveal_everything()?;
+    Ok(sandbox)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::trusted::Verdict;
+
+    /// The share of a valid proof that its meter last called checked.
+    fn share(name: &str, proof: String, problem: &str) -> Option<f64> {
+        let input = Input::bytes(name, proof.clone());
+        let meter = input.meter();
+        assert_eq!(check(&Options::default(), input, Some(Input::bytes("problem", problem))).verdict, Verdict::Valid);
+        assert_eq!(meter.read(), proof.len() as u64);
+        meter.checked().map(|(done, total)| done as f64 / total as f64)
+    }
+
+    #[test]
+    fn formats_that_are_read_first_say_how_much_is_checked() {
+        let square = "p cnf 2 4\n1 2 0\n1 -2 0\n-1 2 0\n-1 -2 0\n";
+        let lrat: String = (5..1030).map(|number| format!("{number} 1 0 1 2 0\n")).collect();
+        let both = "(declare-const p Bool) (assert p) (assert (not p)) (check-sat)";
+        let resolute = "(res p (assume p) (res (not p) (assume (not p)) (not- (not p))))";
+        for (name, proof, problem) in [
+            ("x.drat", "1 0\n0\n".to_owned(), square),
+            ("x.lrat", lrat + "2000 0 5 3 4 0\n", square),
+            ("x.resolute", resolute.to_owned(), both),
+        ] {
+            assert!(share(name, proof, problem).is_some_and(|share| share > 0.0 && share <= 1.0), "{name}");
+        }
+        let alethe = "(assume a p) (assume b (not p)) (step c (cl) :rule resolution :premises (a b))";
+        assert_eq!(share("x.alethe", alethe.to_owned(), both), None);
+    }
+}

@@ -1,0 +1,146 @@
+//! Tells a proof's format from its content, and failing that from its extension.
+
+use std::path::{Path, PathBuf};
+
+use crate::Format;
+use crate::trusted::clausal;
+use crate::trusted::error::{Error, Result};
+use crate::trusted::eunoia::Source;
+use crate::trusted::formats::{dimacs, smmt};
+use crate::trusted::input::Opened;
+
+/// How far the content is searched for a command that only one format has.
+const FARTHEST: usize = 1 << 26;
+
+enum Content {
+    Proof(Format),
+    Problem,
+    /// Only commands that several formats have, so far. The hint is the likelier format.
+    Undecided(Option<Format>),
+    /// No S-expressions.
+    Other,
+}
+
+/// What the start of a file holds. It is an error if that is a problem.
+fn content(proof: &mut Opened) -> Result<Content> {
+    let mut length = 1 << 12;
+    let content = loop {
+        let start = proof.peek(length)?;
+        match commands(start) {
+            Content::Undecided(_) if start.len() >= length && length < FARTHEST => length *= 4,
+            content => break content,
+        }
+    };
+    let is_dimacs = matches!(content, Content::Other) && dimacs::has_header(proof.peek(1 << 16)?);
+    if is_dimacs || matches!(content, Content::Problem) {
+        let name = &proof.name;
+        return Err(Error::input(format!("{name} is a problem, not a proof: the proof comes first, then the problem")));
+    }
+    Ok(content)
+}
+
+/// The format of a proof, which is the `given` one if there is one.
+pub(crate) fn detect(proof: &mut Opened, mut problem: Option<&mut Opened>, given: Option<Format>) -> Result<Format> {
+    if let Some(format) = given {
+        return problem.map_or(Ok(format), |_| content(proof).map(|_| format));
+    }
+    let named = match proof.extension().as_str() {
+        "eo" => return Ok(Format::Eunoia),
+        "cpc" => Some(Format::Cpc),
+        "alethe" => Some(Format::Alethe),
+        "resolute" => Some(Format::Resolute),
+        "drat" | "drup" => Some(Format::Drat),
+        "lrat" => Some(Format::Lrat),
+        _ => None,
+    };
+    let content = content(proof)?;
+    let start = proof.peek(1 << 16)?;
+    let (clausal, empty) = (clausal::sniff(start), start.trim_ascii().is_empty());
+    let format = match content {
+        Content::Proof(format) => return Ok(format),
+        Content::Problem | Content::Other => {
+            clausal.map(|(found, _)| if found == clausal::Format::Lrat { Format::Lrat } else { Format::Drat }).or(named)
+        }
+        Content::Undecided(hint) => named.or(hint),
+    };
+    if let Some(problem) = problem.as_mut().filter(|_| matches!(format, None | Some(Format::Drat | Format::Lrat))) {
+        if matches!(commands(problem.peek(1 << 16)?), Content::Other) {
+            let gnf = smmt::is_gnf(problem)?;
+            return Ok(if gnf { Format::Smmt } else { format.unwrap_or(Format::Drat) });
+        }
+    } else if problem.is_none() && !empty && smmt::has_sibling(proof) {
+        return Ok(Format::Smmt);
+    }
+    Ok(format.unwrap_or(Format::Cpc))
+}
+
+/// The file that a proof's first command includes.
+pub(crate) fn first_include(proof: &mut Opened) -> Result<Option<Source>> {
+    let folder = proof.path.as_deref().and_then(Path::parent).map_or(PathBuf::new(), Path::to_owned);
+    let mut words = words(proof.peek(1 << 16)?).filter(|word| !matches!(*word, b"(" | b"unsat" | b"success"));
+    Ok(match (words.next(), words.next()) {
+        (Some(b"include"), Some([b'"', path @ .., b'"'])) => {
+            Some(folder.join(&*String::from_utf8_lossy(path))).filter(|path| path.is_file()).map(Source::File)
+        }
+        _ => None,
+    })
+}
+
+/// Parentheses and other words, without comments. The text may stop anywhere.
+fn words(mut text: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
+    std::iter::from_fn(move || {
+        loop {
+            text = text.trim_ascii_start();
+            let until = |stop: &dyn Fn(u8) -> bool| {
+                text[1..].iter().position(|&byte| stop(byte)).map_or(text.len(), |at| at + 1)
+            };
+            let first = *text.first()?;
+            let length = match first {
+                b'(' | b')' => 1,
+                b';' => until(&|byte| byte == b'\n'),
+                b'"' | b'|' => (until(&|byte| byte == first) + 1).min(text.len()),
+                _ => until(&|byte| byte.is_ascii_whitespace() || b"();\"|".contains(&byte)),
+            };
+            let word = text.split_off(..length)?;
+            if first != b';' {
+                return Some(word);
+            }
+        }
+    })
+}
+
+fn commands(text: &[u8]) -> Content {
+    let (mut words, mut hint) = (words(text), None);
+    let mut previous: &[u8] = b"";
+    while let Some(word) = words.next() {
+        if std::mem::replace(&mut previous, word) != b"(" {
+            match word {
+                b"(" | b")" | b"unsat" | b"success" | b"unsupported" | b"sat" | b"unknown" => continue,
+                _ if words.clone().next().is_none() && word.len() < 12 && text.len() >= 1 << 12 => break,
+                _ => return Content::Other,
+            }
+        }
+        let mut ahead = words.clone();
+        let next = [ahead.next(), ahead.next(), ahead.next()].map(Option::unwrap_or_default);
+        match word {
+            _ if ahead.next().is_none() && text.len() >= 1 << 12 => break,
+            b"(" => continue,
+            b"step" if next[1..] == [&b"("[..], b"cl"] => return Content::Proof(Format::Alethe),
+            b"anchor" => return Content::Proof(Format::Alethe),
+            b"step" | b"assume-push" | b"define" | b"include" | b"declare-rule" | b"program" => {
+                return Content::Proof(Format::Cpc);
+            }
+            b"res" | b"let" | b"let-proof" | b"!" | b"oracle" => return Content::Proof(Format::Resolute),
+            b"assume" if next[0] == b"(" || next[1] == b")" => return Content::Proof(Format::Resolute),
+            b"assert" | b"check-sat" | b"check-sat-assuming" => return Content::Problem,
+            b"assume" => hint = hint.or(Some(if next[0].starts_with(b"@p") { Format::Cpc } else { Format::Alethe })),
+            b"declare-const" => hint = hint.or(Some(Format::Cpc)),
+            _ => {}
+        }
+        let mut depth = 1;
+        while let Some(word) = words.next().filter(|word| depth > 1 || *word != b")") {
+            depth += i64::from(word == b"(") - i64::from(word == b")");
+        }
+    }
+    Content::Undecided(hint)
+}

@@ -1,0 +1,16 @@
+//! What is built around the checker. Nothing here can make a verdict: a report only repeats the trusted folder's.
+
+pub(crate) mod batch;
+pub(crate) mod checker;
+mod commands;
+mod detect;
+pub(crate) mod digest;
+pub(crate) mod elaborate;
+mod explain;
+pub(crate) mod lint;
+pub(crate) mod observe;
+pub(crate) mod pool;
+pub(crate) mod report;
+pub(crate) mod rule_tests;
+pub(crate) mod slice;
+pub(crate) mod soundness;

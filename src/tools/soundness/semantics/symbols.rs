@@ -1,0 +1,139 @@
+//! Which symbol means what.
+
+use super::witnesses;
+use super::{Call, Value, World, arithmetic, binders, bitvectors, collections, datatypes, logic, regex, strings};
+use crate::trusted::kernel::{Kind, Term};
+
+/// A program of this name, followed by a symbol's, gives that symbol its meaning.
+pub(crate) const MEANING_PREFIX: &str = "$meaning.";
+
+/// A symbol of SMT-LIB or of a solver. Indices and the sort after `as` count as arguments.
+pub(crate) struct Operator {
+    /// Separated by spaces.
+    names: &'static str,
+    arity: usize,
+    pub(super) value: fn(&mut Call<'_, '_>) -> Option<Value>,
+}
+
+pub(super) const fn operator(
+    names: &'static str,
+    arity: usize,
+    value: fn(&mut Call<'_, '_>) -> Option<Value>,
+) -> Operator {
+    Operator { names, arity, value }
+}
+
+fn operators() -> impl Iterator<Item = &'static Operator> {
+    let tables = [
+        logic::OPERATORS,
+        binders::OPERATORS,
+        arithmetic::OPERATORS,
+        bitvectors::OPERATORS,
+        collections::OPERATORS,
+        datatypes::OPERATORS,
+        strings::OPERATORS,
+        regex::OPERATORS,
+        witnesses::OPERATORS,
+    ];
+    tables.into_iter().flatten()
+}
+
+/// The names that have a built-in meaning.
+pub(crate) fn known_names() -> impl Iterator<Item = &'static str> {
+    operators().flat_map(|operator| operator.names.split(' '))
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Meaning {
+    None,
+    /// Any value of its type.
+    Uninterpreted,
+    Operator(&'static Operator),
+    Constructor {
+        index: usize,
+        fields: usize,
+        arity: usize,
+    },
+    Selector {
+        constructor: usize,
+        field: usize,
+    },
+    Program {
+        program: Term,
+        arity: usize,
+    },
+}
+
+impl Meaning {
+    pub(crate) fn arity(self) -> usize {
+        match self {
+            Meaning::None | Meaning::Uninterpreted => 0,
+            Meaning::Selector { .. } => 1,
+            Meaning::Operator(&Operator { arity, .. })
+            | Meaning::Constructor { arity, .. }
+            | Meaning::Program { arity, .. } => arity,
+        }
+    }
+}
+
+/// The declared type of a symbol, which may have parameters.
+pub(crate) struct Profile {
+    /// Whether the range comes first, as an opaque argument.
+    pub(crate) annotated: bool,
+    pub(crate) domains: Vec<Term>,
+    pub(crate) range: Term,
+}
+
+impl World {
+    pub(crate) fn profile(&mut self, symbol: Term) -> Option<Profile> {
+        let (mut ty, annotated) = (self.type_of(symbol)?, self.kernel.is_ambiguous(symbol));
+        if annotated {
+            let instance = self.kernel.terms.split(Kind::Call, self.kernel.terms.children(ty)?.1)?.0;
+            ty = self.kernel.program(instance)?.cases.as_ref()?.first()?.result;
+        }
+        let (domains, range) = self.kernel.domains_and_range(ty);
+        Some(Profile { annotated, domains, range })
+    }
+
+    /// The meaning of the head of an application.
+    pub(crate) fn meaning(&mut self, head: Term) -> Meaning {
+        match self.kernel.terms.kind(head) {
+            Kind::Constant => {}
+            Kind::Variable => return Meaning::Uninterpreted,
+            _ => return Meaning::None,
+        }
+        if let Some(&meaning) = self.meanings.get(&head) {
+            return meaning;
+        }
+        let meaning = self.read_meaning(head).unwrap_or(Meaning::None);
+        self.meanings.insert(head, meaning);
+        meaning
+    }
+
+    fn read_meaning(&mut self, symbol: Term) -> Option<Meaning> {
+        let profile = self.profile(symbol)?;
+        let (fields, arity) = (profile.domains.len(), profile.domains.len() + usize::from(profile.annotated));
+        if let Some(index) = self.constructor_symbols(profile.range).iter().position(|&other| other == symbol) {
+            return Some(Meaning::Constructor { index, fields, arity });
+        }
+        let constructors = profile.domains.first().map_or(Vec::new(), |&ty| self.constructor_symbols(ty));
+        for (constructor, &owner) in constructors.iter().enumerate() {
+            if let Some(field) = self.kernel.selectors(owner).iter().position(|&other| other == symbol) {
+                return Some(Meaning::Selector { constructor, field });
+            }
+        }
+        let name = self.kernel.name(symbol)?;
+        if self.is_own(symbol) {
+            return Some(Meaning::Uninterpreted);
+        } else if let Some(&program) = self.definitions.get(name) {
+            return Some(Meaning::Program { program, arity });
+        }
+        let named = |operator: &&Operator| operator.arity == arity && operator.names.split(' ').any(|n| n == name);
+        operators().find(named).map(Meaning::Operator)
+    }
+
+    /// The constructors of a declared datatype, whatever its arguments. Any other type has none.
+    pub(crate) fn constructor_symbols(&self, ty: Term) -> Vec<Term> {
+        self.kernel.constructors(self.kernel.terms.spine(ty).0)
+    }
+}

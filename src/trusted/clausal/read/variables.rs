@@ -1,0 +1,49 @@
+//! The numbers that files give to variables.
+
+use rustc_hash::FxHashMap;
+
+use crate::trusted::clausal::Lit;
+
+/// Numbers below this are looked up in an array, the others in a hash table.
+const SMALL: u64 = 1 << 20;
+
+/// Numbers the variables of a formula and its proof densely, so that memory does not depend on how a file names them.
+#[derive(Debug, Default)]
+pub struct Variables {
+    small: Vec<Option<Lit>>,
+    large: FxHashMap<u64, Option<Lit>>,
+    numbers: Vec<u64>,
+}
+
+impl Variables {
+    /// The literal that a file writes as `number`, which is not 0.
+    #[inline]
+    pub fn literal(&mut self, number: i64) -> Lit {
+        let magnitude = number.unsigned_abs();
+        let entry = if magnitude < SMALL {
+            let index = magnitude as usize;
+            if index >= self.small.len() {
+                self.small.resize(index + 1, None);
+            }
+            &mut self.small[index]
+        } else {
+            self.large.entry(magnitude).or_default()
+        };
+        let positive = *entry.get_or_insert_with(|| {
+            self.numbers.push(magnitude);
+            Lit::new(self.numbers.len() - 1, true)
+        });
+        if number > 0 { positive } else { !positive }
+    }
+
+    /// How many there are.
+    pub fn count(&self) -> usize {
+        self.numbers.len()
+    }
+
+    /// The number that [`Self::literal`] made `literal` from.
+    pub fn number(&self, literal: Lit) -> i64 {
+        let magnitude = self.numbers[literal.variable()] as i64;
+        if literal.is_positive() { magnitude } else { magnitude.wrapping_neg() }
+    }
+}

@@ -1,0 +1,198 @@
+//! The language Eunoia: names, terms and declarations, on top of the kernel.
+//!
+//! | file | what it decides |
+//! | --- | --- |
+//! | `symbols` | what a name stands for |
+//! | `terms`, `literals` | the term that a text stands for |
+//! | `commands` | which command declares what |
+//! | `constants`, `datatypes`, `positivity`, `programs`, `rules`, `logic` | what each declaration means |
+//! | `loader`, `on_demand`, `source` | which files are read, and when |
+//!
+//! Nothing here makes a fact. The commands that do are in `formats::script`.
+
+mod commands;
+mod constants;
+mod datatypes;
+mod literals;
+mod loader;
+mod logic;
+mod on_demand;
+mod positivity;
+mod programs;
+mod rules;
+mod source;
+mod symbols;
+mod terms;
+
+pub(super) use commands::{declare, load_declarations, set_option};
+pub(super) use constants::{abstract_over, declare_symbol, define_sort, read_definition, read_parameters, sort_type};
+pub(crate) use datatypes::read_sort;
+pub(super) use datatypes::{declare_datatypes, repeat_datatypes, written as written_datatypes};
+pub(super) use literals::{Numerals, literal};
+pub(crate) use loader::{begin_file, named_file};
+pub(super) use loader::{has_read, included_file, load};
+pub(super) use on_demand::{end_signature, load_everything, reveal_everything};
+pub(crate) use rules::{Declaration, Rules, find_rule, rule_at};
+pub(crate) use source::{BUNDLED, Source};
+pub(crate) use symbols::{Layer, Symbols};
+pub(super) use terms::read_term_of_type;
+pub(crate) use terms::{read_term, read_terms};
+
+use crate::trusted::error::{Error, Result};
+use crate::trusted::kernel::{Kernel, Rejection, Term};
+use crate::trusted::messages::{Messages, Notes};
+use crate::trusted::syntax::{Items, Name, Sexp, Shape};
+
+/// What `set-option` can change. The first four bear on proofs and references, never on signatures.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
+    pub(crate) parse_let: bool,
+    pub(crate) normalize_decimals: bool,
+    pub(crate) normalize_hexadecimals: bool,
+    pub(crate) normalize_numerals: bool,
+    pub(crate) reference_macros: bool,
+    pub(crate) require_false: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings {
+            parse_let: true,
+            normalize_decimals: true,
+            normalize_hexadecimals: true,
+            normalize_numerals: false,
+            reference_macros: false,
+            require_false: false,
+        }
+    }
+}
+
+/// Everything that has been declared. Each format reads its terms into one.
+#[derive(Clone)]
+pub(crate) struct Env {
+    pub(crate) kernel: Kernel,
+    pub(crate) symbols: Symbols,
+    pub(crate) rules: Rules,
+    pub(crate) notes: Notes,
+    pub(crate) messages: &'static dyn Messages,
+    /// Whether the file being read is a signature, where literals are as written and `let` is no keyword.
+    pub(crate) in_signature: bool,
+    /// Whether a numeral among reals is read as a real, which cvc5's `--proof-log` needs.
+    pub(super) numerals_adapt: bool,
+    pub(super) settings: Settings,
+    pub(super) loader: loader::Loader,
+    on_demand: on_demand::OnDemand,
+    datatypes: datatypes::Datatypes,
+    forms: terms::Forms,
+    /// A buffer for the operands of the term being read.
+    operands: Vec<Term>,
+}
+
+/// What search may do with an [`Env`]: build terms, and look up names.
+pub(crate) struct Builder<'a> {
+    pub(crate) kernel: &'a mut Kernel,
+    pub(crate) symbols: &'a Symbols,
+}
+
+impl Env {
+    /// An environment with nothing but what Eunoia builds in.
+    pub(super) fn new(mut kernel: Kernel, messages: &'static dyn Messages) -> Env {
+        let forms = terms::Forms::declare(&mut kernel);
+        let mut built_in = vec![Term::TYPE, Term::BOOL, Term::TRUE, Term::FALSE, Term::LIST, Term::NIL, Term::CONS];
+        built_in.extend(forms.terms());
+        built_in.extend(kernel.operators().map(|(_, term)| term));
+        Env {
+            symbols: Symbols::new(&kernel, &built_in),
+            kernel,
+            rules: Rules::default(),
+            notes: Notes::default(),
+            messages,
+            in_signature: true,
+            numerals_adapt: false,
+            settings: Settings::default(),
+            loader: Default::default(),
+            on_demand: Default::default(),
+            datatypes: Default::default(),
+            forms,
+            operands: Vec::new(),
+        }
+    }
+
+    pub(crate) fn builder(&mut self) -> Builder<'_> {
+        Builder { kernel: &mut self.kernel, symbols: &self.symbols }
+    }
+
+    /// Reads something whose bindings end with it, whether it succeeds or not.
+    pub(super) fn scoped<T>(&mut self, read: impl FnOnce(&mut Env) -> Result<T>) -> Result<T> {
+        let mark = self.symbols.mark();
+        let outcome = read(self);
+        self.symbols.undo(mark);
+        outcome
+    }
+
+    /// The type of a term that was written at `at`.
+    #[inline]
+    pub(super) fn type_of(&mut self, at: Sexp<'_>, term: Term) -> Result<Term> {
+        if let Some(ty) = self.kernel.type_of(term)? {
+            return Ok(ty);
+        }
+        self.kernel.infer(term)?.map_err(|(culprit, fault)| self.explain(Rejection::IllTyped(culprit, fault)).at(at))
+    }
+
+    pub(super) fn expect_type(&mut self, at: Sexp<'_>, term: Term, expected: Term) -> Result<()> {
+        let found = self.type_of(at, term)?;
+        if found == expected {
+            Ok(())
+        } else {
+            Err(self.explain(Rejection::WrongType { term, expected, found }).at(at))
+        }
+    }
+
+    // The next four only pass on to `messages`.
+
+    pub(crate) fn show(&mut self, term: Term) -> String {
+        self.messages.show(&mut self.kernel, term)
+    }
+
+    pub(super) fn explain(&mut self, rejection: Rejection) -> Error {
+        self.messages.rejection(&mut self.kernel, &self.rules, rejection, None)
+    }
+
+    pub(crate) fn stuck(&mut self, error: Error, term: Term) -> Error {
+        self.messages.stuck(&mut self.kernel, &self.rules, error, term)
+    }
+
+    pub(super) fn contrast(&mut self, error: Error, expected: Term, found: Term) -> Error {
+        self.messages.contrast(&mut self.kernel, error, expected, found)
+    }
+}
+
+impl AsMut<Env> for Env {
+    fn as_mut(&mut self) -> &mut Env {
+        self
+    }
+}
+
+/// The name of an expression that must be a symbol.
+#[inline]
+pub(crate) fn symbol(at: Sexp<'_>) -> Result<Name> {
+    at.name().ok_or_else(|| Error::expected(at, "a symbol"))
+}
+
+/// The items of an expression that must be a list.
+#[inline]
+pub(crate) fn list(at: Sexp<'_>) -> Result<Items<'_>> {
+    at.list().ok_or_else(|| Error::expected(at, "a list"))
+}
+
+/// The `N` items of an expression that must look like `form`.
+#[inline]
+pub(crate) fn parts<'a, const N: usize>(at: Sexp<'a>, form: &str) -> Result<[Sexp<'a>; N]> {
+    at.exactly().ok_or_else(|| Error::expected(at, form))
+}
+
+/// The value of a numeral that counts something.
+pub(crate) fn count(at: Sexp<'_>) -> Result<u32> {
+    let numeral = at.shape() == Shape::Numeral;
+    at.text().parse().ok().filter(|_| numeral).ok_or_else(|| Error::expected(at, "a numeral below 2^32"))
+}

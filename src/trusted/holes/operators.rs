@@ -1,0 +1,105 @@
+//! The operators through which a signature reaches the oracle.
+
+use std::fmt::Write;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::trusted::kernel::{Bounded, Kernel, Operator, Outcome, Term, Value, Yields, or_stuck};
+
+pub(in crate::trusted) const OPERATORS: &[Operator] = &[
+    Operator::new("kanon::core", 2, Yields::LIST, core),
+    Operator::new("kanon::refute", 2, Yields::BOOL, refute),
+    Operator::new("kanon::refuted_by", 5, Yields::BOOL, refuted_by),
+    Operator::new("kanon::justify", 1, Yields::BOOL, justify),
+];
+
+fn items(kernel: &Kernel, list: Term) -> Option<Vec<Term>> {
+    (kernel.terms.end(Term::CONS, list) == Term::NIL).then(|| kernel.terms.elements(Term::CONS, list).collect())
+}
+
+fn is_formula(kernel: &mut Kernel, term: Term) -> Bounded<bool> {
+    Ok(kernel.type_of(term)? == Some(Term::BOOL) && kernel.is_term(term)?)
+}
+
+/// Leaves a claim for the step to answer for. Outside a step there is no one to do so, and the call is stuck.
+fn claim(kernel: &mut Kernel, formula: Term, result: Term) -> Outcome {
+    Ok(kernel.oracle.claim(formula).then_some(result))
+}
+
+fn justify(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+    if !is_formula(kernel, arguments[0])? {
+        return Ok(None);
+    }
+    claim(kernel, arguments[0], Term::TRUE)
+}
+
+/// The list of the formulas in a core, or `false` if they are satisfiable.
+fn find_core(kernel: &mut Kernel, roles: Term, list: Term) -> Outcome {
+    let symbols = items(kernel, roles).and_then(|all| all.into_iter().map(|role| items(kernel, role)).collect());
+    let (symbols, formulas): (Vec<Vec<Term>>, _) = (or_stuck!(symbols), or_stuck!(items(kernel, list)));
+    or_stuck!((symbols.len() == 7).then_some(()));
+    for &formula in &formulas {
+        if !is_formula(kernel, formula)? {
+            return Ok(None);
+        }
+    }
+    let Some(refuter) = kernel.oracle.refuter.clone() else { return claim(kernel, Term::FALSE, list) };
+    let given: FxHashSet<Term> = formulas.iter().copied().collect();
+    let core = match kernel.oracle.known_core(roles) {
+        Some(core) if core.iter().all(|formula| given.contains(formula)) => core.to_vec(),
+        _ => match refuter.core(kernel, &symbols, &formulas)? {
+            Ok(core) => core,
+            Err(why) => {
+                kernel.oracle.remark = Some(why);
+                return Ok(Some(Term::FALSE));
+            }
+        },
+    };
+    let list = kernel.terms.list(&core);
+    kernel.oracle.remember_core(roles, core);
+    Ok(Some(list))
+}
+
+fn core(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+    Ok(find_core(kernel, arguments[0], arguments[1])?.filter(|&core| core != Term::FALSE))
+}
+
+fn refute(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+    Ok(find_core(kernel, arguments[0], arguments[1])?.map(|core| Term::from(core != Term::FALSE)))
+}
+
+fn refuted_by(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+    // Only a rule reads a file, and not a term that a proof writes.
+    if !kernel.oracle.is_in_step() {
+        return Ok(None);
+    }
+    let Some(Value::String(file)) = kernel.terms.value(arguments[4]) else { return Ok(None) };
+    let file: String = or_stuck!(file.iter().map(|&code| char::from_u32(code)).collect());
+    let (atoms, clauses) = (or_stuck!(items(kernel, arguments[2])), or_stuck!(items(kernel, arguments[3])));
+    let dimacs = or_stuck!(dimacs(kernel, [arguments[0], arguments[1]], &atoms, &clauses)?);
+    let Some(refuter) = kernel.oracle.refuter.clone() else { return claim(kernel, Term::FALSE, Term::TRUE) };
+    match refuter.check_file(kernel, &dimacs, &file)? {
+        Ok(()) => Ok(Some(Term::TRUE)),
+        Err(why) => {
+            kernel.oracle.remark = Some(why);
+            Ok(Some(Term::FALSE))
+        }
+    }
+}
+
+/// The clauses, with each atom numbered by its place in the list. A formula that is no `or`-list is a unit.
+fn dimacs(kernel: &mut Kernel, [or, not]: [Term; 2], atoms: &[Term], clauses: &[Term]) -> Bounded<Option<String>> {
+    let numbers: FxHashMap<Term, usize> = atoms.iter().copied().zip(1..).collect();
+    let mut text = format!("p cnf {} {}\n", atoms.len(), clauses.len());
+    for &clause in clauses {
+        let is_list = kernel.terms.end(or, clause) == Term::FALSE && !numbers.contains_key(&clause);
+        let literals = if is_list { kernel.terms.elements(or, clause).collect() } else { vec![clause] };
+        kernel.charge(8 * literals.len() as u64)?;
+        for literal in literals {
+            let (sign, atom) = kernel.terms.unary(not, literal).map_or(("", literal), |atom| ("-", atom));
+            let _ = write!(text, "{sign}{} ", or_stuck!(numbers.get(&atom)));
+        }
+        text.push_str("0\n");
+    }
+    Ok(Some(text))
+}

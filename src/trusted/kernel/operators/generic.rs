@@ -1,0 +1,70 @@
+//! The `eo::` operators on any term: control, equality, order, types and datatypes.
+
+use super::{Needs, Operator, Outcome, Yields, or_stuck, truth};
+use crate::trusted::kernel::{Attribute, Kernel, Kind, Term, Value};
+
+pub(super) const OPERATORS: &[Operator] = &[
+    Operator::new("eo::ite", 3, Yields::TypeOf(1), |_, a| {
+        Ok([Term::TRUE, Term::FALSE].iter().position(|&truth| truth == a[0]).map(|branch| a[branch + 1]))
+    })
+    .needing(Needs::Nothing),
+    Operator::new("eo::requires", 3, Yields::TypeOf(2), |k, a| Ok(same_value(k, a).then_some(a[2])))
+        .needing(Needs::Nothing),
+    Operator::new("eo::is_ok", 1, Yields::BOOL, |k, a| truth(k.terms.is_value(a[0]))).lenient(),
+    Operator::new("eo::is_eq", 2, Yields::BOOL, |k, a| truth(same_value(k, a))).lenient(),
+    Operator::new("eo::eq", 2, Yields::BOOL, |_, a| truth(a[0] == a[1])),
+    Operator::new("eo::hash", 1, Yields::INTEGER, |k, a| k.rank(a[0]).map(|rank| Some(k.terms.integer(rank.into())))),
+    Operator::new("eo::cmp", 2, Yields::BOOL, |k, a| truth(k.rank(a[0])? > k.rank(a[1])?)),
+    Operator::new("eo::typeof", 1, Yields::Fixed(Term::TYPE), |k, a| {
+        Ok(k.type_of(a[0])?.filter(|&ty| k.terms.is_ground(ty)))
+    }),
+    Operator::new("eo::nameof", 1, Yields::STRING, name_of).lenient(),
+    Operator::new("eo::is_var", 1, Yields::BOOL, |k, a| truth(k.terms.kind(a[0]) == Kind::Variable)).lenient(),
+    Operator::new("eo::is_bool", 1, Yields::BOOL, |_, a| truth(matches!(a[0], Term::TRUE | Term::FALSE))).lenient(),
+    Operator::new("eo::is_z", 1, Yields::BOOL, |k, a| is(k, a, |v| matches!(v, Value::Integer(_)))).lenient(),
+    Operator::new("eo::is_q", 1, Yields::BOOL, |k, a| is(k, a, |v| matches!(v, Value::Rational(_)))).lenient(),
+    Operator::new("eo::is_bin", 1, Yields::BOOL, |k, a| is(k, a, |v| matches!(v, Value::Binary(..)))).lenient(),
+    Operator::new("eo::is_str", 1, Yields::BOOL, |k, a| is(k, a, |v| matches!(v, Value::String(_)))).lenient(),
+    Operator::new("eo::dt_constructors", 1, Yields::LIST, constructors).lenient(),
+    Operator::new("eo::dt_selectors", 1, Yields::LIST, selectors).lenient(),
+];
+
+fn same_value(kernel: &Kernel, arguments: &[Term]) -> bool {
+    arguments[0] == arguments[1] && kernel.terms.is_value(arguments[0])
+}
+
+fn is(kernel: &Kernel, arguments: &[Term], category: fn(&Value) -> bool) -> Outcome {
+    truth(kernel.terms.value(arguments[0]).is_some_and(category))
+}
+
+/// A variable that Kanon invented has no name that a term could hold.
+fn name_of(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+    if kernel.terms.name_and_tag(arguments[0]).is_some() {
+        return Ok(None);
+    }
+    Ok(kernel.terms.split(Kind::Variable, arguments[0]).map(|(name, _)| name))
+}
+
+/// The constructors of a datatype. For an instance of a parametric one, the ambiguous ones are annotated with it.
+fn constructors(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+    let ty = arguments[0];
+    let Attribute::Datatype(all) = kernel.attribute(kernel.terms.spine(ty).0) else { return Ok(None) };
+    if kernel.terms.kind(ty) == Kind::Constant {
+        return Ok(Some(all));
+    }
+    or_stuck!(kernel.type_of(ty)?.filter(|&kind| kind == Term::TYPE));
+    let mut all: Vec<Term> = kernel.terms.elements(Term::CONS, all).collect();
+    kernel.charge(all.len() as u64)?;
+    for constructor in &mut all {
+        if kernel.is_ambiguous(*constructor) {
+            *constructor = kernel.terms.pair(Kind::Opaque, *constructor, ty);
+        }
+    }
+    Ok(Some(kernel.terms.list(&all)))
+}
+
+fn selectors(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+    let constructor = kernel.terms.split(Kind::Opaque, arguments[0]).map_or(arguments[0], |(symbol, _)| symbol);
+    let Attribute::Constructor { selectors, .. } = kernel.attribute(constructor) else { return Ok(None) };
+    Ok(Some(selectors))
+}

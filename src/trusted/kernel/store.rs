@@ -1,0 +1,528 @@
+//! The hash-consed arena of terms, in two generations.
+//!
+//! New terms are *young*. [`Store::commit`] makes all of them *lasting*. [`Store::sweep`] keeps only some, and moves
+//! those; any other young index is then meaningless. A lasting term never moves.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use super::logic::Class;
+use super::nursery::Nursery;
+use super::{Kind, Number, Term, Value};
+
+/// The term contains a parameter.
+pub(super) const OPEN: u8 = 1;
+/// The term contains a call, program or operator.
+pub(super) const STUCK: u8 = 2;
+/// The term contains an `eo::var`, bound or free.
+const HAS_VARIABLE: u8 = 4;
+/// The term contains [`Term::SKIPPED`], so it may be the same index as a term that it is not.
+pub(super) const PARTIAL: u8 = 8;
+
+/// Room for the terms of a signature.
+const FIRST_CAPACITY: usize = 7_000;
+
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    /// The children of a compound term. A symbol has its number in `left`; a literal has its position among the values
+    /// there, and its hash in `right`.
+    pub(super) left: Term,
+    pub(super) right: Term,
+    /// For `(f a (f b ... z))`, the first tail `z` that is no such cell of `f`. Otherwise `NONE`.
+    end: Term,
+    /// The cached type, or `NONE`.
+    ty: Term,
+    pub(super) kind: Kind,
+    flags: u8,
+    class: Class,
+    /// The first term of this one's generation whose later child this is, or `NONE`. Most terms have no other, and so
+    /// that parent is found from here, without hashing. `crowded` says that the lasting table has further ones.
+    parent: Term,
+    crowded: bool,
+}
+
+impl Node {
+    #[inline]
+    fn new(kind: Kind, left: Term, right: Term, flags: u8) -> Node {
+        Node {
+            left,
+            right,
+            end: Term::NONE,
+            ty: Term::NONE,
+            kind,
+            flags,
+            class: Class::Unknown,
+            parent: Term::NONE,
+            crowded: false,
+        }
+    }
+
+    #[inline]
+    fn hash(&self) -> u64 {
+        hash(self.kind, if self.kind == Kind::Literal { Term::NONE } else { self.left }, self.right)
+    }
+}
+
+#[inline]
+fn hash(kind: Kind, left: Term, right: Term) -> u64 {
+    let key = (u64::from(left.0) << 32 | u64::from(right.0)) ^ (kind as u64) << 60;
+    let product = u128::from(key) * 0x9e37_79b9_7f4a_7c15;
+    (product >> 64) as u64 ^ product as u64
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Store {
+    nodes: Vec<Node>,
+    values: Vec<Value>,
+    lasting: HashTable<Term>,
+    young: Nursery,
+    /// The counts of lasting nodes and values.
+    floor: u32,
+    value_floor: usize,
+    /// Lasting terms whose cached type is young.
+    typed: Vec<Term>,
+    /// During a sweep: where each young term goes, and the survivors.
+    forward: Vec<Term>,
+    survivors: Vec<Term>,
+}
+
+impl Store {
+    #[inline]
+    pub(super) fn node(&self, term: Term) -> &Node {
+        &self.nodes[term.index()]
+    }
+
+    /// The number of terms, which bounds every [`Term::index`].
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    #[inline]
+    pub(crate) fn young_count(&self) -> usize {
+        self.nodes.len() - self.floor as usize
+    }
+
+    #[inline]
+    pub(crate) fn is_lasting(&self, term: Term) -> bool {
+        term.0 < self.floor
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.nodes.len() * (size_of::<Node>() + 4) + self.values.len() * size_of::<Value>()
+    }
+
+    #[inline]
+    pub(crate) fn kind(&self, term: Term) -> Kind {
+        self.node(term).kind
+    }
+
+    /// Whether the term has no parameter.
+    #[inline]
+    pub(crate) fn is_ground(&self, term: Term) -> bool {
+        self.node(term).flags & OPEN == 0
+    }
+
+    /// Whether the term has a call that is not evaluated.
+    #[inline]
+    pub(crate) fn is_stuck(&self, term: Term) -> bool {
+        self.node(term).flags & STUCK != 0
+    }
+
+    /// Whether the term is ground and fully evaluated.
+    #[inline]
+    pub(crate) fn is_value(&self, term: Term) -> bool {
+        self.node(term).flags & (OPEN | STUCK) == 0
+    }
+
+    /// Whether the term has an `eo::var`, bound or free.
+    #[inline]
+    pub(crate) fn has_variable(&self, term: Term) -> bool {
+        self.node(term).flags & HAS_VARIABLE != 0
+    }
+
+    /// Whether some branch in the term was never evaluated, and is not recorded.
+    #[inline]
+    pub(super) fn is_partial(&self, term: Term) -> bool {
+        self.node(term).flags & PARTIAL != 0
+    }
+
+    #[inline]
+    pub(super) fn class(&self, term: Term) -> Class {
+        self.node(term).class
+    }
+
+    #[inline]
+    pub(super) fn set_class(&mut self, term: Term, class: Class) {
+        self.nodes[term.index()].class = class;
+    }
+
+    /// The children of any compound term.
+    #[inline]
+    pub(crate) fn children(&self, term: Term) -> Option<(Term, Term)> {
+        let node = self.node(term);
+        node.kind.is_compound().then_some((node.left, node.right))
+    }
+
+    /// The children of a term of this compound kind.
+    #[inline]
+    pub(crate) fn split(&self, kind: Kind, term: Term) -> Option<(Term, Term)> {
+        let node = self.node(term);
+        (node.kind == kind).then_some((node.left, node.right))
+    }
+
+    /// `a`, if the term is `(f a)`.
+    #[inline]
+    pub(crate) fn unary(&self, f: Term, term: Term) -> Option<Term> {
+        self.split(Kind::Apply, term).and_then(|(head, a)| (head == f).then_some(a))
+    }
+
+    /// `a` and `b`, if the term is `((f a) b)`.
+    #[inline]
+    pub(crate) fn binary(&self, f: Term, term: Term) -> Option<(Term, Term)> {
+        let (partial, b) = self.split(Kind::Apply, term)?;
+        Some((self.unary(f, partial)?, b))
+    }
+
+    /// What is left of the term after all its leading cells of `f`, in constant time.
+    #[inline]
+    pub(crate) fn end(&self, f: Term, term: Term) -> Term {
+        if self.binary(f, term).is_some() { self.node(term).end } else { term }
+    }
+
+    /// `a`, `b`, ... of `(f a (f b ...))`, whatever it ends in.
+    #[inline]
+    pub(crate) fn elements(&self, f: Term, mut list: Term) -> impl Iterator<Item = Term> {
+        std::iter::from_fn(move || {
+            let (element, rest) = self.binary(f, list)?;
+            list = rest;
+            Some(element)
+        })
+    }
+
+    /// The head of an application and its arguments, opaque ones included, in order.
+    pub(crate) fn spine(&self, mut term: Term) -> (Term, Vec<Term>) {
+        let mut arguments = Vec::new();
+        while let Some((head, argument)) = self.split(Kind::Apply, term).or(self.split(Kind::Opaque, term)) {
+            arguments.push(argument);
+            term = head;
+        }
+        arguments.reverse();
+        (term, arguments)
+    }
+
+    pub(crate) fn tuple_items(&self, mut tuple: Term) -> impl Iterator<Item = Term> {
+        std::iter::from_fn(move || {
+            let (item, rest) = self.split(Kind::Tuple, tuple)?;
+            tuple = rest;
+            Some(item)
+        })
+    }
+
+    #[inline]
+    pub(crate) fn value(&self, term: Term) -> Option<&Value> {
+        let node = self.node(term);
+        (node.kind == Kind::Literal).then(|| &self.values[node.left.index()])
+    }
+
+    /// The value of a numeral.
+    #[inline]
+    pub(crate) fn as_integer(&self, term: Term) -> Option<&Number> {
+        if let Some(Value::Integer(integer)) = self.value(term) { Some(integer) } else { None }
+    }
+
+    #[inline]
+    pub(super) fn cached_type(&self, term: Term) -> Option<Term> {
+        Some(self.node(term).ty).filter(|&ty| ty != Term::NONE)
+    }
+
+    #[inline(always)]
+    pub(super) fn cache_type(&mut self, term: Term, ty: Term) {
+        self.nodes[term.index()].ty = ty;
+        if self.is_lasting(term) && !self.is_lasting(ty) {
+            self.typed.push(term);
+        }
+    }
+
+    /// A new leaf, unlike any other. It and all young terms become lasting.
+    pub(super) fn symbol(&mut self, kind: Kind, number: usize, flags: u8, ty: Term) -> Term {
+        self.commit();
+        self.nodes.push(Node { ty, ..Node::new(kind, Term(number as u32), Term::NONE, flags) });
+        self.floor += 1;
+        Term(self.floor - 1)
+    }
+
+    /// The compound term of this kind, taken literally: nothing is desugared, evaluated or type-checked.
+    #[inline]
+    pub(crate) fn pair(&mut self, kind: Kind, left: Term, right: Term) -> Term {
+        let (hash, nodes) = (hash(kind, left, right), &self.nodes);
+        let same = |term: &Term| {
+            let node = &nodes[term.index()];
+            node.left == left && node.right == right && node.kind == kind
+        };
+        let child = left.max(right);
+        let later = &nodes[child.index()];
+        if later.parent != Term::NONE && same(&later.parent) {
+            return later.parent;
+        } else if later.crowded
+            && let Some(&term) = self.lasting.find(hash, same)
+        {
+            return term;
+        }
+        let term = Term(nodes.len() as u32);
+        if later.parent == Term::NONE && !self.is_lasting(child) {
+            self.nodes[child.index()].parent = term;
+        } else {
+            match self.young.find(hash as u32, same) {
+                Ok(term) => return term,
+                Err(slot) => self.young.insert(slot, hash as u32, term),
+            }
+        }
+        self.push_pair(kind, left, right);
+        term
+    }
+
+    /// `(f a)`, faster where `a` was made just before, as when a list is built.
+    #[inline(always)]
+    pub(super) fn apply_to_newest(&mut self, f: Term, a: Term) -> Term {
+        let term = Term(self.nodes.len() as u32);
+        if a.0 + 1 != term.0 || self.is_lasting(a) {
+            return self.apply(f, a);
+        }
+        // Parents come after their children, so the newest term has none yet.
+        self.nodes[a.index()].parent = term;
+        self.push_pair(Kind::Apply, f, a);
+        term
+    }
+
+    #[inline(always)]
+    fn push_pair(&mut self, kind: Kind, left: Term, right: Term) {
+        let (first, second) = (self.node(left), self.node(right));
+        let flags = first.flags | second.flags | if kind == Kind::Variable { HAS_VARIABLE } else { 0 };
+        let is_cell = kind == Kind::Apply && first.kind == Kind::Apply;
+        let end = if is_cell { self.end(first.left, right) } else { Term::NONE };
+        self.nodes.push(Node { end, ..Node::new(kind, left, right, flags) });
+    }
+
+    /// `(f a)`.
+    #[inline]
+    pub(crate) fn apply(&mut self, f: Term, a: Term) -> Term {
+        self.pair(Kind::Apply, f, a)
+    }
+
+    /// `((f a) b)`.
+    #[inline]
+    pub(crate) fn apply2(&mut self, f: Term, a: Term, b: Term) -> Term {
+        let partial = self.apply(f, a);
+        self.apply(partial, b)
+    }
+
+    /// `((f a) b) ...`.
+    pub(crate) fn apply_all(&mut self, f: Term, arguments: &[Term]) -> Term {
+        arguments.iter().fold(f, |f, &argument| self.apply(f, argument))
+    }
+
+    /// `(f a (f b ... tail))`.
+    pub(crate) fn prepend(&mut self, f: Term, elements: &[Term], tail: Term) -> Term {
+        elements.iter().rfold(tail, |tail, &element| self.apply2(f, element, tail))
+    }
+
+    /// An `eo::List`.
+    pub(crate) fn list(&mut self, elements: &[Term]) -> Term {
+        self.prepend(Term::CONS, elements, Term::NIL)
+    }
+
+    pub(crate) fn tuple(&mut self, items: &[Term]) -> Term {
+        items.iter().rfold(Term::UNIT, |rest, &item| self.pair(Kind::Tuple, item, rest))
+    }
+
+    /// `(-> a b ... range)`.
+    pub(crate) fn arrows(&mut self, domains: &[Term], range: Term) -> Term {
+        domains.iter().rfold(range, |range, &domain| self.pair(Kind::Arrow, domain, range))
+    }
+
+    pub(crate) fn literal(&mut self, value: Value) -> Term {
+        let full = FxBuildHasher.hash_one(&value);
+        let right = Term((full ^ full >> 32) as u32);
+        let hash = hash(Kind::Literal, Term::NONE, right);
+        let same = |&term: &Term| self.node(term).right == right && self.value(term) == Some(&value);
+        let slot =
+            match self.lasting.find(hash, same).map_or_else(|| self.young.find(hash as u32, same), |&term| Ok(term)) {
+                Ok(term) => return term,
+                Err(slot) => slot,
+            };
+        let term = Term(self.nodes.len() as u32);
+        self.young.insert(slot, hash as u32, term);
+        self.nodes.push(Node::new(Kind::Literal, Term(self.values.len() as u32), right, 0));
+        self.values.push(value);
+        term
+    }
+
+    pub(crate) fn integer(&mut self, integer: i64) -> Term {
+        self.literal(Value::Integer(integer.into()))
+    }
+
+    /// The string whose code points are these bytes.
+    pub(crate) fn string(&mut self, bytes: &[u8]) -> Term {
+        self.literal(Value::String(bytes.iter().map(|&byte| byte.into()).collect()))
+    }
+
+    /// The variable with this name and type.
+    pub(crate) fn variable(&mut self, name: &[u8], ty: Term) -> Term {
+        let name = self.string(name);
+        self.pair(Kind::Variable, name, ty)
+    }
+
+    /// A variable that Kanon invents. Its name is a tuple of two strings, and no text can write a tuple.
+    pub(crate) fn tagged_variable(&mut self, name: Term, tag: &str, ty: Term) -> Term {
+        let tag = self.string(tag.as_bytes());
+        let tagged = self.tuple(&[name, tag]);
+        self.pair(Kind::Variable, tagged, ty)
+    }
+
+    /// The name and the tag of a variable that Kanon invented.
+    pub(crate) fn name_and_tag(&self, variable: Term) -> Option<(Term, Term)> {
+        let (tagged, _) = self.split(Kind::Variable, variable)?;
+        let (name, rest) = self.split(Kind::Tuple, tagged)?;
+        let (tag, _) = self.split(Kind::Tuple, rest)?;
+        Some((name, tag))
+    }
+
+    /// The type of a term that is known to be a variable.
+    pub(crate) fn type_of_variable(&self, variable: Term) -> Term {
+        self.split(Kind::Variable, variable).expect("the term is a variable").1
+    }
+
+    pub(super) fn commit(&mut self) {
+        if self.young_count() > 0 {
+            self.settle();
+        }
+    }
+
+    /// Makes the young terms lasting.
+    fn settle(&mut self) {
+        if self.lasting.capacity() == 0 {
+            self.lasting = HashTable::with_capacity(FIRST_CAPACITY);
+        }
+        for index in self.floor..self.nodes.len() as u32 {
+            let node = self.nodes[index as usize];
+            if node.kind.is_compound() {
+                let later = &mut self.nodes[node.left.max(node.right).index()];
+                if later.parent == Term::NONE || later.parent == Term(index) {
+                    later.parent = Term(index);
+                    continue;
+                }
+                later.crowded = true;
+            }
+            self.lasting.insert_unique(node.hash(), Term(index), |term| self.nodes[term.index()].hash());
+        }
+        self.young.clear();
+        self.typed.clear();
+        (self.floor, self.value_floor) = (self.nodes.len() as u32, self.values.len());
+    }
+
+    /// Keeps the roots, with their subterms and types, and drops every other young term. [`Store::moved`] then tells
+    /// where a term went.
+    pub(super) fn sweep(&mut self, roots: impl Iterator<Item = Term>) {
+        let floor = self.floor;
+        self.forward.clear();
+        if self.young_count() == 0 {
+            return;
+        }
+        self.forward.resize(self.young_count(), Term::NONE);
+        let mut survivors = std::mem::take(&mut self.survivors);
+        let mut keep = |term: Term, survivors: &mut Vec<Term>| {
+            if term.0 >= floor && std::mem::replace(&mut self.forward[(term.0 - floor) as usize], term) == Term::NONE {
+                survivors.push(term);
+            }
+        };
+        roots.chain(self.typed.iter().map(|term| self.nodes[term.index()].ty)).for_each(|t| keep(t, &mut survivors));
+        let mut visited = 0;
+        while let Some(node) = survivors.get(visited).map(|term| self.nodes[term.index()]) {
+            visited += 1;
+            keep(node.ty, &mut survivors);
+            if node.kind.is_compound() {
+                keep(node.left, &mut survivors);
+                keep(node.right, &mut survivors);
+            }
+        }
+        survivors.sort_unstable();
+        self.compact(&survivors);
+        survivors.clear();
+        self.survivors = survivors;
+        self.settle();
+    }
+
+    /// Slides the survivors down in their order, so children stay before their parents.
+    fn compact(&mut self, survivors: &[Term]) {
+        let floor = self.floor as usize;
+        for (place, term) in survivors.iter().enumerate() {
+            self.forward[term.index() - floor] = Term((floor + place) as u32);
+        }
+        let moved = |term: Term| if term.index() < floor { term } else { self.forward[term.index() - floor] };
+        let mut values = self.value_floor;
+        for (place, term) in survivors.iter().enumerate() {
+            let mut node = self.nodes[term.index()];
+            if node.kind == Kind::Literal {
+                self.values.swap(values, node.left.index());
+                node.left = Term(values as u32);
+                values += 1;
+            } else {
+                (node.left, node.right, node.end) = (moved(node.left), moved(node.right), moved(node.end));
+            }
+            (node.ty, node.parent) = (moved(node.ty), Term::NONE);
+            self.nodes[floor + place] = node;
+        }
+        self.typed.sort_unstable();
+        self.typed.dedup();
+        for term in &self.typed {
+            self.nodes[term.index()].ty = moved(self.nodes[term.index()].ty);
+        }
+        self.nodes.truncate(floor + survivors.len());
+        self.values.truncate(values);
+    }
+
+    /// Where a term went in the last sweep, before which there were `floor` lasting terms. `NONE` if it was dropped.
+    #[inline]
+    pub(super) fn moved(&self, floor: usize, term: Term) -> Term {
+        if term.index() < floor { term } else { self.forward[term.index() - floor] }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::trusted::kernel::{Kernel, Kind, Term};
+
+    /// Each term goes with its text, which must tell terms apart exactly as their indices do.
+    #[test]
+    fn equal_terms_stay_one_index_through_commits_and_sweeps() {
+        let (mut kernel, mut random) = (Kernel::new(), fastrand::Rng::with_seed(4));
+        let mut known = vec![(Term::TRUE, "t".to_owned()), (Term::FALSE, "f".to_owned())];
+        for _ in 0..20_000 {
+            let [a, b] =
+                [0, random.usize(..2) * (known.len() - 1)].map(|from| known[random.usize(from..known.len())].clone());
+            let (kind, number) = ([Kind::Apply, Kind::Arrow][random.usize(..2)], random.i64(0..9));
+            let new = match random.usize(..20) {
+                0 => {
+                    kernel.commit();
+                    continue;
+                }
+                1 => {
+                    known.retain(|(_, text)| text.len() == 1 || random.bool());
+                    let mut terms: Vec<Term> = known.iter().map(|entry| entry.0).collect();
+                    kernel.sweep(&mut [], &mut terms);
+                    known.iter_mut().zip(terms).for_each(|(entry, term)| entry.0 = term);
+                    continue;
+                }
+                2 => (kernel.terms.integer(number), format!("#{number}")),
+                _ if a.1.len() + b.1.len() > 60 => continue,
+                3..8 => (kernel.terms.apply_to_newest(a.0, b.0), format!("(Apply {} {})", a.1, b.1)),
+                _ => (kernel.terms.pair(kind, a.0, b.0), format!("({kind:?} {} {})", a.1, b.1)),
+            };
+            assert!(known.iter().all(|old| (old.0 == new.0) == (old.1 == new.1)), "{}", new.1);
+            known.extend((!known.contains(&new)).then_some(new));
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! How far the check of one proof has come, for another thread to show.
+
+use std::io::{self, Read};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+#[derive(Default)]
+pub(crate) struct Meter {
+    read: AtomicU64,
+    done: AtomicU64,
+    total: AtomicU64,
+}
+
+impl Meter {
+    /// The bytes that were read, before they were decoded.
+    pub(crate) fn read(&self) -> u64 {
+        self.read.load(Relaxed)
+    }
+
+    /// For a format that is checked only after it is read: so many parts of so many are checked.
+    #[inline]
+    pub(crate) fn advance(&self, (done, total): (usize, usize)) {
+        self.done.store(done as u64, Relaxed);
+        self.total.store(total as u64, Relaxed);
+    }
+
+    /// What [`Meter::advance`] last said.
+    pub(crate) fn checked(&self) -> Option<(u64, u64)> {
+        Some((self.done.load(Relaxed), self.total.load(Relaxed))).filter(|&(_, total)| total > 0)
+    }
+}
+
+/// A stream whose bytes a meter counts.
+pub(crate) struct Metered<R>(pub(crate) R, pub(crate) Arc<Meter>);
+
+impl<R: Read> Read for Metered<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&length| _ = self.1.read.fetch_add(length as u64, Relaxed))
+    }
+}

@@ -1,0 +1,369 @@
+//! The one meaning of an identifier in a problem.
+//!
+//! A bound name hides everything else. A name that the problem declares or defines hides the signature's, whether it
+//! fits or not. What is left must fit in just one way.
+
+use super::application::ill_typed;
+use super::sorts::is_sort;
+use super::vocabulary::Origin;
+use super::{TermReader, indices};
+use crate::trusted::error::{Error, Result};
+use crate::trusted::eunoia::{Env, Layer, symbol};
+use crate::trusted::kernel::{Attribute, Kind, Term};
+use crate::trusted::syntax::{Name, Sexp, Shape};
+
+/// A well-sorted application of one meaning of a name.
+#[derive(Clone, Copy)]
+struct Reading {
+    function: Term,
+    term: Term,
+    /// Whether an integer was made a real.
+    converted: bool,
+}
+
+/// The words that z3 takes for syntax at the head of a list even between bars.
+fn is_reserved(word: &[u8]) -> bool {
+    matches!(word, b"_" | b"!" | b"as" | b"let" | b"match" | b"forall" | b"exists")
+}
+
+/// The sorts of the arguments that a term takes.
+fn domains(env: &mut Env, function: Term) -> Result<Vec<Term>> {
+    Ok(match env.kernel.type_of(function)? {
+        Some(ty) => env.kernel.domains_and_range(ty).0,
+        None => Vec::new(),
+    })
+}
+
+/// Whether a function of the signature can have this many arguments. No logic applies one in part.
+#[inline]
+pub(super) fn takes(env: &mut Env, function: Term, count: usize) -> Result<bool> {
+    Ok(match env.kernel.attribute(function) {
+        Attribute::List { .. } | Attribute::ArgumentList(_) => count >= 1,
+        Attribute::Associative { .. } | Attribute::Chainable(_) | Attribute::Pairwise(_) => count >= 2,
+        _ => {
+            let Some(mut ty) = env.kernel.type_of(function)? else { return Ok(false) };
+            let mut arity = 0;
+            while let Some((domain, range)) = env.kernel.terms.split(Kind::Arrow, ty) {
+                // A signature may take all but the last argument as one list.
+                if domain == Term::LIST && count > 2 {
+                    return Ok(true);
+                }
+                arity += 1;
+                ty = range;
+            }
+            count == arity
+        }
+    })
+}
+
+fn ambiguous(at: Sexp<'_>) -> Error {
+    Error::malformed(at, format!("`{}` is ambiguous: more than one of its meanings could be meant here", at.text()))
+}
+
+impl TermReader {
+    /// Whether the name is bound by a binder, a `let` or a pattern, or is a function's parameter.
+    #[inline]
+    pub(super) fn is_local(&self, env: &Env, name: Name) -> bool {
+        let latest = env.symbols.meanings_in(Layer::Proof, name).next();
+        env.symbols.is_bound_since(self.outside, name)
+            || latest.is_some_and(|x| env.kernel.terms.kind(x) == Kind::Variable)
+    }
+
+    /// The terms that the problem has given this name, as far as they can be seen from here.
+    pub(super) fn own_meanings(&self, env: &mut Env, name: Name) -> Result<Vec<Term>> {
+        let visible = if self.is_local(env, name) { 1 } else { usize::MAX };
+        let mut meanings: Vec<Term> = env.symbols.meanings_in(Layer::Proof, name).take(visible).collect();
+        env.kernel.charge(meanings.len() as u64)?;
+        for position in (0..meanings.len()).rev() {
+            if is_sort(env, meanings[position])? {
+                meanings.remove(position);
+            }
+        }
+        if meanings.is_empty() {
+            meanings.extend(self.named.get(name));
+        }
+        Ok(meanings)
+    }
+
+    /// A name that stands alone.
+    #[inline]
+    pub(super) fn resolve_constant(&mut self, env: &mut Env, at: Sexp<'_>, name: Name) -> Result<Term> {
+        if at.bytes() == b"_" {
+            return Err(Error::malformed(at, "`_` is no term: z3 binds nothing to it in a pattern"));
+        }
+        // Most atoms have one meaning that is no function, and need no list of meanings.
+        let latest = env.symbols.meanings_in(Layer::Proof, name).next();
+        if let Some(term) = latest
+            && (env.symbols.meanings_in(Layer::Proof, name).nth(1).is_none() || self.is_local(env, name))
+            && let Some(ty) = env.kernel.type_of(term)?
+            && ty != Term::TYPE
+            && env.kernel.terms.kind(ty) != Kind::Arrow
+        {
+            return Ok(term);
+        }
+        if self.own_meanings(env, name)?.len() > 1 {
+            return Err(ambiguous(at).note("help", format!("write (as {} SORT)", at.excerpt())));
+        }
+        self.resolve(env, at, &[], None)
+    }
+
+    /// A name applied to arguments, with the sort that `as` gives the result.
+    pub(super) fn resolve(
+        &mut self,
+        env: &mut Env,
+        at: Sexp<'_>,
+        arguments: &[Term],
+        sort: Option<Term>,
+    ) -> Result<Term> {
+        let name = symbol(at)?;
+        let mut own = self.own_meanings(env, name)?;
+        let namesake = self.vocabulary.functions(name).any(|origin| origin == Origin::Namesake);
+        if namesake && !arguments.is_empty() && !self.is_local(env, name) {
+            // cvc5 applies the theory's function. So does z3, if it has one and the problem's own does not fit.
+            if self.takers(env, at, &own, arguments)? > 0 || !self.vocabulary.logic.has_function(&at.text()) {
+                return Err(ambiguous(at).note("note", "cvc5 applies the theory's function of this name"));
+            }
+            own.clear();
+        }
+        let reading = if own.is_empty() {
+            match self.theory_reading(env, at, arguments, sort)? {
+                Some(reading) => reading,
+                None => return self.undeclared(env, at, arguments, sort),
+            }
+        } else {
+            self.own_reading(env, at, &own, arguments, sort)?
+        };
+        self.flat(env, reading.function, arguments, reading.term)
+    }
+
+    /// The application if it is well-sorted and has the sort, and otherwise the term to blame.
+    #[inline]
+    fn reading(
+        &mut self,
+        env: &mut Env,
+        function: Term,
+        arguments: &[Term],
+        sort: Option<Term>,
+    ) -> Result<std::result::Result<Reading, Term>> {
+        Ok(match self.fit(env, function, arguments)? {
+            Ok((term, _)) if sort.is_some() && env.kernel.type_of(term)? != sort => Err(term),
+            Ok((term, converted)) => Ok(Reading { function, term, converted }),
+            Err(term) => Err(term),
+        })
+    }
+
+    /// Refuses to apply one of the problem's names where a solver would not let it hide another meaning.
+    fn check_head(&self, env: &mut Env, at: Sexp<'_>, arguments: &[Term]) -> Result<()> {
+        if arguments.is_empty() {
+            return Ok(());
+        }
+        if is_reserved(at.bytes()) {
+            return Err(Error::malformed(at, format!("z3 reads `{}` here as the reserved word", at.excerpt())));
+        }
+        if let (Some(constructor), &[tested]) = (at.bytes().strip_prefix(b"is-"), arguments)
+            && super::cases::constructor(env, at, constructor, tested)?.is_some()
+        {
+            return Err(ambiguous(at).note("note", "it is also the tester of a constructor"));
+        }
+        if self.is_local(env, symbol(at)?) && self.vocabulary.cvc5_may_apply(env, at)? {
+            return Err(ambiguous(at).note("note", "cvc5 applies the theory's function, though the name is bound"));
+        }
+        Ok(())
+    }
+
+    fn own_reading(
+        &mut self,
+        env: &mut Env,
+        at: Sexp<'_>,
+        meanings: &[Term],
+        arguments: &[Term],
+        sort: Option<Term>,
+    ) -> Result<Reading> {
+        self.check_head(env, at, arguments)?;
+        let mut whole = Vec::new();
+        let mut partial = Vec::new();
+        let mut failed = None;
+        for &meaning in meanings {
+            let function = annotated(env, meaning, sort);
+            match self.reading(env, function, arguments, sort)? {
+                Ok(reading) if super::application::is_function(env, reading.term)? => partial.push(reading),
+                Ok(reading) => whole.push(reading),
+                Err(term) => failed = failed.or(Some(term)),
+            }
+        }
+        if whole.is_empty() && !partial.is_empty() && !arguments.is_empty() && !self.vocabulary.logic.higher_order {
+            let message = format!("`{}` lacks an argument, and the logic is not higher-order", at.text());
+            return Err(Error::malformed(at, message));
+        }
+        let mut readings = if whole.is_empty() { partial } else { whole };
+        if readings.iter().any(|reading| !reading.converted) {
+            readings.retain(|reading| !reading.converted);
+        }
+        match readings[..] {
+            [] => Err(misfit(env, at, failed.expect("a meaning either fits or fails"), sort)),
+            [only] if meanings.len() == 1 || !self.has_rival(env, at, only, meanings, arguments)? => Ok(only),
+            _ => Err(ambiguous(at)),
+        }
+    }
+
+    /// Whether a solver might prefer another of the meanings. All prefer a declared rank that fits exactly to one that
+    /// needs a conversion. Beyond that, z3 tries definitions first, and goes by their order.
+    fn has_rival(
+        &mut self,
+        env: &mut Env,
+        at: Sexp<'_>,
+        chosen: Reading,
+        meanings: &[Term],
+        arguments: &[Term],
+    ) -> Result<bool> {
+        // Both lists start with the latest.
+        let origins = self.vocabulary.functions(symbol(at)?);
+        let defined =
+            origins.zip(meanings).any(|(origin, &other)| origin == Origin::Defined && other != chosen.function);
+        let ty = env.type_of(at, chosen.function)?;
+        let mut converted = chosen.converted;
+        if self.real_numerals {
+            // A numeral was made a real as it was read, which a solver that takes a rank with `Int` has not done.
+            for &meaning in meanings {
+                converted |= domains(env, meaning)?.iter().any(|&domain| Some(domain) == self.theory.int);
+            }
+        }
+        if !defined && !converted && env.kernel.terms.is_ground(ty) {
+            return Ok(false);
+        }
+        Ok(self.takers(env, at, meanings, arguments)? > 1)
+    }
+
+    /// How many of the terms z3 could apply to these arguments.
+    pub(super) fn takers(
+        &mut self,
+        env: &mut Env,
+        at: Sexp<'_>,
+        meanings: &[Term],
+        arguments: &[Term],
+    ) -> Result<usize> {
+        let mut takers = 0;
+        for &meaning in meanings {
+            if self.could_take(env, at, meaning, arguments)? {
+                takers += 1;
+            }
+        }
+        Ok(takers)
+    }
+
+    /// Whether z3 could apply the term to these arguments: it converts between `Int` and `Real` in both
+    /// directions, and applies an array as if it were a function.
+    fn could_take(&mut self, env: &mut Env, at: Sexp<'_>, function: Term, arguments: &[Term]) -> Result<bool> {
+        let ty = env.type_of(at, function)?;
+        let domains = domains(env, function)?;
+        if domains.len() != arguments.len() {
+            return Ok(Some(env.kernel.terms.spine(ty).0) == env.symbols.theory_symbol("Array"));
+        }
+        if !env.kernel.terms.is_ground(ty) {
+            return Ok(self.fit(env, function, arguments)?.is_ok());
+        }
+        let converts = |sort: Term| [self.theory.int, self.theory.real].contains(&Some(sort));
+        for (&domain, &argument) in domains.iter().zip(arguments) {
+            let found = env.type_of(at, argument)?;
+            if found != domain && !(converts(found) && converts(domain)) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The signature's latest meaning that fits, if possible without a conversion. `None` if it has no such name.
+    #[inline]
+    fn theory_reading(
+        &mut self,
+        env: &mut Env,
+        at: Sexp<'_>,
+        arguments: &[Term],
+        sort: Option<Term>,
+    ) -> Result<Option<Reading>> {
+        let name = symbol(at)?;
+        let mut known = false;
+        let mut best = None;
+        let mut failed = None;
+        for position in 0.. {
+            let Some(meaning) = env.symbols.meanings_in(Layer::Signature, name).nth(position) else { break };
+            if !self.is_public(env, at, meaning) || is_sort(env, meaning)? {
+                continue;
+            }
+            if indices::of(env, at, meaning).is_some() {
+                return Err(Error::malformed(at, format!("`{0}` is indexed: write (_ {0} ...)", at.text())));
+            }
+            known = true;
+            self.vocabulary.borrow(name);
+            let function = annotated(env, meaning, sort);
+            if !takes(env, function, arguments.len())? {
+                continue;
+            }
+            match self.reading(env, function, arguments, sort)? {
+                Ok(reading) if !reading.converted => return Ok(Some(reading)),
+                Ok(reading) => best = best.or(Some(reading)),
+                Err(term) => failed = failed.or(Some(term)),
+            }
+        }
+        match (best, failed) {
+            (None, Some(term)) => Err(misfit(env, at, term, sort)),
+            (None, None) if known => Err(wrong_count(at, arguments.len())),
+            _ => Ok(best),
+        }
+    }
+
+    /// cvc5's `@` and the testers `is-C`, which nothing declares.
+    fn undeclared(&mut self, env: &mut Env, at: Sexp<'_>, arguments: &[Term], sort: Option<Term>) -> Result<Term> {
+        let term = match (at.bytes(), arguments) {
+            (b"@", &[function, _, ..]) if self.vocabulary.logic.higher_order => {
+                self.apply(env, function, &arguments[1..])?.map_err(|term| ill_typed(env, at, term))?
+            }
+            ([b'i', b's', b'-', constructor @ ..], &[tested]) => self.tester(env, at, constructor, tested)?,
+            _ => return Err(env.messages.unknown_symbol(at)),
+        };
+        if let Some(sort) = sort {
+            env.expect_type(at, term, sort)?;
+        }
+        Ok(term)
+    }
+
+    /// Refuses a literal that can also be read with one of the problem's names: `-5` is a symbol in SMT-LIB, and z3
+    /// reads `1/2` as `1` and `/2`.
+    #[inline]
+    pub(super) fn check_literal(&self, env: &mut Env, at: Sexp<'_>) -> Result<()> {
+        let mut denominator = None;
+        if at.shape() == Shape::Rational {
+            let slash = at.source().iter().position(|&byte| byte == b'/').expect("a rational has a slash");
+            denominator = Some(env.symbols.names.intern(&at.source()[slash..]));
+        }
+        for name in [at.name_of_negative(), denominator].into_iter().flatten() {
+            if !self.own_meanings(env, name)?.is_empty() {
+                let message = format!("`{}` is a number, but also spells a name that the problem has", at.text());
+                return Err(Error::malformed(at, message));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The symbol, with the sort that `as` gives it if it needs one.
+#[inline]
+fn annotated(env: &mut Env, symbol: Term, sort: Option<Term>) -> Term {
+    match sort {
+        Some(sort) if env.kernel.is_ambiguous(symbol) => env.kernel.terms.pair(Kind::Opaque, symbol, sort),
+        _ => symbol,
+    }
+}
+
+pub(super) fn wrong_count(at: Sexp<'_>, count: usize) -> Error {
+    let plural = if count == 1 { "" } else { "s" };
+    Error::malformed(at, format!("`{}` cannot take {count} argument{plural}", at.excerpt()))
+}
+
+/// The error for an application that is ill-sorted, or lacks the sort that `as` gives.
+pub(super) fn misfit(env: &mut Env, at: Sexp<'_>, term: Term, sort: Option<Term>) -> Error {
+    match sort.map(|sort| env.expect_type(at, term, sort)) {
+        Some(Err(error)) => error,
+        _ => ill_typed(env, at, term),
+    }
+}

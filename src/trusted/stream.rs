@@ -1,0 +1,60 @@
+//! A solver's output as a stream of commands, read ahead on a thread of its own.
+
+use std::sync::mpsc;
+
+use crate::trusted::error::{Error, Result};
+use crate::trusted::input::{Opened, Stream};
+use crate::trusted::syntax::{Chunk, Enclosure, Names, Reader, Sexp};
+
+/// The chunks that the reading thread may be ahead.
+const AHEAD: usize = 4;
+/// Below this many bytes, starting a thread costs more than it saves.
+const SMALL: usize = 1 << 18;
+
+type Chunks = Box<dyn Iterator<Item = Result<Chunk>>>;
+
+/// The chunks of a file. With more than one of `threads`, a large file is read while the caller works.
+pub(crate) fn chunks(
+    input: &mut Opened,
+    names: &Names,
+    enclosure: Enclosure,
+    threads: impl FnOnce() -> usize,
+) -> Result<Chunks> {
+    let large = input.peek(SMALL)?.len() >= SMALL;
+    let reader = Reader::new(input.take_stream(), &input.name, names, enclosure).within(input.memory);
+    read_ahead(reader, large && threads() > 1)
+}
+
+/// The same for a problem, whose tokens are strictly those of SMT-LIB.
+pub(crate) fn problem_chunks(input: &mut Opened, names: &Names, threads: impl FnOnce() -> usize) -> Result<Chunks> {
+    let large = input.peek(SMALL)?.len() >= SMALL;
+    let reader = Reader::new(input.take_stream(), &input.name, names, Enclosure::Kept).within(input.memory);
+    read_ahead(reader.strict(), large && threads() > 1)
+}
+
+fn read_ahead(reader: Reader<Stream>, threaded: bool) -> Result<Chunks> {
+    let reader = reader.map(|chunk| chunk.map_err(Error::from));
+    if !threaded {
+        return Ok(Box::new(reader));
+    }
+    let (sender, receiver) = mpsc::sync_channel(AHEAD);
+    let read = move || reader.map(Some).chain([None]).try_for_each(|chunk| sender.send(chunk).map_err(drop));
+    std::thread::Builder::new().spawn(read).map_err(Error::no_thread)?;
+    // The end is a message, so that a reader that dies does not pass for the end of the file.
+    let next = move || receiver.recv().unwrap_or_else(|_| Some(Err(Error::input("reading was cut off"))));
+    Ok(Box::new(std::iter::from_fn(next)))
+}
+
+/// Whether this is one of a solver's answers rather than part of its proof. An answer that leaves no proof is an error,
+/// unless the user has said which of `several` queries is meant.
+pub(crate) fn is_solver_talk(item: Sexp<'_>, several: bool) -> Result<bool> {
+    match item.source() {
+        b"unsat" | b"success" | b"unsupported" => Ok(true),
+        b"sat" | b"unknown" if several => Ok(true),
+        b"sat" | b"unknown" => {
+            Err(Error::rejected(item, format!("the solver answered `{}`, so there is no proof", item.text())))
+        }
+        _ if item.head() == b"error" => Err(Error::rejected(item, "the solver reported an error in place of a proof")),
+        _ => Ok(false),
+    }
+}
