@@ -5,7 +5,8 @@
 use std::rc::Rc;
 
 use super::regex::Regex;
-use super::{Sort, Value, World};
+use super::value::Value;
+use super::world::{Sort, World};
 use crate::search::notation::Printer;
 use crate::trusted::kernel::{CODE_POINTS, Kernel, Number, Term};
 

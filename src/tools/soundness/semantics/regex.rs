@@ -4,42 +4,11 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::rc::Rc;
 
-use super::symbols::{Operator, operator};
-use super::{Call, Value};
 use crate::trusted::kernel::CODE_POINTS;
 
 /// The most nodes of an expression, and the most pairs of derivatives to compare.
 const LARGEST: usize = 400;
 const MOST_STATES: usize = 100;
-
-pub(super) const OPERATORS: &[Operator] = &[
-    operator("re.none", 0, |_| Regex::none().into()),
-    operator("re.all", 0, |_| Regex::none().complement().into()),
-    operator("re.allchar", 0, |_| Regex::Range(0, CODE_POINTS - 1).into()),
-    operator("str.to_re", 1, |c| Regex::word(&c.text(0)?).into()),
-    operator("re.range", 2, |c| match (&c.text(0)?[..], &c.text(1)?[..]) {
-        (&[low], &[high]) if low <= high => Regex::Range(low, high).into(),
-        _ => Regex::none().into(),
-    }),
-    operator("re.union", 2, |c| Regex::union([c.language(0)?, c.language(1)?]).into()),
-    operator("re.inter", 2, |c| c.language(0)?.minus(c.language(1)?.complement()).into()),
-    operator("re.diff", 2, |c| c.language(0)?.minus(c.language(1)?).into()),
-    operator("re.++", 2, |c| c.language(0)?.then(c.language(1)?).into()),
-    operator("re.comp", 1, |c| c.language(0)?.complement().into()),
-    operator("re.opt", 1, |c| c.language(0)?.repeat(0, Some(1)).into()),
-    operator("re.*", 1, |c| c.language(0)?.repeat(0, None).into()),
-    operator("re.+", 1, |c| c.language(0)?.repeat(1, None).into()),
-    operator("re.^", 2, |c| between(c, 0, 1)),
-    operator("re.loop", 3, |c| between(c, 1, 2)),
-    operator("str.in_re", 2, |c| {
-        let text = c.text(0)?;
-        Some(c.language(1)?.prefixes(&text)?.contains(&text.len()).into())
-    }),
-];
-
-fn between(call: &mut Call<'_, '_>, most: usize, body: usize) -> Option<Value> {
-    call.language(body)?.repeat(call.natural(0)?, Some(call.natural(most)?)).into()
-}
 
 /// Built only by the functions below, which keep the number of different derivatives small.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -53,14 +22,8 @@ pub(crate) enum Regex {
     Repeat(Rc<Regex>, u32, Option<u32>),
 }
 
-impl From<Regex> for Option<Value> {
-    fn from(language: Regex) -> Option<Value> {
-        Some(Value::Language(language))
-    }
-}
-
 impl Regex {
-    fn none() -> Regex {
+    pub(super) fn none() -> Regex {
         Regex::Union(Rc::default())
     }
 
@@ -68,11 +31,11 @@ impl Regex {
         matches!(self, Regex::Union(parts) if parts.is_empty())
     }
 
-    fn word(text: &[u32]) -> Regex {
+    pub(super) fn word(text: &[u32]) -> Regex {
         text.iter().rfold(Regex::EmptyWord, |rest, &code| Regex::Range(code, code).then(rest))
     }
 
-    fn union(parts: impl IntoIterator<Item = Regex>) -> Regex {
+    pub(super) fn union(parts: impl IntoIterator<Item = Regex>) -> Regex {
         let mut all = BTreeSet::new();
         for part in parts {
             match part {
@@ -84,15 +47,15 @@ impl Regex {
         all.first().filter(|_| all.len() == 1).cloned().unwrap_or_else(|| Regex::Union(Rc::new(all)))
     }
 
-    fn complement(self) -> Regex {
+    pub(super) fn complement(self) -> Regex {
         if let Regex::Complement(inner) = self { (*inner).clone() } else { Regex::Complement(Rc::new(self)) }
     }
 
-    fn minus(self, other: Regex) -> Regex {
+    pub(super) fn minus(self, other: Regex) -> Regex {
         Regex::union([self.complement(), other]).complement()
     }
 
-    fn then(self, next: Regex) -> Regex {
+    pub(super) fn then(self, next: Regex) -> Regex {
         match (self, next) {
             (first, next) if first.is_none() || next.is_none() => Regex::none(),
             (Regex::EmptyWord, only) | (only, Regex::EmptyWord) => only,
@@ -101,7 +64,7 @@ impl Regex {
         }
     }
 
-    fn repeat(self, least: u32, most: Option<u32>) -> Regex {
+    pub(super) fn repeat(self, least: u32, most: Option<u32>) -> Regex {
         match most {
             Some(most) if most < least => Regex::none(),
             Some(0) => Regex::EmptyWord,

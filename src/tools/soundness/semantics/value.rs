@@ -136,3 +136,9 @@ impl From<Number> for Value {
         Value::Number(number)
     }
 }
+
+impl From<Regex> for Option<Value> {
+    fn from(language: Regex) -> Option<Value> {
+        Some(Value::Language(language))
+    }
+}

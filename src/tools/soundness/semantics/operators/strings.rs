@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::symbols::{Operator, operator};
-use super::{Call, Unknown, Value};
+use crate::tools::soundness::semantics::evaluator::{Call, Operator, operator};
+use crate::tools::soundness::semantics::model::Unknown;
+use crate::tools::soundness::semantics::value::Value;
 use crate::trusted::kernel::{CODE_POINTS, Number};
 
 pub(super) const OPERATORS: &[Operator] = &[

@@ -2,9 +2,10 @@
 //!
 //! A model does not fix these. Their rules do, by what they derive, so a rule is at fault only under every reading.
 
-use super::binders::Case;
-use super::symbols::{Operator, operator};
-use super::{Call, Sort, Value, strings};
+use super::strings;
+use crate::tools::soundness::semantics::evaluator::{Call, Case, Choice, Operator, operator};
+use crate::tools::soundness::semantics::value::Value;
+use crate::tools::soundness::semantics::world::Sort;
 use crate::trusted::kernel::Term;
 
 pub(super) const OPERATORS: &[Operator] = &[
@@ -42,35 +43,6 @@ pub(super) const OPERATORS: &[Operator] = &[
     }),
     operator("@re_unfold_pos_component", 3, component),
 ];
-
-/// Which of its candidates each witness stands for.
-#[derive(Default)]
-pub(crate) struct Reading(Vec<Choice>);
-
-struct Choice {
-    symbol: Term,
-    /// A `None` in one stands for all the candidates that are not listed.
-    candidates: Vec<Case>,
-    chosen: usize,
-}
-
-impl Reading {
-    pub(super) fn is_unique(&self) -> bool {
-        self.0.iter().all(|choice| choice.candidates.len() == 1)
-    }
-
-    /// Goes on to the next reading of the witnesses met so far, if there is one.
-    pub(crate) fn advance(&mut self) -> bool {
-        while let Some(choice) = self.0.last_mut() {
-            choice.chosen += 1;
-            if choice.chosen < choice.candidates.len() {
-                return true;
-            }
-            self.0.pop();
-        }
-        false
-    }
-}
 
 impl Call<'_, '_> {
     /// One of at least one candidate.

@@ -1,7 +1,9 @@
 //! Connectives and equality. A connective is decided as soon as one argument decides it.
 
-use super::symbols::{Operator, operator};
-use super::{Call, Evaluator, Unknown, Value, arithmetic};
+use super::arithmetic;
+use crate::tools::soundness::semantics::evaluator::{Call, Evaluator, Operator, every, operator};
+use crate::tools::soundness::semantics::model::Unknown;
+use crate::tools::soundness::semantics::value::Value;
 use crate::trusted::kernel::Term;
 
 pub(super) const OPERATORS: &[Operator] = &[
@@ -32,19 +34,6 @@ pub(super) const OPERATORS: &[Operator] = &[
         model.value(world, Unknown::Term(constant), c.ty).filter(|_| numbered)
     }),
 ];
-
-/// The conjunction. It stops at the first that is false.
-pub(crate) fn every(truths: impl IntoIterator<Item = Option<bool>>) -> Option<bool> {
-    let mut all = Some(true);
-    for truth in truths {
-        match truth {
-            Some(false) => return truth,
-            Some(true) => {}
-            None => all = None,
-        }
-    }
-    all
-}
 
 fn distinct(call: &mut Call<'_, '_>) -> Option<Value> {
     let terms = call.list(0)?;

@@ -1,7 +1,9 @@
 //! Arrays and finite sets.
 
-use super::symbols::{Operator, operator};
-use super::{Call, Sort, Unknown, Value};
+use crate::tools::soundness::semantics::evaluator::{Call, Operator, operator};
+use crate::tools::soundness::semantics::model::Unknown;
+use crate::tools::soundness::semantics::value::Value;
+use crate::tools::soundness::semantics::world::Sort;
 
 pub(super) const OPERATORS: &[Operator] = &[
     operator("select", 2, |c| if let Value::Map(map) = c.any(0)? { map.get(&c.any(1)?) } else { None }),

@@ -2,9 +2,9 @@
 
 use std::cmp::Ordering;
 
-use super::symbols::{Operator, operator};
-use super::value::{WIDEST, within_reach};
-use super::{Call, Unknown, Value};
+use crate::tools::soundness::semantics::evaluator::{Call, Operator, operator};
+use crate::tools::soundness::semantics::model::Unknown;
+use crate::tools::soundness::semantics::value::{Value, WIDEST, within_reach};
 use crate::trusted::kernel::Number;
 
 pub(super) const OPERATORS: &[Operator] = &[

@@ -2,9 +2,9 @@
 
 use std::cmp::Ordering;
 
-use super::symbols::{Operator, operator};
-use super::value::WIDEST;
-use super::{Call, Sort, Value};
+use crate::tools::soundness::semantics::evaluator::{Call, Operator, operator};
+use crate::tools::soundness::semantics::value::{Value, WIDEST};
+use crate::tools::soundness::semantics::world::Sort;
 use crate::trusted::kernel::Number;
 
 pub(super) const OPERATORS: &[Operator] = &[

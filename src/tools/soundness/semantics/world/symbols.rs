@@ -1,54 +1,21 @@
 //! Which symbol means what.
 
-use super::witnesses;
-use super::{Call, Value, World, arithmetic, binders, bitvectors, collections, datatypes, logic, regex, strings};
+use super::World;
 use crate::trusted::kernel::{Kind, Term};
 
 /// A program of this name, followed by a symbol's, gives that symbol its meaning.
 pub(crate) const MEANING_PREFIX: &str = "$meaning.";
-
-/// A symbol of SMT-LIB or of a solver. Indices and the sort after `as` count as arguments.
-pub(crate) struct Operator {
-    /// Separated by spaces.
-    names: &'static str,
-    arity: usize,
-    pub(super) value: fn(&mut Call<'_, '_>) -> Option<Value>,
-}
-
-pub(super) const fn operator(
-    names: &'static str,
-    arity: usize,
-    value: fn(&mut Call<'_, '_>) -> Option<Value>,
-) -> Operator {
-    Operator { names, arity, value }
-}
-
-fn operators() -> impl Iterator<Item = &'static Operator> {
-    let tables = [
-        logic::OPERATORS,
-        binders::OPERATORS,
-        arithmetic::OPERATORS,
-        bitvectors::OPERATORS,
-        collections::OPERATORS,
-        datatypes::OPERATORS,
-        strings::OPERATORS,
-        regex::OPERATORS,
-        witnesses::OPERATORS,
-    ];
-    tables.into_iter().flatten()
-}
-
-/// The names that have a built-in meaning.
-pub(crate) fn known_names() -> impl Iterator<Item = &'static str> {
-    operators().flat_map(|operator| operator.names.split(' '))
-}
 
 #[derive(Clone, Copy)]
 pub(crate) enum Meaning {
     None,
     /// Any value of its type.
     Uninterpreted,
-    Operator(&'static Operator),
+    /// A built-in one, by its position among them.
+    Operator {
+        position: usize,
+        arity: usize,
+    },
     Constructor {
         index: usize,
         fields: usize,
@@ -69,9 +36,9 @@ impl Meaning {
         match self {
             Meaning::None | Meaning::Uninterpreted => 0,
             Meaning::Selector { .. } => 1,
-            Meaning::Operator(&Operator { arity, .. })
-            | Meaning::Constructor { arity, .. }
-            | Meaning::Program { arity, .. } => arity,
+            Meaning::Operator { arity, .. } | Meaning::Constructor { arity, .. } | Meaning::Program { arity, .. } => {
+                arity
+            }
         }
     }
 }
@@ -128,8 +95,7 @@ impl World {
         } else if let Some(&program) = self.definitions.get(name) {
             return Some(Meaning::Program { program, arity });
         }
-        let named = |operator: &&Operator| operator.arity == arity && operator.names.split(' ').any(|n| n == name);
-        operators().find(named).map(Meaning::Operator)
+        Some(Meaning::Operator { position: (self.built_in)(name, arity)?, arity })
     }
 
     /// The constructors of a declared datatype, whatever its arguments. Any other type has none.

@@ -2,47 +2,50 @@
 
 use std::rc::Rc;
 
-use super::regex::Regex;
-use super::{Evaluator, Sort, Unknown, Value};
+use super::Evaluator;
+use crate::tools::soundness::semantics::model::Unknown;
+use crate::tools::soundness::semantics::regex::Regex;
+use crate::tools::soundness::semantics::value::Value;
+use crate::tools::soundness::semantics::world::Sort;
 use crate::trusted::kernel::{Attribute, Number, Term};
 
-pub(super) struct Call<'a, 'b> {
-    pub(super) evaluator: &'a mut Evaluator<'b>,
-    pub(super) head: Term,
-    pub(super) arguments: &'a [Term],
+pub(crate) struct Call<'a, 'b> {
+    pub(crate) evaluator: &'a mut Evaluator<'b>,
+    pub(crate) head: Term,
+    pub(crate) arguments: &'a [Term],
     /// The type of the result.
-    pub(super) ty: Term,
+    pub(crate) ty: Term,
 }
 
 impl Call<'_, '_> {
-    pub(super) fn any(&mut self, position: usize) -> Option<Value> {
+    pub(crate) fn any(&mut self, position: usize) -> Option<Value> {
         self.evaluator.value(self.arguments[position])
     }
 
     /// A value that can be compared and stored.
-    pub(super) fn plain(&mut self, position: usize) -> Option<Value> {
+    pub(crate) fn plain(&mut self, position: usize) -> Option<Value> {
         self.any(position).filter(Value::is_plain)
     }
 
-    pub(super) fn truth(&mut self, position: usize) -> Option<bool> {
+    pub(crate) fn truth(&mut self, position: usize) -> Option<bool> {
         self.evaluator.truth(self.arguments[position])
     }
 
-    pub(super) fn number(&mut self, position: usize) -> Option<Number> {
+    pub(crate) fn number(&mut self, position: usize) -> Option<Number> {
         if let Value::Number(number) = self.any(position)? { Some(number) } else { None }
     }
 
-    pub(super) fn integer(&mut self, position: usize) -> Option<Number> {
+    pub(crate) fn integer(&mut self, position: usize) -> Option<Number> {
         self.number(position).filter(Number::is_integer)
     }
 
     /// An integer as a position or a length: one that is out of all range is brought near, where it still is.
-    pub(super) fn offset(&mut self, position: usize) -> Option<i64> {
+    pub(crate) fn offset(&mut self, position: usize) -> Option<i64> {
         self.integer(position)?.clamp((-1 << 32).into(), (1 << 32).into()).to_i64()
     }
 
     /// An index. An opaque one is part of the operator's name, so it means something only as a numeral.
-    pub(super) fn natural(&mut self, position: usize) -> Option<u32> {
+    pub(crate) fn natural(&mut self, position: usize) -> Option<u32> {
         let kernel = &self.evaluator.world.kernel;
         match kernel.attribute(self.head) {
             Attribute::Opaque(count) if position < count as usize => {
@@ -53,50 +56,50 @@ impl Call<'_, '_> {
     }
 
     /// The width and the unsigned value.
-    pub(super) fn bits(&mut self, position: usize) -> Option<(u32, Number)> {
+    pub(crate) fn bits(&mut self, position: usize) -> Option<(u32, Number)> {
         if let Value::Bits(width, number) = self.any(position)? { Some((width, number)) } else { None }
     }
 
-    pub(super) fn sequence(&mut self, position: usize) -> Option<Rc<[Value]>> {
+    pub(crate) fn sequence(&mut self, position: usize) -> Option<Rc<[Value]>> {
         if let Value::Sequence(elements) = self.any(position)? { Some(elements) } else { None }
     }
 
-    pub(super) fn text(&mut self, position: usize) -> Option<Vec<u32>> {
+    pub(crate) fn text(&mut self, position: usize) -> Option<Vec<u32>> {
         self.any(position)?.codes()
     }
 
-    pub(super) fn set(&mut self, position: usize) -> Option<Rc<[Value]>> {
+    pub(crate) fn set(&mut self, position: usize) -> Option<Rc<[Value]>> {
         if let Value::Set(members) = self.any(position)? { Some(members) } else { None }
     }
 
-    pub(super) fn language(&mut self, position: usize) -> Option<Regex> {
+    pub(crate) fn language(&mut self, position: usize) -> Option<Regex> {
         if let Value::Language(language) = self.any(position)? { Some(language) } else { None }
     }
 
-    pub(super) fn type_of(&mut self, position: usize) -> Option<Term> {
+    pub(crate) fn type_of(&mut self, position: usize) -> Option<Term> {
         self.evaluator.world.type_of(self.arguments[position])
     }
 
-    pub(super) fn sort_of(&mut self, position: usize) -> Option<Sort> {
+    pub(crate) fn sort_of(&mut self, position: usize) -> Option<Sort> {
         let ty = self.type_of(position)?;
         self.evaluator.world.sort(ty)
     }
 
-    pub(super) fn sort(&mut self) -> Option<Sort> {
+    pub(crate) fn sort(&mut self) -> Option<Sort> {
         self.evaluator.world.sort(self.ty)
     }
 
-    pub(super) fn domain(&mut self, ty: Term) -> Option<Rc<[Value]>> {
+    pub(crate) fn domain(&mut self, ty: Term) -> Option<Rc<[Value]>> {
         self.evaluator.model.domain(self.evaluator.world, ty)
     }
 
     /// The terms of an `eo::List` or a typed list. A term that has a value is none, whatever its head.
-    pub(super) fn list(&mut self, position: usize) -> Option<Vec<Term>> {
+    pub(crate) fn list(&mut self, position: usize) -> Option<Vec<Term>> {
         if self.sort_of(position).is_none() { self.operands(position) } else { None }
     }
 
     /// The elements of an application of a variadic symbol that is written out to its end.
-    pub(super) fn operands(&mut self, position: usize) -> Option<Vec<Term>> {
+    pub(crate) fn operands(&mut self, position: usize) -> Option<Vec<Term>> {
         let (kernel, list) = (&mut self.evaluator.world.kernel, self.arguments[position]);
         let cons = kernel.terms.spine(list).0;
         let Attribute::List { left: false, .. } = kernel.attribute(cons) else {
@@ -107,7 +110,7 @@ impl Call<'_, '_> {
     }
 
     /// The result where SMT-LIB leaves it open: a function of these keys and their types, which the model gives.
-    pub(super) fn unspecified(&mut self, function: Unknown, keys: &[(Value, Term)]) -> Option<Value> {
+    pub(crate) fn unspecified(&mut self, function: Unknown, keys: &[(Value, Term)]) -> Option<Value> {
         let Evaluator { world, model, .. } = self.evaluator;
         let domains: Vec<Term> = keys.iter().map(|&(_, ty)| ty).collect();
         let ty = world.kernel.terms.arrows(&domains, self.ty);

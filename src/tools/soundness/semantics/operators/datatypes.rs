@@ -1,9 +1,8 @@
 //! Datatypes and tuples. A selector on another constructor's value is a function that the model gives.
 
-use std::rc::Rc;
-
-use super::symbols::{Operator, operator};
-use super::{Call, Meaning, Unknown, Value};
+use crate::tools::soundness::semantics::evaluator::{Call, Operator, construct, data, operator};
+use crate::tools::soundness::semantics::value::Value;
+use crate::tools::soundness::semantics::world::Meaning;
 use crate::trusted::kernel::Kind;
 
 pub(super) const OPERATORS: &[Operator] = &[
@@ -18,25 +17,6 @@ pub(super) const OPERATORS: &[Operator] = &[
         Some(all.into_iter().rfold(Value::Data(0, [].into()), |rest, first| Value::Data(0, [first, rest].into())))
     }),
 ];
-
-fn data(call: &mut Call<'_, '_>, position: usize) -> Option<(usize, Rc<[Value]>)> {
-    if let Value::Data(index, fields) = call.any(position)? { Some((index, fields)) } else { None }
-}
-
-/// The last arguments are the fields.
-pub(super) fn construct(call: &mut Call<'_, '_>, index: usize, fields: usize) -> Option<Value> {
-    let count = call.arguments.len();
-    Some(Value::Data(index, (count - fields..count).map(|position| call.plain(position)).collect::<Option<_>>()?))
-}
-
-pub(super) fn select(call: &mut Call<'_, '_>, constructor: usize, field: usize) -> Option<Value> {
-    let (index, fields) = data(call, 0)?;
-    if index == constructor {
-        return fields.get(field).cloned();
-    }
-    let key = (Value::Data(index, fields), call.type_of(0)?);
-    call.unspecified(Unknown::Term(call.head), &[key])
-}
 
 fn test(call: &mut Call<'_, '_>) -> Option<Value> {
     let (tester, ty, (index, _)) = (call.arguments[0], call.type_of(1)?, data(call, 1)?);

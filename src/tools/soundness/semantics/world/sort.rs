@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::value::{LARGEST_DOMAIN, WIDEST};
-use super::{Value, World};
+use super::World;
+use crate::tools::soundness::semantics::value::{LARGEST_DOMAIN, Value, WIDEST};
 use crate::trusted::kernel::{self, Attribute, Bindings, Kind, Term};
 
 /// How deeply sorts may be nested.
@@ -83,7 +83,7 @@ impl World {
         is_type.then_some(if is_string { Sort::String } else { sort })
     }
 
-    pub(super) fn is_tuple(&self, ty: Term) -> bool {
+    pub(crate) fn is_tuple(&self, ty: Term) -> bool {
         let head = self.kernel.terms.spine(ty).0;
         !self.is_own(head) && matches!(self.kernel.name(head), Some("Tuple" | "UnitTuple"))
     }
@@ -105,7 +105,7 @@ impl World {
     }
 
     /// All the values of a type, where each uninterpreted sort has `size`. `None` if there are too many.
-    pub(super) fn domain(&mut self, ty: Term, size: u32) -> Option<Rc<[Value]>> {
+    pub(crate) fn domain(&mut self, ty: Term, size: u32) -> Option<Rc<[Value]>> {
         self.domain_outside(ty, size, &mut Vec::new())
     }
 

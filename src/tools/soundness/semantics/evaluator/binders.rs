@@ -3,38 +3,19 @@
 //! A quantifier is decided through *cases* that cover its variables' values: each value, if there are few; the integers
 //! near 0 and the two rays beyond; or else some samples and a value of which nothing is known.
 
-use super::symbols::{Operator, operator};
-use super::value::REACH;
-use super::{Call, Evaluator, Sort, Value, every, product};
+use super::{Call, Evaluator};
+use crate::tools::soundness::semantics::value::{REACH, Value};
+use crate::tools::soundness::semantics::world::{Sort, product};
 use crate::trusted::kernel::{Kind, Term};
 
 const MOST_CASES: usize = 1024;
 const SAMPLES: usize = 5;
 
 /// A value for each of some variables.
-pub(super) type Case = Vec<Option<Value>>;
-
-pub(super) const OPERATORS: &[Operator] = &[
-    operator("forall", 2, |c| Some(always(c, true)?.into())),
-    operator("exists", 2, |c| Some((!always(c, false)?).into())),
-    operator("@let", 2, |c| {
-        let (head, mut arguments) = c.evaluator.world.kernel.terms.spine(c.arguments[0]);
-        arguments.extend(c.list(1)?);
-        c.evaluator.reduce(head, &arguments)
-    }),
-    operator("lambda", 2, |c| {
-        let variables = c.variables(0)?;
-        c.evaluator.function(&variables, c.arguments[1])
-    }),
-];
-
-fn always(call: &mut Call<'_, '_>, truth: bool) -> Option<bool> {
-    let variables = call.variables(0)?;
-    call.evaluator.always(&variables, |evaluator| Some(evaluator.truth(call.arguments[1])? == truth))
-}
+pub(crate) type Case = Vec<Option<Value>>;
 
 impl Call<'_, '_> {
-    pub(super) fn variables(&mut self, position: usize) -> Option<Vec<Term>> {
+    pub(crate) fn variables(&mut self, position: usize) -> Option<Vec<Term>> {
         let list = self.list(position)?;
         list.iter().all(|&term| self.evaluator.world.kernel.terms.kind(term) == Kind::Variable).then_some(list)
     }
@@ -50,11 +31,11 @@ impl Evaluator<'_> {
         if variables.is_empty() { test(self) } else { self.always(variables, test) }
     }
 
-    fn always(&mut self, variables: &[Term], test: impl Fn(&mut Self) -> Option<bool>) -> Option<bool> {
+    pub(crate) fn always(&mut self, variables: &[Term], test: impl Fn(&mut Self) -> Option<bool>) -> Option<bool> {
         every(self.cases(variables)?.into_iter().map(|case| self.under(variables, case, &test)))
     }
 
-    pub(super) fn under<T>(&mut self, variables: &[Term], case: Case, evaluate: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn under<T>(&mut self, variables: &[Term], case: Case, evaluate: impl FnOnce(&mut Self) -> T) -> T {
         let (outer, count) = (std::mem::take(&mut self.known[1]), self.bound.len());
         self.bound.extend(variables.iter().copied().zip(case));
         let result = evaluate(self);
@@ -63,7 +44,7 @@ impl Evaluator<'_> {
         result
     }
 
-    pub(super) fn cases(&mut self, variables: &[Term]) -> Option<Vec<Case>> {
+    pub(crate) fn cases(&mut self, variables: &[Term]) -> Option<Vec<Case>> {
         let mut columns = Vec::new();
         for &variable in variables {
             let ty = self.world.type_of(variable)?;
@@ -74,7 +55,7 @@ impl Evaluator<'_> {
         Some(cases)
     }
 
-    pub(super) fn cases_of(&mut self, ty: Term) -> Option<Vec<Option<Value>>> {
+    pub(crate) fn cases_of(&mut self, ty: Term) -> Option<Vec<Option<Value>>> {
         if let Some(all) = self.model.domain(self.world, ty) {
             return Some(all.iter().cloned().map(Some).collect());
         } else if self.world.sort(ty)? == Sort::Int {
@@ -92,7 +73,7 @@ impl Evaluator<'_> {
     }
 
     /// The function from the variables to the body, if each has few values.
-    fn function(&mut self, variables: &[Term], body: Term) -> Option<Value> {
+    pub(crate) fn function(&mut self, variables: &[Term], body: Term) -> Option<Value> {
         let Some((&first, rest)) = variables.split_first() else { return self.value(body).filter(Value::is_plain) };
         let ty = self.world.type_of(first)?;
         let keys = self.model.domain(self.world, ty)?;
@@ -105,7 +86,7 @@ impl Evaluator<'_> {
     }
 
     /// The value of an operator that lacks arguments.
-    pub(super) fn tabulate(&mut self, term: Term, sort: Sort) -> Option<Value> {
+    pub(crate) fn tabulate(&mut self, term: Term, sort: Sort) -> Option<Value> {
         let Sort::Map(domain, _) = sort else { return None };
         let terms = &mut self.world.kernel.terms;
         let variable = terms.variable(format!("@argument of {}", term.index()).as_bytes(), domain);
@@ -114,7 +95,7 @@ impl Evaluator<'_> {
     }
 
     /// The value of a lambda that is applied to all its arguments.
-    pub(super) fn reduce(&mut self, head: Term, arguments: &[Term]) -> Option<Value> {
+    pub(crate) fn reduce(&mut self, head: Term, arguments: &[Term]) -> Option<Value> {
         let ("lambda", [list, body, operands @ ..]) = (self.world.kernel.name(head)?, arguments) else { return None };
         let variables = Call { evaluator: self, head, arguments: &[*list], ty: Term::ANY }.variables(0)?;
         if self.world.is_own(head) || variables.len() != operands.len() {
@@ -123,4 +104,17 @@ impl Evaluator<'_> {
         let case = operands.iter().map(|&operand| self.value(operand)).collect();
         self.under(&variables, case, |e| e.value(*body))
     }
+}
+
+/// The conjunction. It stops at the first that is false.
+pub(crate) fn every(truths: impl IntoIterator<Item = Option<bool>>) -> Option<bool> {
+    let mut all = Some(true);
+    for truth in truths {
+        match truth {
+            Some(false) => return truth,
+            Some(true) => {}
+            None => all = None,
+        }
+    }
+    all
 }
