@@ -1,7 +1,9 @@
 //! Terms as text, for people and for solvers.
 
+mod declarations;
 mod eunoia;
 mod smtlib;
 
+pub(crate) use declarations::declare_sorts;
 pub(crate) use eunoia::Printer;
-pub(crate) use smtlib::{Shape, Writer, is_declared, shape};
+pub(crate) use smtlib::{Shape, Writer, is_declared, portable, shape};

@@ -23,6 +23,31 @@ const INDEXED: [(&str, usize); 12] = [
     ("re.^", 1),
 ];
 
+/// What is written for the symbols that only cvc5's proofs have, or that not every solver knows. `{0}` is the first
+/// argument.
+const PORTABLE: &[(&str, &str)] = &[
+    ("div_total", "(ite (= {1} 0) 0 (div {0} {1}))"),
+    ("mod_total", "(ite (= {1} 0) {0} (mod {0} {1}))"),
+    ("/_total", "(ite (= {1} (- {1} {1})) 0.0 (/ {0} {1}))"),
+    ("@div_by_zero", "(/ {0} 0.0)"),
+    ("@int_div_by_zero", "(div {0} 0)"),
+    ("@mod_by_zero", "(mod {0} 0)"),
+    ("@bv", "((_ int2bv {1}) {0})"),
+    ("int_to_bv", "((_ int2bv {0}) {1})"),
+    ("ubv_to_int", "(bv2nat {0})"),
+    ("bvite", "(ite (= {0} #b1) {1} {2})"),
+    ("bvultbv", "(ite (bvult {0} {1}) #b1 #b0)"),
+    ("bvsltbv", "(ite (bvslt {0} {1}) #b1 #b0)"),
+    ("@purify", "{0}"),
+    ("is", "((_ is {0}) {1})"),
+    ("update", "((_ update {0}) {1} {2})"),
+];
+
+/// The template that any solver reads, for a symbol that needs one.
+pub(crate) fn portable(name: &str) -> Option<&'static str> {
+    PORTABLE.iter().find(|(own, _)| *own == name).map(|&(_, template)| template)
+}
+
 /// A term or a sort as SMT-LIB sees it.
 pub(crate) enum Shape {
     /// A literal, a symbol or a variable.

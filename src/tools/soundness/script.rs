@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::instance::{Claim, Form};
-use crate::search::notation::Printer;
+use crate::search::notation::{Printer, declare_sorts};
 use crate::trusted::kernel::{Attribute, Kernel, Kind, Term};
 use crate::trusted::syntax::needs_quotes;
 
@@ -22,8 +22,8 @@ pub(super) struct Script {
     /// The declarations and definitions that the terms need, a line each.
     pub(super) preamble: String,
     /// What is not the signature's.
-    sorts: Vec<Term>,
-    datatypes: Vec<Term>,
+    pub(super) sorts: Vec<Term>,
+    pub(super) datatypes: Vec<Term>,
     pub(super) constants: Vec<Term>,
     pub(super) variables: Vec<Term>,
 }
@@ -92,48 +92,15 @@ impl Script {
     }
 
     fn declarations(&self, kernel: &mut Kernel) -> String {
-        let mut text = self.sort_declarations(kernel);
+        let write = |kernel: &mut Kernel, term| Ok(Some(self.show(kernel, term)));
+        // Without them the text does not read back, and is then of no use to the search.
+        let mut text = declare_sorts(kernel, &self.sorts, &self.datatypes, write).ok().flatten().unwrap_or_default();
         for &constant in &self.constants {
             let ty = type_of(kernel, constant);
             text += &format!("(declare-const {} {})\n", self.names[&constant], self.show(kernel, ty));
         }
         for variable in &self.variables {
             text += &format!("(define {} () {})\n", self.names[variable], self.printer(kernel).print(*variable));
-        }
-        text
-    }
-
-    /// The sorts and datatypes, as both Eunoia and SMT-LIB declare them.
-    pub(super) fn sort_declarations(&self, kernel: &mut Kernel) -> String {
-        let arity = |kernel: &mut Kernel, sort: Term| {
-            let ty = type_of(kernel, sort);
-            format!("{} {}", self.names[&sort], kernel.domains_and_range(ty).0.len())
-        };
-        let mut text: String =
-            self.sorts.iter().map(|&sort| format!("(declare-sort {})\n", arity(kernel, sort))).collect();
-        let (mut heads, mut bodies) = (Vec::new(), Vec::new());
-        for &datatype in &self.datatypes {
-            let (mut constructors, mut parameters) = (Vec::new(), Vec::new());
-            for constructor in kernel.constructors(datatype) {
-                let mut words = vec![self.names[&constructor].clone()];
-                for selector in kernel.selectors(constructor) {
-                    let ty = type_of(kernel, selector);
-                    let (instance, field) = kernel.terms.children(ty).unwrap_or((ty, ty));
-                    parameters = kernel.terms.spine(instance).1;
-                    words.push(format!("({} {})", self.names[&selector], self.show(kernel, field)));
-                }
-                constructors.push(format!("({})", words.join(" ")));
-            }
-            let body = format!("({})", constructors.join(" "));
-            heads.push(format!("({})", arity(kernel, datatype)));
-            bodies.push(if parameters.is_empty() {
-                body
-            } else {
-                format!("(par ({}) {body})", self.show_all(kernel, &parameters))
-            });
-        }
-        if !heads.is_empty() {
-            text += &format!("(declare-datatypes ({}) ({}))\n", heads.join(" "), bodies.join(" "));
         }
         text
     }

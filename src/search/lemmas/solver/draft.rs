@@ -122,49 +122,23 @@ impl Survey {
     }
 
     fn write(&mut self, builder: &mut Builder<'_>, assertion: Term) -> Bounded<Option<String>> {
-        let mut out = String::from("(set-logic ALL)\n");
-        let (mut heads, mut bodies, mut declared) = (String::new(), String::new(), FxHashSet::default());
-        for sort in self.sorts.clone() {
-            let arity = builder.kernel.type_of(sort)?.map_or(0, |kind| builder.kernel.domains_and_range(kind).0.len());
-            let (name, constructors) = (self.writer.names[&sort].clone(), members(builder, sort));
-            if arity > 0 || constructors.is_empty() {
+        let mut sorts = Vec::new();
+        let mut datatypes = Vec::new();
+        let mut declared = FxHashSet::default();
+        for &sort in &self.sorts {
+            let constructors = members(builder, sort);
+            if !constructors.is_empty() && builder.kernel.type_of(sort)? == Some(Term::TYPE) {
+                datatypes.push(sort);
+                declared.extend(constructors.into_iter().flatten());
+            } else {
+                // A datatype with parameters is declared as any sort.
                 self.lossy |= !constructors.is_empty();
-                let _ = writeln!(out, "(declare-sort {name} {arity})");
-                continue;
+                sorts.push(sort);
             }
-            let _ = write!(heads, "({name} 0)");
-            bodies.push('(');
-            for constructor in constructors {
-                for (position, &member) in constructor.iter().enumerate() {
-                    let (Some(name), Some((_, range))) =
-                        (self.writer.names.get(&member).cloned(), self.rank(builder, member)?)
-                    else {
-                        return Ok(None);
-                    };
-                    let _ = if position == 0 { write!(bodies, "({name}") } else { write!(bodies, " ({name} {range})") };
-                }
-                bodies.push(')');
-                declared.extend(constructor);
-            }
-            bodies.push(')');
         }
-        if !heads.is_empty() {
-            let _ = writeln!(out, "(declare-datatypes ({heads}) ({bodies}))");
-        }
-        for function in self.functions.clone().into_iter().filter(|function| !declared.contains(function)) {
-            let Some((domains, range)) = self.rank(builder, function)? else { return Ok(None) };
-            let _ = writeln!(out, "(declare-fun {} ({domains}) {range})", self.writer.names[&function]);
-        }
+        self.functions.retain(|function| !declared.contains(function));
+        let Some(out) = self.writer.preamble(builder, &sorts, &datatypes, &self.functions)? else { return Ok(None) };
         Ok(self.shared(builder, assertion)?.map(|assertion| format!("{out}(assert {assertion})\n(check-sat)\n")))
-    }
-
-    /// The sorts of a function's arguments, and that of its result.
-    fn rank(&mut self, builder: &mut Builder<'_>, function: Term) -> Bounded<Option<(String, String)>> {
-        let Some(ty) = builder.kernel.type_of(function)? else { return Ok(None) };
-        let (domains, range) = builder.kernel.domains_and_range(ty);
-        let domains =
-            domains.into_iter().map(|sort| self.writer.sort(builder, sort)).collect::<Bounded<Option<Vec<_>>>>()?;
-        Ok(domains.map(|domains| domains.join(" ")).zip(self.writer.sort(builder, range)?))
     }
 
     /// The formula, inside a `let` for each closed term that it has more than once.

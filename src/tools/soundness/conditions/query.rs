@@ -1,7 +1,6 @@
 //! Asks, in SMT-LIB, whether one of some steps is wrong.
 
-use super::type_of;
-use crate::search::notation::Writer;
+use crate::search::notation::{Writer, portable};
 use crate::tools::soundness::instance::Claim;
 use crate::tools::soundness::script::{Notation, Script};
 use crate::tools::soundness::semantics::{Meaning, Sort, World};
@@ -12,26 +11,6 @@ use crate::trusted::kernel::{Kind, Term};
 const LONGEST: usize = 1 << 20;
 /// How often the meaning of a symbol may lead to another.
 const DEEPEST: u32 = 8;
-
-/// What is written for the symbols that only cvc5's proofs have, or that not every solver knows. `{0}` is the first
-/// argument.
-const SPELLINGS: &[(&str, &str)] = &[
-    ("div_total", "(ite (= {1} 0) 0 (div {0} {1}))"),
-    ("mod_total", "(ite (= {1} 0) {0} (mod {0} {1}))"),
-    ("/_total", "(ite (= {1} (- {1} {1})) 0.0 (/ {0} {1}))"),
-    ("@div_by_zero", "(/ {0} 0.0)"),
-    ("@int_div_by_zero", "(div {0} 0)"),
-    ("@mod_by_zero", "(mod {0} 0)"),
-    ("@bv", "((_ int2bv {1}) {0})"),
-    ("int_to_bv", "((_ int2bv {0}) {1})"),
-    ("ubv_to_int", "(bv2nat {0})"),
-    ("bvite", "(ite (= {0} #b1) {1} {2})"),
-    ("bvultbv", "(ite (bvult {0} {1}) #b1 #b0)"),
-    ("bvsltbv", "(ite (bvslt {0} {1}) #b1 #b0)"),
-    ("@purify", "{0}"),
-    ("is", "((_ is {0}) {1})"),
-    ("update", "((_ update {0}) {1} {2})"),
-];
 
 /// Whether a solver needs the symbol's integer arguments to be numerals, though its type does not say so.
 pub(super) fn takes_numerals(name: &str) -> bool {
@@ -50,13 +29,10 @@ pub(crate) fn query(
     let script = Script::without_definitions(&mut world.kernel, notation, &roots);
     let mut speller = Speller { world, symbols, writer: Writer { names: script.names.clone(), prefix: None } };
     speller.spell_all(&roots, DEEPEST)?;
-    let mut text = format!("(set-logic ALL)\n{}", script.sort_declarations(&mut speller.world.kernel));
-    for &constant in script.constants.iter().chain(&script.variables) {
-        let ty = type_of(&mut speller.world.kernel, constant);
-        let (domains, range) = speller.world.kernel.domains_and_range(ty);
-        let (domains, range) = (speller.write_all(&domains)?.join(" "), speller.write(range)?);
-        text += &format!("(declare-fun {} ({domains}) {range})\n", script.names[&constant]);
-    }
+    let functions = [script.constants, script.variables].concat();
+    let builder = &mut Builder { kernel: &mut speller.world.kernel, symbols };
+    let preamble = speller.writer.preamble(builder, &script.sorts, &script.datatypes, &functions);
+    let mut text = preamble.ok().flatten().ok_or("SMT-LIB cannot state it")?;
     text += "(assert (or false";
     for claim in claims {
         let premises: String =
@@ -105,7 +81,7 @@ impl Speller<'_> {
         let subject = arguments.first().and_then(|&first| self.world.type_of(first)).and_then(|ty| self.world.sort(ty));
         let is_internal = name.starts_with('@') && name != "@bit" || name.starts_with("int.");
         let folded = if is_internal { self.world.fold(term).unwrap_or(term) } else { term };
-        let spelling = SPELLINGS.iter().find(|(other, _)| *other == name);
+        let spelling = portable(&name);
         let text = match (meaning, name.as_str(), subject, spelling) {
             (Meaning::Program { program, .. }, ..) => {
                 let meant =
@@ -119,7 +95,7 @@ impl Speller<'_> {
             }
 
             _ if folded != term => self.write(folded)?,
-            (.., Some((_, spelling))) => {
+            (.., Some(spelling)) => {
                 let fill = |text: String, (i, argument): (usize, &String)| text.replace(&format!("{{{i}}}"), argument);
                 self.write_all(&arguments)?.iter().enumerate().fold(spelling.to_string(), fill)
             }
