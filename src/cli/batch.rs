@@ -8,7 +8,8 @@ use super::arguments::{CheckArguments, input};
 use super::output::{say, warn, write_file};
 use crate::tools::batch::{self, Journal, Plan, Record, Shard, exit_code, latest, read_records, summary, write_csv};
 use crate::tools::digest::Basis;
-use crate::trusted::error::{Error, ErrorKind, Result, printable};
+use crate::tools::display::printable;
+use crate::trusted::error::{Error, ErrorKind, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Batch {

@@ -10,7 +10,8 @@ use super::progress::Progress;
 use super::watchdog;
 use crate::tools::checker;
 use crate::tools::digest::{Basis, Digests, KANON_VERSION};
-use crate::trusted::error::{Error, Result, printable};
+use crate::tools::display::printable;
+use crate::trusted::error::{Error, Result};
 use crate::trusted::files::Role;
 use crate::{Input, Options, Report, Usage, Verdict};
 

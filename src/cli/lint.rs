@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use super::arguments::SignatureArguments;
 use super::output::say;
 use crate::tools::checker;
-use crate::trusted::error::{Result, printable};
+use crate::tools::display::printable;
+use crate::trusted::error::Result;
 use crate::{Format, Options};
 
 #[derive(clap::Args)]

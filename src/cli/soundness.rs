@@ -12,9 +12,10 @@ use super::output::{create_folder, say, warn, write_file};
 use super::values::seconds;
 use crate::Options;
 use crate::search::lemmas::process::{self, Ending};
+use crate::tools::display::printable;
 use crate::tools::pool;
 use crate::tools::soundness::{Bench, Budget, Verdict};
-use crate::trusted::error::{Error, Result, printable};
+use crate::trusted::error::{Error, Result};
 use crate::trusted::kernel::RuleId;
 
 /// Room for the generator and the evaluator, whose recursion is bounded.

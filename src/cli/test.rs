@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use super::arguments::SignatureArguments;
 use super::output::{say, warn};
+use crate::tools::folders::files_under;
 use crate::tools::rule_tests::Suite;
 use crate::trusted::error::{Error, ErrorKind, Result};
-use crate::trusted::input::{extension, files_under};
+use crate::trusted::input::extension;
 
 #[derive(clap::Args)]
 pub(super) struct Test {

@@ -26,9 +26,9 @@ struct Details {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-struct Note {
-    label: String,
-    text: String,
+pub(crate) struct Note {
+    pub(crate) label: String,
+    pub(crate) text: String,
 }
 
 /// What an [`Error`] is about. The first three make a proof invalid; the others leave it undecided.
@@ -53,8 +53,16 @@ pub enum ErrorKind {
 impl Error {
     #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
-        let (location, source, step, rule, notes) = Default::default();
-        Error(Box::new(Details { kind, message: message.into(), location, source, step, rule, notes }))
+        let message = message.into();
+        Error(Box::new(Details {
+            kind,
+            message,
+            location: None,
+            source: None,
+            step: None,
+            rule: None,
+            notes: Vec::new(),
+        }))
     }
 
     #[cold]
@@ -82,10 +90,6 @@ impl Error {
         Error::input(format!("cannot read {file}: {error}"))
     }
 
-    pub(crate) fn unwritable(file: impl fmt::Display, error: &std::io::Error) -> Error {
-        Error::input(format!("cannot write {file}: {error}"))
-    }
-
     pub(crate) fn no_thread(error: std::io::Error) -> Error {
         Error::input(format!("cannot start a thread: {error}"))
     }
@@ -94,7 +98,8 @@ impl Error {
     #[cold]
     pub(crate) fn at(mut self, at: Sexp<'_>) -> Error {
         if self.0.location.is_none() {
-            (self.0.location, self.0.source) = (Some(at.location()), Some(at.excerpt()));
+            self.0.location = Some(at.location());
+            self.0.source = Some(at.excerpt());
         }
         self
     }
@@ -147,6 +152,15 @@ impl Error {
         self.0.location.as_ref()
     }
 
+    /// The text at that place.
+    pub(crate) fn excerpt(&self) -> Option<&str> {
+        self.0.source.as_deref()
+    }
+
+    pub(crate) fn notes(&self) -> &[Note] {
+        &self.0.notes
+    }
+
     /// The name of the step that fails.
     pub fn step(&self) -> Option<&str> {
         self.0.step.as_deref()
@@ -157,30 +171,6 @@ impl Error {
         self.0.rule.as_deref()
     }
 }
-
-/// Input text as one line, with no control character that a terminal would obey.
-pub(crate) fn printable(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
-}
-
-impl fmt::Display for Error {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { message, location, source, notes, .. } = &*self.0;
-        write!(out, "error: {}", printable(message))?;
-        if let Some(location) = location {
-            write!(out, "\n  --> {}", printable(&location.to_string()))?;
-        }
-        if let Some(source) = source {
-            write!(out, "\n   | {}", printable(source))?;
-        }
-        let width = notes.iter().map(|note| note.label.len() + 1).max().unwrap_or(0);
-        notes
-            .iter()
-            .try_for_each(|note| write!(out, "\n   = {:width$} {}", format!("{}:", note.label), printable(&note.text)))
-    }
-}
-
-impl std::error::Error for Error {}
 
 impl From<Limit> for Error {
     #[cold]

@@ -1,12 +1,13 @@
 //! Opens files as people and solvers save them: compressed or not, with or without a byte-order mark.
 
+use std::fmt;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::{fmt, fs};
 
 use crate::trusted::error::{Error, Result};
 use crate::trusted::files::{Files, Role};
+use crate::trusted::kernel::Limit;
 use crate::trusted::meter::{Meter, Metered};
 
 pub(crate) type Stream = Box<dyn Read + Send>;
@@ -105,6 +106,7 @@ pub(crate) struct Opened {
     pub(crate) meter: Arc<Meter>,
     /// The most bytes that reading it may take.
     pub(crate) memory: Option<usize>,
+    /// What has been peeked at, and what follows.
     start: Vec<u8>,
     rest: Stream,
     /// Whether `start` is all there is.
@@ -125,8 +127,8 @@ impl Opened {
 
     /// The content as a stream. What is left behind is empty.
     pub(crate) fn take_stream(&mut self) -> Stream {
-        let (start, rest) =
-            (Cursor::new(std::mem::take(&mut self.start)), std::mem::replace(&mut self.rest, Box::new(io::empty())));
+        let start = Cursor::new(std::mem::take(&mut self.start));
+        let rest = std::mem::replace(&mut self.rest, Box::new(io::empty()));
         if std::mem::take(&mut self.complete) { Box::new(start) } else { Box::new(start.chain(rest)) }
     }
 
@@ -136,7 +138,7 @@ impl Opened {
 
     pub(crate) fn read_all(mut self) -> Result<Vec<u8>> {
         self.peek(self.memory.unwrap_or(usize::MAX))?;
-        if self.complete { Ok(self.start) } else { Err(crate::trusted::kernel::Limit::Memory.into()) }
+        if self.complete { Ok(self.start) } else { Err(Limit::Memory.into()) }
     }
 
     /// The extension, in lower case, under that of a compression.
@@ -148,29 +150,13 @@ impl Opened {
 /// A name without the extension of a compression.
 pub(crate) fn uncompressed(name: &str) -> &str {
     let is_compression = |extension: &str| COMPRESSIONS.iter().any(|known| known.eq_ignore_ascii_case(extension));
-    name.rsplit_once('.').filter(|(_, extension)| is_compression(extension)).map_or(name, |(stem, _)| stem)
+    match name.rsplit_once('.') {
+        Some((stem, extension)) if is_compression(extension) => stem,
+        _ => name,
+    }
 }
 
 /// A name's extension, in lower case, under that of a compression.
 pub(crate) fn extension(name: &str) -> String {
     Path::new(uncompressed(name)).extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
-}
-
-/// The path itself if it is no folder, and otherwise the files under it, sorted. Links to folders are not followed.
-pub(crate) fn files_under(path: &Path) -> Result<Vec<PathBuf>> {
-    let (mut files, mut folders) = (Vec::new(), Vec::new());
-    if path.is_dir() { &mut folders } else { &mut files }.push(path.to_owned());
-    while let Some(folder) = folders.pop() {
-        let unreadable = |error: io::Error| Error::unreadable(folder.display(), &error);
-        for entry in fs::read_dir(&folder).map_err(unreadable)? {
-            let entry = entry.map_err(unreadable)?;
-            if entry.file_type().map_err(unreadable)?.is_dir() {
-                folders.push(entry.path());
-            } else if !entry.path().is_dir() {
-                files.push(entry.path());
-            }
-        }
-    }
-    files.sort();
-    Ok(files)
 }

@@ -26,7 +26,8 @@ impl Meter {
 
     /// What [`Meter::advance`] last said.
     pub(crate) fn checked(&self) -> Option<(u64, u64)> {
-        Some((self.done.load(Relaxed), self.total.load(Relaxed))).filter(|&(_, total)| total > 0)
+        let total = self.total.load(Relaxed);
+        if total == 0 { None } else { Some((self.done.load(Relaxed), total)) }
     }
 }
 
@@ -35,6 +36,9 @@ pub(crate) struct Metered<R>(pub(crate) R, pub(crate) Arc<Meter>);
 
 impl<R: Read> Read for Metered<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|&length| _ = self.1.read.fetch_add(length as u64, Relaxed))
+        let Metered(stream, meter) = self;
+        let length = stream.read(buffer)?;
+        meter.read.fetch_add(length as u64, Relaxed);
+        Ok(length)
     }
 }

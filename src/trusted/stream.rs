@@ -38,7 +38,13 @@ fn read_ahead(reader: Reader<Stream>, threaded: bool) -> Result<Chunks> {
         return Ok(Box::new(reader));
     }
     let (sender, receiver) = mpsc::sync_channel(AHEAD);
-    let read = move || reader.map(Some).chain([None]).try_for_each(|chunk| sender.send(chunk).map_err(drop));
+    let read = move || {
+        for message in reader.map(Some).chain([None]) {
+            if sender.send(message).is_err() {
+                break;
+            }
+        }
+    };
     std::thread::Builder::new().spawn(read).map_err(Error::no_thread)?;
     // The end is a message, so that a reader that dies does not pass for the end of the file.
     let next = move || receiver.recv().unwrap_or_else(|_| Some(Err(Error::input("reading was cut off"))));

@@ -7,9 +7,10 @@ use std::str::FromStr;
 use super::place::place;
 use crate::tools::detect::detect;
 use crate::tools::digest::path_of_bytes;
+use crate::tools::folders::files_under;
 use crate::trusted::error::{Error, Result};
 use crate::trusted::files::{expect_regular, is_taken, sibling};
-use crate::trusted::input::{Input, extension, files_under};
+use crate::trusted::input::{Input, extension};
 use crate::{Format, Options};
 
 /// The extensions of the proofs in a folder.

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Record;
 use crate::Verdict;
-use crate::trusted::error::printable;
+use crate::tools::display::printable;
 
 /// The rows of each list.
 const SHOWN: usize = 10;

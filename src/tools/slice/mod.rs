@@ -70,7 +70,7 @@ fn graph(commands: &[Sexp<'_>]) -> String {
         needs.push(own);
     }
     let escaped = |text: &str| {
-        crate::trusted::error::printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+        crate::tools::display::printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
     };
     let (mut wanted, mut lines) = (vec![false; commands.len()], Vec::new());
     for (position, &command) in commands.iter().enumerate().rev() {
