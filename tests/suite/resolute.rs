@@ -190,6 +190,77 @@ fn a_missing_pivot_is_a_warning() {
     assert_eq!(report.notes, [first, "proof.resolute:1:1: the second premise lacks the pivot (- q)"]);
 }
 
+/// Checks a fragment under the bundled signature and these rules.
+fn report_with_rules(rules: &str, proof: &str, assertions: &str) -> Report {
+    let folder = Folder::with(&[("rules.eo", rules)]);
+    report_with(proof, assertions, |options| {
+        options.with = vec![folder.path("rules.eo")];
+        options.fragment = true;
+    })
+}
+
+#[test]
+fn only_a_rule_that_marks_its_pivot_gets_the_warning() {
+    let warnings = |parameter: &str, atom: &str| {
+        let rule = format!(
+            "(declare-rule first (({parameter} Bool) (C Bool) (D Bool)) :premises (C D) :args ({parameter}) :conclusion C)"
+        );
+        let report = report_with_rules(&rule, &format!("(first {atom} (assume p) {NOT_P})"), CONTRADICTION);
+        assert_eq!(report.verdict, Verdict::Valid, "{:?}", report.error);
+        report.notes.iter().filter(|note| note.contains("lacks the pivot")).count()
+    };
+    assert_eq!(warnings("pivot", "q"), 0);
+    assert_eq!(warnings("$pivot", "q"), 2);
+    assert_eq!(warnings("$pivot", "p"), 0);
+}
+
+#[test]
+fn an_attribute_changes_only_an_argument_that_the_rule_wants_annotated() {
+    let rules = "(declare-rule plain ((t Bool)) :args (t) :conclusion (or ($pos t) ($neg t)))
+        (declare-rule strip ((t Bool)) :args ((@annotated t)) :conclusion (or ($pos (@annotated t)) ($neg t)))";
+    for (step, clause, verdict) in [
+        ("(not- (not p) :why x)", "(- (not p) - p)", Verdict::Valid),
+        ("(not- p :why x)", "(- (not p) - p)", Verdict::Valid),
+        ("(not- p :why x)", "(- (not (! p :why x)) - (! p :why x))", Verdict::Invalid),
+        ("(res p (assume p) (not- (not p)) :why x)", "(- (not p))", Verdict::Valid),
+        ("(plain p :why x)", "(+ p - p)", Verdict::Valid),
+        ("(del! p :named n)", "(+ (= (! p :why x) p))", Verdict::Valid),
+        ("(strip p :why x)", "(+ (! p :why x) - p)", Verdict::Valid),
+        ("(strip (! p :why x))", "(+ (! p :why x) - p)", Verdict::Valid),
+        ("(strip p)", "(+ (! p :why x) - p)", Verdict::Invalid),
+    ] {
+        let report = report_with_rules(rules, &format!("(! {step} :proves {clause})"), CONTRADICTION);
+        assert_eq!(report.verdict, verdict, "{step}: {:?}", report.error);
+    }
+}
+
+#[test]
+fn an_address_is_the_first_argument_of_the_step_around_for_any_rule() {
+    let rules = "(declare-rule deny ((t Bool)) :args (t) :conclusion (or ($neg t) ($pos t)))";
+    let verdict = |proof: &str| report_with_rules(rules, proof, CONTRADICTION).verdict;
+    assert_eq!(verdict("(! (res p (assume p) (deny [I@7f)) :proves (+ p))"), Verdict::Valid);
+    assert_eq!(verdict("(res p (deny [I@7f) (assume p))"), Verdict::Invalid);
+    assert_eq!(verdict("(deny [I@7f)"), Verdict::Invalid);
+}
+
+/// An earlier release has no `$pivot`, and the same `del!` and `dt-acyclic`.
+#[test]
+fn a_signature_without_a_marked_pivot_checks_the_same_proofs() {
+    let assertions = "(declare-datatype L ((nil) (wrap (rest L)))) (declare-const l L) (assert (= (wrap l) l))";
+    let proof = "(let-proof ((A (! (del! p :named n) :proves (+ (= (! p :why x) p))))
+                             (B (! (not- p :why x) :proves (- (not p) - p))))
+        (let ((cycle (= (wrap l) l))) (res cycle (assume cycle) (dt-acyclic (wrap l) [I@7f))))";
+    let folder = Folder::with(&[("p.smt2", &problem(assertions)), ("p.resolute", proof)]);
+    assert_eq!(folder.kanon("export earlier").code, 0);
+    let marked = folder.read("earlier/resolute/resolute.eo");
+    assert!(marked.contains(":args ($pivot)"));
+    folder.write("earlier/resolute/resolute.eo", marked.replace("$pivot", "pivot"));
+    for option in ["--bundled-from earlier", "--signature earlier/resolute/resolute.eo"] {
+        let run = folder.kanon(&format!("check {option} p.resolute p.smt2"));
+        assert_eq!((run.code, run.stderr.contains("pivot")), (0, false), "{}", run.stderr);
+    }
+}
+
 #[test]
 fn an_oracle_and_an_allowed_rule_are_holes() {
     assert_eq!(report(&refute("p", "(oracle (+ p) :why)"), "(assert (not p))").verdict, Verdict::Incomplete);

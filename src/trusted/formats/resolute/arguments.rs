@@ -1,43 +1,66 @@
-//! The arguments of a step. `(a b)` can be an application or a list of terms, and only the rule can tell which.
+//! Reads a step's arguments as its rule declares them. A rule is sound for any arguments, so a wrong reading can only
+//! refuse a proof.
+//!
+//! | a form of the rule has | and so |
+//! | --- | --- |
+//! | an argument of the type `eo::List` | `(a b)` there is a list of terms, and not an application |
+//! | `:args ((@annotated t))` | the step's attributes annotate its argument: `(r t :named n)` is `(r (! t :named n))` |
+//! | `:args ($pivot)`, a parameter of that name | its two premises should have `+ $pivot` and `- $pivot`, or there is a warning |
 
 use super::FrontEnd;
 use crate::trusted::error::Result;
 use crate::trusted::eunoia::{Env, list, parts};
 use crate::trusted::kernel::{Arguments, Premises, RuleId, Term};
-use crate::trusted::smtlib::sort;
+use crate::trusted::smtlib::{required, sort};
 use crate::trusted::syntax::{Items, Sexp};
 
 /// How a rule's steps are written: the clause if it is stated, then the arguments, the subproofs and any attributes.
 #[derive(Clone, Copy)]
-pub(super) struct Layout {
+pub(super) struct StepLayout {
     pub(super) rule: RuleId,
-    pub(super) stated: bool,
+    pub(super) states_clause: bool,
+    pub(super) has_pivot: bool,
+    takes_attributes: bool,
     pub(super) premises: usize,
-    /// For each number of arguments, a bit for each position at which a form with that many has the type `eo::List`.
+    /// Bit `i` of `lists[n]` is set if a form with `n` arguments has a list as argument `i`.
     lists: [u8; 8],
 }
 
-/// A step's arguments: the first `count` of its items.
-pub(super) struct Written<'s> {
+pub(super) struct WrittenStep<'s> {
+    /// What follows the rule's name.
     pub(super) items: Items<'s>,
+    /// How many of the items come before the subproofs.
     pub(super) count: usize,
-    /// The first argument of the step that this one is the last premise of.
-    pub(super) pivot: Option<Sexp<'s>>,
+    /// The step that this one is the last premise of.
+    pub(super) parent: Option<Sexp<'s>>,
 }
 
-impl Layout {
-    pub(super) fn of(env: &mut Env, rule: RuleId) -> Result<Layout> {
-        let mut layout = Layout { rule, stated: false, premises: 0, lists: [0; 8] };
+impl StepLayout {
+    pub(super) fn of(env: &mut Env, rule: RuleId) -> Result<StepLayout> {
+        let mut layout = StepLayout {
+            rule,
+            states_clause: false,
+            has_pivot: false,
+            takes_attributes: false,
+            premises: 0,
+            lists: [0; 8],
+        };
         for form in env.kernel.forms(rule).cloned().collect::<Vec<_>>() {
-            layout.stated |= form.stated.is_some();
+            layout.states_clause |= form.stated.is_some();
             if let Premises::Each(premises) = &form.premises {
                 layout.premises = layout.premises.max(premises.len());
             }
-            if let Arguments::Each(patterns) = &form.arguments
-                && let Some(lists) = layout.lists.get_mut(patterns.len())
-            {
-                for (position, &pattern) in patterns.iter().enumerate() {
-                    *lists |= u8::from(env.kernel.type_of(pattern)? == Some(Term::LIST)) << position;
+            let Arguments::Each(patterns) = &form.arguments else { continue };
+            if let [only] = patterns[..] {
+                layout.has_pivot |= env.kernel.name(only) == Some("$pivot");
+                if let Some(annotated) = env.symbols.theory_symbol("@annotated") {
+                    layout.takes_attributes |= env.kernel.terms.unary(annotated, only).is_some();
+                }
+            }
+            let Some(lists) = layout.lists.get_mut(patterns.len()) else { continue };
+            for (position, &pattern) in patterns.iter().enumerate() {
+                if env.kernel.type_of(pattern)? == Some(Term::LIST) {
+                    *lists |= 1 << position;
                 }
             }
         }
@@ -45,59 +68,80 @@ impl Layout {
     }
 
     fn takes_list_at(self, position: usize, count: usize) -> bool {
-        self.lists.get(count).is_some_and(|lists| lists >> position & 1 == 1)
+        self.lists.get(count).is_some_and(|lists| lists & (1 << position) != 0)
     }
 }
 
 impl FrontEnd<'_> {
     /// Reads a step's arguments into `self.arguments`.
     #[inline]
-    pub(super) fn read_arguments(&mut self, layout: Layout, written: Written<'_>) -> Result<()> {
-        let Written { items, count, pivot } = written;
-        self.arguments.clear();
-        let read = |(position, item): (usize, Sexp<'_>)| -> Result<()> {
-            let term = match item.list() {
-                Some(elements) if layout.takes_list_at(position, count) => {
-                    let terms = elements.map(|element| self.term(element)).collect::<Result<Vec<_>>>()?;
-                    self.proof.env.kernel.terms.list(&terms)
-                }
-                // SMTInterpol prints a list of positions as the address of a Java array. The pivot can make up for it.
-                None if item.source().starts_with(b"[I@") => self.term(pivot.unwrap_or(item))?,
-                _ => self.term(item)?,
-            };
-            self.arguments.push(term);
-            Ok(())
-        };
-        let Err(error) = items.clone().take(count).enumerate().try_for_each(read) else { return Ok(()) };
-        let Some([bindings, body]) = items.exactly().filter(|_| error.is_decisive() && layout.takes_list_at(0, 2))
-        else {
-            return Err(error);
-        };
-        let scope = self.problem.reader.scope(&mut self.proof.env);
-        let opened = self.opened_binder(bindings, body);
-        self.problem.reader.leave(&mut self.proof.env, scope);
-        self.arguments = opened.map_err(|_| error)?;
+    pub(super) fn read_arguments(&mut self, layout: StepLayout, written: WrittenStep<'_>) -> Result<()> {
+        if let Err(error) = self.read_each_argument(layout, &written) {
+            let may_be_binder = error.is_decisive() && layout.takes_list_at(0, 2);
+            let (true, Some([bindings, body])) = (may_be_binder, written.items.exactly()) else { return Err(error) };
+            let scope = self.problem.reader.scope(&mut self.proof.env);
+            let arguments = self.binder_in_parts(bindings, body);
+            self.problem.reader.leave(&mut self.proof.env, scope);
+            self.arguments = arguments.map_err(|_| error)?;
+            return Ok(());
+        }
+        if layout.takes_attributes
+            && let [only] = &mut self.arguments[..]
+            && let Some(attribute) = written.items.clone().nth(written.count + layout.premises)
+        {
+            let annotated = required(&self.proof.env, attribute, "@annotated")?;
+            *only = self.proof.env.kernel.terms.apply(annotated, *only);
+        }
         Ok(())
     }
 
-    /// The spelling of 2022. `((x S) ...) F` gives the list of variables and the body. `((x t) ...) F` gives these two,
-    /// and then the list of the terms.
-    fn opened_binder(&mut self, bindings: Sexp<'_>, body: Sexp<'_>) -> Result<Vec<Term>> {
-        let entries = list(bindings)?.map(|entry| parts(entry, "a name, and a sort or a term"));
-        let entries: Vec<[Sexp<'_>; 2]> = entries.collect::<Result<_>>()?;
-        let (sorts, values) =
-            match entries.iter().map(|&[_, of]| sort(&mut self.proof.env, of)).collect::<Result<Vec<_>>>() {
-                Ok(sorts) => (sorts, None),
-                Err(_) => {
-                    let values = entries.iter().map(|&[_, value]| self.term(value)).collect::<Result<Vec<_>>>()?;
-                    let sorts =
-                        values.iter().map(|&value| self.proof.env.type_of(bindings, value)).collect::<Result<_>>()?;
-                    (sorts, Some(self.proof.env.kernel.terms.list(&values)))
-                }
+    #[inline]
+    fn read_each_argument(&mut self, layout: StepLayout, written: &WrittenStep<'_>) -> Result<()> {
+        self.arguments.clear();
+        for (position, item) in written.items.clone().take(written.count).enumerate() {
+            let term = if layout.takes_list_at(position, written.count)
+                && let Some(elements) = item.list()
+            {
+                let terms = elements.map(|element| self.term(element)).collect::<Result<Vec<_>>>()?;
+                self.proof.env.kernel.terms.list(&terms)
+            } else if let Some(parent) = written.parent
+                && item.source().starts_with(b"[I@")
+            {
+                // SMTInterpol prints a list of positions as the address of a Java array, which says nothing. In its
+                // place the rule gets the first argument of the parent step: the atom that is about to be resolved.
+                self.term(list(parent)?.nth(1).expect("the parent has this step among its items"))?
+            } else {
+                self.term(item)?
             };
-        let bind =
-            |(&[name, _], of): (&[Sexp<'_>; 2], Term)| self.problem.reader.bind_variable(&mut self.proof.env, name, of);
-        let variables = entries.iter().zip(sorts).map(bind).collect::<Result<Vec<_>>>()?;
-        Ok([self.proof.env.kernel.terms.list(&variables), self.term(body)?].into_iter().chain(values).collect())
+            self.arguments.push(term);
+        }
+        Ok(())
+    }
+
+    /// The arguments for a quantifier in the spelling of 2022. `((x S) ...) F` gives the list of the variables and the
+    /// body. `((x t) ...) F` gives these two, and then the list of the terms.
+    fn binder_in_parts(&mut self, bindings: Sexp<'_>, body: Sexp<'_>) -> Result<Vec<Term>> {
+        let env = &mut self.proof.env;
+        let reader = &mut self.problem.reader;
+        let mut entries: Vec<[Sexp<'_>; 2]> = Vec::new();
+        for entry in list(bindings)? {
+            entries.push(parts(entry, "a name, and a sort or a term")?);
+        }
+        let mut values = None;
+        let sorts: Vec<Term> = match entries.iter().map(|&[_, of]| sort(env, of)).collect() {
+            Ok(sorts) => sorts,
+            Err(_) => {
+                let terms = entries.iter().map(|&[_, value]| reader.term(env, value)).collect::<Result<Vec<_>>>()?;
+                values = Some(env.kernel.terms.list(&terms));
+                terms.iter().map(|&term| env.type_of(bindings, term)).collect::<Result<_>>()?
+            }
+        };
+        let mut variables = Vec::new();
+        for (&[name, _], of) in entries.iter().zip(sorts) {
+            variables.push(reader.bind_variable(env, name, of)?);
+        }
+        let mut arguments = vec![env.kernel.terms.list(&variables), reader.term(env, body)?];
+        arguments.extend(values);
+        Ok(arguments)
     }
 }

@@ -1,4 +1,5 @@
-//! A clause is an `or`-list of literals: `(and t)` for `+ t`, and `(not t)` for `- t`.
+//! The formula that stands for a clause: the `or`-list of its literals, with `(and t)` for `+ t` and `(not t)` for
+//! `- t`. It is true exactly when the clause is, and the `not` of an atom is never taken for a sign.
 
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::{Env, list};
@@ -9,73 +10,98 @@ use crate::trusted::syntax::Sexp;
 /// The most literals that a message lists.
 const SHOWN: usize = 8;
 
+/// A literal: `+ atom` or `- atom`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Literal {
+pub(super) struct SignedAtom {
     pub(super) positive: bool,
     pub(super) atom: Term,
 }
 
 /// The signature's symbols that clauses are made of.
 #[derive(Clone, Copy)]
-pub(super) struct Notation {
+pub(super) struct ClauseSymbols {
     or: Term,
     and: Term,
     not: Term,
 }
 
-impl Notation {
-    pub(super) fn new(env: &Env, at: Sexp<'_>) -> Result<Notation> {
-        Ok(Notation { or: required(env, at, "or")?, and: required(env, at, "and")?, not: required(env, at, "not")? })
+impl ClauseSymbols {
+    pub(super) fn new(env: &Env, at: Sexp<'_>) -> Result<ClauseSymbols> {
+        let or = required(env, at, "or")?;
+        let and = required(env, at, "and")?;
+        let not = required(env, at, "not")?;
+        Ok(ClauseSymbols { or, and, not })
     }
 
-    pub(super) fn clause(self, terms: &mut Store, literals: &[Literal]) -> Term {
-        literals.iter().rfold(Term::FALSE, |rest, &literal| {
-            let literal = self.formula(terms, literal);
-            terms.apply2(self.or, literal, rest)
-        })
+    pub(super) fn clause(self, terms: &mut Store, literals: &[SignedAtom]) -> Term {
+        let mut clause = Term::FALSE;
+        for &literal in literals.iter().rev() {
+            let formula = self.formula(terms, literal);
+            clause = terms.apply2(self.or, formula, clause);
+        }
+        clause
     }
 
     #[inline]
-    fn formula(self, terms: &mut Store, Literal { positive, atom }: Literal) -> Term {
+    fn formula(self, terms: &mut Store, SignedAtom { positive, atom }: SignedAtom) -> Term {
         if positive { terms.apply2(self.and, atom, Term::TRUE) } else { terms.apply(self.not, atom) }
     }
 
     #[inline]
-    pub(super) fn has(self, kernel: &mut Kernel, clause: Term, literal: Literal) -> bool {
+    pub(super) fn has(self, kernel: &mut Kernel, clause: Term, literal: SignedAtom) -> bool {
         let formula = self.formula(&mut kernel.terms, literal);
         kernel.list_has(self.or, clause, formula)
     }
 
     /// Literals whose disjunction is the formula. What a user's rule left in another shape counts as a positive atom.
+    pub(super) fn literals(self, terms: &Store, clause: Term) -> Vec<SignedAtom> {
+        let mut literals = Vec::new();
+        let mut rest = clause;
+        while let Some((first, others)) = terms.binary(self.or, rest) {
+            literals.push(self.literal(terms, first));
+            rest = others;
+        }
+        if rest != Term::FALSE {
+            literals.push(self.literal(terms, rest));
+        }
+        literals
+    }
+
     #[inline]
-    pub(super) fn literals(self, terms: &Store, clause: Term) -> impl Iterator<Item = Literal> {
-        let end = Some(terms.end(self.or, clause)).filter(|&end| end != Term::FALSE);
-        terms.elements(self.or, clause).chain(end).map(move |literal| match terms.binary(self.and, literal) {
-            Some((atom, Term::TRUE)) => Literal { positive: true, atom },
-            _ => match terms.unary(self.not, literal) {
-                Some(atom) => Literal { positive: false, atom },
-                None => Literal { positive: true, atom: literal },
-            },
-        })
+    fn literal(self, terms: &Store, formula: Term) -> SignedAtom {
+        if let Some((atom, Term::TRUE)) = terms.binary(self.and, formula) {
+            SignedAtom { positive: true, atom }
+        } else if let Some(atom) = terms.unary(self.not, formula) {
+            SignedAtom { positive: false, atom }
+        } else {
+            SignedAtom { positive: true, atom: formula }
+        }
     }
 }
 
 /// Reads `(+ p - q ...)`.
-pub(super) fn read(env: &mut Env, reader: &mut TermReader, at: Sexp<'_>) -> Result<Vec<Literal>> {
-    let (mut items, mut literals) = (list(at)?, Vec::new());
+pub(super) fn read(env: &mut Env, reader: &mut TermReader, at: Sexp<'_>) -> Result<Vec<SignedAtom>> {
+    let mut items = list(at)?;
+    let mut literals = Vec::new();
     while let Some(sign) = items.next() {
         let (b"+" | b"-", Some(atom)) = (sign.source(), items.next()) else {
             return Err(Error::expected(sign, "a literal: `+` or `-`, and then a formula"));
         };
-        literals.push(Literal { positive: sign.source() == b"+", atom: reader.term_of_sort(env, atom, Term::BOOL)? });
+        let atom = reader.term_of_sort(env, atom, Term::BOOL)?;
+        literals.push(SignedAtom { positive: sign.source() == b"+", atom });
     }
     Ok(literals)
 }
 
 /// The literals as a proof writes them, cut down to fit a message.
-pub(super) fn show(env: &mut Env, literals: &[Literal]) -> String {
-    let one = |literal: &Literal| format!("{} {}", if literal.positive { '+' } else { '-' }, env.show(literal.atom));
-    let mut shown: Vec<String> = literals.iter().take(SHOWN).map(one).collect();
-    shown.extend((literals.len() > SHOWN).then(|| format!("and {} more", literals.len() - SHOWN)));
+pub(super) fn show(env: &mut Env, literals: &[SignedAtom]) -> String {
+    let mut shown = Vec::new();
+    for literal in literals.iter().take(SHOWN) {
+        let sign = if literal.positive { '+' } else { '-' };
+        shown.push(format!("{sign} {}", env.show(literal.atom)));
+    }
+    if literals.len() > SHOWN {
+        shown.push(format!("and {} more", literals.len() - SHOWN));
+    }
     format!("({})", shown.join(" "))
 }

@@ -2,6 +2,7 @@
 //!
 //! Each makes a new constant, unlike every other of that name, after its body is read. So a definition cannot be
 //! recursive or say anything of the problem's symbols, and it stays harmless once a clause carries it out of its scope.
+//! Rules believe the `:context` that pairs a function with its meaning, so a meaning must be closed and never change.
 
 use rustc_hash::FxHashMap;
 
@@ -19,6 +20,15 @@ pub(super) struct Functions {
     meanings: FxHashMap<Term, Term>,
 }
 
+/// What a `define-fun` or a `declare-fun` says.
+#[derive(Clone, Copy)]
+struct WrittenFunction<'s> {
+    name: Sexp<'s>,
+    ty: Term,
+    /// `None` if it is only declared.
+    meaning: Option<Term>,
+}
+
 impl Functions {
     pub(super) fn new(env: &mut Env, problem: &Problem, at: Sexp<'_>) -> Result<Functions> {
         let mut meanings = FxHashMap::default();
@@ -28,14 +38,21 @@ impl Functions {
         Ok(Functions { declared: env.symbols.mark(), meanings })
     }
 
-    /// What a rule with `:context` receives: `(@list f meaning)` if the first argument applies a defined function.
+    /// What a rule with `:context` receives: `(@list f meaning)` if the first argument applies a defined function `f`,
+    /// and otherwise the empty list.
     #[inline]
     pub(super) fn context(&self, env: &mut Env, arguments: &[Term]) -> Term {
-        let Some(&first) = arguments.first().filter(|_| !self.meanings.is_empty()) else { return Term::NIL };
-        let terms = &mut env.kernel.terms;
-        let heads = std::iter::successors(Some(first), |&term| terms.split(Kind::Apply, term).map(|(head, _)| head));
-        let head = heads.last().unwrap_or(first);
-        self.meanings.get(&head).map_or(Term::NIL, |&meaning| terms.list(&[head, meaning]))
+        if self.meanings.is_empty() || arguments.is_empty() {
+            return Term::NIL;
+        }
+        let mut head = arguments[0];
+        while let Some((function, _)) = env.kernel.terms.split(Kind::Apply, head) {
+            head = function;
+        }
+        match self.meanings.get(&head) {
+            Some(&meaning) => env.kernel.terms.list(&[head, meaning]),
+            None => Term::NIL,
+        }
     }
 }
 
@@ -47,80 +64,87 @@ fn lambda(env: &mut Env, at: Sexp<'_>, variables: &[Term], body: Term) -> Result
 }
 
 impl FrontEnd<'_> {
-    /// Binds the function of a `define-fun` or `declare-fun`, unless that repeats one of the problem's.
+    /// Binds the name of a `define-fun` or `declare-fun`: to the problem's function if it repeats one, or to a new one.
     pub(super) fn introduce(&mut self, command: Sexp<'_>) -> Result<()> {
-        // A declaration makes every young term lasting.
+        // A declaration makes every young term lasting, so those that are of no more use are freed first.
         self.bindings.sweep(&mut self.proof.env);
-        let (name, ty, meaning) = match command.head() {
-            b"declare-fun" => self.declaration(command).map(|(name, ty)| (name, ty, None))?,
-            b"define-fun" => {
-                let (name, meaning) = self.definition(command)?;
-                (name, self.proof.env.type_of(command, meaning)?, Some(meaning))
-            }
+        let written = match command.head() {
+            b"declare-fun" => self.declaration(command)?,
+            b"define-fun" => self.definition(command)?,
             _ => return Err(Error::expected(command, "`define-fun` or `declare-fun` in front of a subproof")),
         };
-        let function = match self.original(name, ty, meaning)? {
+        let function = match self.original(written)? {
             Some(original) => original,
             None => {
-                let function = self.proof.env.kernel.declare(&name.text(), ty);
-                self.functions.meanings.extend(meaning.map(|meaning| (function, meaning)));
+                let function = self.proof.env.kernel.declare(&written.name.text(), written.ty);
+                if let Some(meaning) = written.meaning {
+                    self.functions.meanings.insert(function, meaning);
+                }
                 function
             }
         };
-        self.bindings.bind_term(&mut self.proof.env, symbol(name)?, function);
+        self.bindings.bind_term(&mut self.proof.env, symbol(written.name)?, function);
         Ok(())
     }
 
-    /// The name and the type.
-    fn declaration<'s>(&mut self, command: Sexp<'s>) -> Result<(Sexp<'s>, Term)> {
+    fn declaration<'s>(&mut self, command: Sexp<'s>) -> Result<WrittenFunction<'s>> {
+        let env = &mut self.proof.env;
         let [_, name, domains, range] = parts(command, "(declare-fun NAME (SORTS) SORT)")?;
-        let domains = list(domains)?.map(|domain| sort(&mut self.proof.env, domain)).collect::<Result<Vec<_>>>()?;
-        let range = sort(&mut self.proof.env, range)?;
-        Ok((name, self.proof.env.kernel.terms.arrows(&domains, range)))
+        let domains = list(domains)?.map(|domain| sort(env, domain)).collect::<Result<Vec<_>>>()?;
+        let range = sort(env, range)?;
+        Ok(WrittenFunction { name, ty: env.kernel.terms.arrows(&domains, range), meaning: None })
     }
 
-    /// The name and the meaning. SMTInterpol leaves out the sort of the result.
-    fn definition<'s>(&mut self, command: Sexp<'s>) -> Result<(Sexp<'s>, Term)> {
-        let (name, parameters, range, body) = match (command.exactly(), command.exactly()) {
-            (Some([_, name, parameters, body]), _) => (name, parameters, None, body),
-            (_, Some([_, name, parameters, range, body])) => (name, parameters, Some(range), body),
-            _ => return Err(Error::expected(command, "(define-fun NAME (PARAMETERS) TERM)")),
+    /// SMTInterpol leaves out the sort of the result.
+    fn definition<'s>(&mut self, command: Sexp<'s>) -> Result<WrittenFunction<'s>> {
+        let (name, parameters, range, body) = if let Some([_, name, parameters, body]) = command.exactly() {
+            (name, parameters, None, body)
+        } else if let Some([_, name, parameters, range, body]) = command.exactly() {
+            (name, parameters, Some(range), body)
+        } else {
+            return Err(Error::expected(command, "(define-fun NAME (PARAMETERS) TERM)"));
         };
-        let (env, reader) = (&mut *&mut self.proof.env, &mut self.problem.reader);
+        let env = &mut self.proof.env;
+        let reader = &mut self.problem.reader;
         let scope = reader.scope(env);
         let variables = reader.bind_variables(env, parameters)?;
-        let body = match range.map(|range| sort(env, range)).transpose()? {
-            Some(range) => reader.term_of_sort(env, body, range)?,
+        let body = match range {
+            Some(range) => {
+                let range = sort(env, range)?;
+                reader.term_of_sort(env, body, range)?
+            }
             None => reader.term(env, body)?,
         };
         reader.leave(env, scope);
         let meaning = lambda(env, command, &variables, body)?;
         // A fact holds for all values of its free variables, and a constant cannot equal a variable for all of them.
         if let Some(&free) = env.kernel.free_variables(meaning)?.first() {
-            return Err(Error::rejected(
-                command,
-                format!("the variable `{}` is free in this definition", env.show(free)),
-            ));
+            let message = format!("the variable `{}` is free in this definition", env.show(free));
+            return Err(Error::rejected(command, message));
         }
-        Ok((name, meaning))
+        Ok(WrittenFunction { name, ty: env.type_of(command, meaning)?, meaning: Some(meaning) })
     }
 
     /// The problem's function that a command repeats, or `None` if the problem has no function of this name.
-    fn original(&mut self, name: Sexp<'_>, ty: Term, meaning: Option<Term>) -> Result<Option<Term>> {
+    fn original(&mut self, WrittenFunction { name, ty, meaning }: WrittenFunction<'_>) -> Result<Option<Term>> {
+        let env = &mut self.proof.env;
         let key = symbol(name)?;
-        let mut taken = self.problem.reader.named.get(key).is_some();
-        for original in self.proof.env.symbols.meanings_before(self.functions.declared, key).collect::<Vec<_>>() {
-            let declared = self.proof.env.type_of(name, original)?;
-            let same_meaning = match (meaning, self.functions.meanings.get(&original)) {
-                (Some(new), Some(&old)) => self.problem.equivalent(&mut self.proof.env, old, new)?,
-                (new, old) => new.is_none() && old.is_none(),
+        let mut is_taken = self.problem.reader.named.get(key).is_some();
+        for original in env.symbols.meanings_before(self.functions.declared, key).collect::<Vec<_>>() {
+            let original_type = env.type_of(name, original)?;
+            let has_same_meaning = match (meaning, self.functions.meanings.get(&original)) {
+                (Some(new), Some(&old)) => self.problem.equivalent(env, old, new)?,
+                (None, None) => true,
+                _ => false,
             };
-            if declared == ty && same_meaning {
+            if original_type == ty && has_same_meaning {
                 return Ok(Some(original));
             }
-            taken |= self.proof.env.kernel.domains_and_range(declared).1 != Term::TYPE;
+            // A function may have the name of a sort.
+            let (_, range) = env.kernel.domains_and_range(original_type);
+            is_taken |= range != Term::TYPE;
         }
-        if taken {
+        if is_taken {
             return Err(Error::rejected(name, format!("the problem already gives `{}` another meaning", name.text())));
         }
         Ok(None)

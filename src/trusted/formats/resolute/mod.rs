@@ -1,13 +1,24 @@
 //! RESOLUTE, the format of SMTInterpol: one proof term, whose leaves are assumptions and axioms.
 //!
+//! Why `valid` is right:
+//!
+//! - **Only assertions are asserted.** `FrontEnd::assume` is the one caller of `Kernel::assert`. It asserts the clause
+//!   `(+ t)`, which means `t`, after the problem has admitted `t`. Every other fact is the conclusion of a rule or a hole.
+//! - **No scope has to close.** The format has no hypotheses, so the kernel opens no scope. `let` and `let-proof` only
+//!   name terms and facts. A function that the proof defines is a new constant: see `functions`.
+//! - **The refutation** is the clause of the whole term. It must be empty, and the empty clause is the formula `false`.
+//!
+//! A rule is sound for any arguments and premises, so a mistake in choosing those can only refuse a proof. The one input
+//! that a rule has to believe is its `:context`, which comes from `functions`.
+//!
 //! | file | job |
 //! | --- | --- |
-//! | `walk` | visits the subproofs in order, without recursion |
-//! | `steps` | turns `assume`, a rule's application and `:proves` into steps |
-//! | `arguments` | reads a step's arguments in the shapes that its rule declares |
 //! | `clauses` | the formula that stands for a clause |
+//! | `steps` | turns `assume`, a rule's application and `:proves` into steps |
 //! | `functions` | `define-fun` and `declare-fun` |
+//! | `walk` | visits the subproofs in order, without recursion |
 //! | `bindings` | what names stand for, and when terms and clauses are freed |
+//! | `arguments` | reads a step's arguments as its rule declares them |
 
 mod arguments;
 mod bindings;
@@ -16,9 +27,13 @@ mod functions;
 mod steps;
 mod walk;
 
+use self::bindings::ProofBindings;
+use self::clauses::ClauseSymbols;
+use self::functions::Functions;
 use super::Job;
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::kernel::{Fact, Term};
+use crate::trusted::meter::Meter;
 use crate::trusted::proof::Proof;
 use crate::trusted::smtlib::{Definitions, Problem, Style};
 use crate::trusted::stream::{chunks, is_solver_talk};
@@ -27,30 +42,38 @@ use crate::trusted::syntax::{Enclosure, Items, Sexp};
 pub(crate) const STYLE: Style = Style { definitions: Definitions::Symbols, keep_lets: false, symmetric: false };
 
 /// The clause that a subproof proves. Only after a failure under `--keep-going` can it be unknown.
-type Proved = Option<Fact>;
+type SubproofResult = Option<Fact>;
 
 /// The state of checking one proof term.
 struct FrontEnd<'a> {
     proof: &'a mut Proof,
     problem: &'a mut Problem,
-    /// In a rule test, any formula can be assumed.
-    is_test: bool,
-    notation: clauses::Notation,
-    functions: functions::Functions,
-    bindings: bindings::Bindings,
-    /// Those of the step at hand.
+    /// Whether an assumption must be an assertion. It is off only in a rule test, which gives no verdict.
+    checks_assumptions: bool,
+    clause_symbols: ClauseSymbols,
+    functions: Functions,
+    bindings: ProofBindings,
+    /// Buffers for the step at hand.
     arguments: Vec<Term>,
     premises: Vec<Fact>,
 }
 
 impl<'a> FrontEnd<'a> {
-    fn new(proof: &'a mut Proof, problem: &'a mut Problem, text: Sexp<'_>, is_test: bool) -> Result<FrontEnd<'a>> {
+    fn new(proof: &'a mut Proof, problem: &'a mut Problem, text: Sexp<'_>) -> Result<FrontEnd<'a>> {
         let env = &mut proof.env;
-        let notation = clauses::Notation::new(env, text)?;
-        let functions = functions::Functions::new(env, problem, text)?;
+        let clause_symbols = ClauseSymbols::new(env, text)?;
+        let functions = Functions::new(env, problem, text)?;
         env.kernel.commit();
-        let (bindings, arguments, premises) = (bindings::Bindings::new(text), Vec::new(), Vec::new());
-        Ok(FrontEnd { proof, problem, is_test, notation, functions, bindings, arguments, premises })
+        Ok(FrontEnd {
+            proof,
+            problem,
+            checks_assumptions: true,
+            clause_symbols,
+            functions,
+            bindings: ProofBindings::new(text),
+            arguments: Vec::new(),
+            premises: Vec::new(),
+        })
     }
 
     fn term(&mut self, at: Sexp<'_>) -> Result<Term> {
@@ -63,36 +86,39 @@ pub(super) fn check(proof: &mut Proof, mut job: Job<'_>) -> Result<()> {
     let mut input = job.needed_problem(env, &["smt2"])?;
     let mut problem = Problem::read(env, &mut input, STYLE, job.options)?;
     // Bit-vectors are explained by integers, so a proof about them has integers even if its problem has none.
-    problem.reader.real_numerals &= !problem.logic.as_ref().is_some_and(|logic| logic.contains("BV"));
-    let (meter, mut found) = (job.proof.meter.clone(), false);
+    if problem.logic.as_ref().is_some_and(|logic| logic.contains("BV")) {
+        problem.reader.real_numerals = false;
+    }
+    let mut has_proof = false;
     for chunk in chunks(&mut job.proof, &env.symbols.names, Enclosure::Kept, || 1)? {
         for item in chunk?.items() {
             if is_solver_talk(item, job.options.query.is_some())? || item.head() == b"exit" {
                 continue;
-            } else if std::mem::replace(&mut found, true) {
+            }
+            if has_proof {
                 return Err(Error::malformed(item, "a proof is one term, and this is a second"));
             }
-            let mut front_end = FrontEnd::new(proof, &mut problem, item, false)?;
-            let proved = front_end.prove(item, &meter)?;
+            has_proof = true;
+            let mut front_end = FrontEnd::new(proof, &mut problem, item)?;
+            let proved = front_end.prove(item, &job.proof.meter)?;
             front_end.proof.env.kernel.holes.mark_used(proved.as_slice());
             if !job.is_fragment() {
                 front_end.expect_refutation(item, proved)?;
             }
         }
     }
-    if !found && !job.is_fragment() {
+    if !has_proof && !job.is_fragment() {
         return Err(Error::new(ErrorKind::Rejected, format!("there is no proof in {}", job.proof.name)));
     }
     Ok(())
 }
 
 /// Checks the piece of proof of a rule test, whose assumptions are taken as they come.
-pub(in crate::trusted) fn check_piece(
-    proof: &mut Proof,
-    mut declarations: Problem,
-    mut piece: Items<'_>,
-) -> Result<()> {
-    piece.try_for_each(|text| {
-        FrontEnd::new(proof, &mut declarations, text, true)?.prove(text, &Default::default()).map(drop)
-    })
+pub(in crate::trusted) fn check_piece(proof: &mut Proof, mut declarations: Problem, piece: Items<'_>) -> Result<()> {
+    for text in piece {
+        let mut front_end = FrontEnd::new(proof, &mut declarations, text)?;
+        front_end.checks_assumptions = false;
+        front_end.prove(text, &Meter::default())?;
+    }
+    Ok(())
 }

@@ -1,81 +1,98 @@
-//! Visits a proof term, premises first. A proof is as deep as it is long, so what is left to do is on a stack of tasks.
+//! Visits every subproof of a proof term once, premises first.
+//!
+//! A proof is as deep as it is long, so what is left to do is on a stack of tasks. A `Prove` task, together with those
+//! that it leaves, adds exactly one result and leaves the names as they were.
 
 use rustc_hash::FxHashMap;
 
-use super::arguments::{Layout, Written};
-use super::bindings::Level;
-use super::{FrontEnd, Proved};
+use super::arguments::{StepLayout, WrittenStep};
+use super::bindings::BindingsMark;
+use super::{FrontEnd, SubproofResult};
 use crate::trusted::error::{Error, Result};
-use crate::trusted::eunoia::rule_at;
-use crate::trusted::eunoia::{list, parts, symbol};
+use crate::trusted::eunoia::{list, parts, rule_at, symbol};
+use crate::trusted::kernel::Term;
 use crate::trusted::messages::Site;
 use crate::trusted::meter::Meter;
 use crate::trusted::syntax::{Items, Name, Sexp, Shape};
 
-enum Task<'s> {
+enum ProofTask<'s> {
     /// Adds the clause of a subproof to the results. The site has the name that a `let-proof` gives it.
     Prove(Site<'s>),
-    /// Applies a rule to this many of its items and to the last results.
-    Apply(Site<'s>, Layout, usize),
+    /// Applies a rule to the step's first `count` items, and to the last results.
+    Apply { site: Site<'s>, layout: StepLayout, count: usize },
     /// Binds the names of a `let-proof` to the last results.
-    Bind(Sexp<'s>),
-    Leave(Level),
-    /// Holds the last result against a `:proves`.
-    Compare(Site<'s>, Sexp<'s>),
+    Bind { bindings: Sexp<'s> },
+    /// Ends the scope of a `let`, a `let-proof` or a function.
+    EndScope(BindingsMark),
+    /// Compares the last result with the clause of a `:proves`.
+    Compare { site: Site<'s>, claim: Sexp<'s> },
 }
 
-struct Walk<'c, 'a, 's> {
+struct ProofWalk<'c, 'a, 's> {
     front_end: &'c mut FrontEnd<'a>,
-    tasks: Vec<Task<'s>>,
-    layouts: FxHashMap<Name, Layout>,
-    /// What the proof's text and tokens take.
+    tasks: Vec<ProofTask<'s>>,
+    /// By the name of each rule that has been met.
+    layouts: FxHashMap<Name, StepLayout>,
+    /// The memory that the proof's text and tokens take.
     text_bytes: usize,
+    /// Buffers for the names and the terms of the `let` or `let-proof` at hand.
+    names: Vec<Name>,
+    terms: Vec<Term>,
 }
 
 impl FrontEnd<'_> {
     /// Checks every subproof, and gives the clause of the whole.
-    pub(super) fn prove(&mut self, proof: Sexp<'_>, meter: &Meter) -> Result<Proved> {
-        let tasks = vec![Task::Prove(Site { command: proof, name: None })];
-        let mut walk =
-            Walk { front_end: self, tasks, layouts: FxHashMap::default(), text_bytes: proof.chunk().bytes() };
+    pub(super) fn prove(&mut self, proof: Sexp<'_>, meter: &Meter) -> Result<SubproofResult> {
+        let mut walk = ProofWalk {
+            front_end: self,
+            tasks: vec![ProofTask::Prove(Site { command: proof, name: None })],
+            layouts: FxHashMap::default(),
+            text_bytes: proof.chunk().bytes(),
+            names: Vec::new(),
+            terms: Vec::new(),
+        };
         while let Some(task) = walk.tasks.pop() {
-            if let Task::Prove(site) = &task {
+            if let ProofTask::Prove(site) = &task {
                 meter.advance(site.command.place());
             }
             walk.run(task)?;
         }
-        Ok(self.last_result())
+        Ok(self.pop_result())
     }
 
-    fn last_result(&mut self) -> Proved {
-        let results = &mut self.bindings.results;
-        results.drain(results.len() - 1).next().flatten()
+    fn pop_result(&mut self) -> SubproofResult {
+        self.bindings.results.pop_many(1).next().expect("a finished subproof has a result")
     }
 }
 
-impl<'s> Walk<'_, '_, 's> {
-    fn run(&mut self, task: Task<'s>) -> Result<()> {
+impl<'s> ProofWalk<'_, '_, 's> {
+    fn run(&mut self, task: ProofTask<'s>) -> Result<()> {
         let front_end = &mut *self.front_end;
         front_end.bindings.between_steps(&mut front_end.proof.env);
         front_end.proof.charge_command(|| self.text_bytes + size_of_val(&self.tasks[..]))?;
         match task {
-            Task::Prove(site) => self.open(site).map_err(|error| error.at(site.command))?,
-            Task::Apply(site, layout, count) => {
-                let pivot = match self.tasks.last() {
-                    Some(Task::Apply(parent, ..)) => head_and_items(parent.command)?.1.next(),
+            ProofTask::Prove(site) => self.open(site).map_err(|error| error.at(site.command))?,
+            ProofTask::Apply { site, layout, count } => {
+                let parent = match self.tasks.last() {
+                    Some(ProofTask::Apply { site, .. }) => Some(site.command),
                     _ => None,
                 };
-                let proved =
-                    front_end.apply(site, layout, Written { items: head_and_items(site.command)?.1, count, pivot });
-                front_end.bindings.results.push(proved.map_err(|error| error.at(site.command))?);
+                let (_, items) = head_and_items(site.command)?;
+                let written = WrittenStep { items, count, parent };
+                let proved = front_end.apply(site, layout, written).map_err(|error| error.at(site.command))?;
+                front_end.bindings.results.push(proved);
             }
-            Task::Bind(bindings) => {
-                let names = list(bindings)?.map(|entry| symbol(binding(entry)?[0])).collect::<Result<Vec<_>>>()?;
-                front_end.bindings.bind_results(&names, front_end.bindings.results.len() - names.len());
+            ProofTask::Bind { bindings } => {
+                self.names.clear();
+                for entry in list(bindings)? {
+                    let [name, _] = binding(entry)?;
+                    self.names.push(symbol(name)?);
+                }
+                front_end.bindings.bind_results(&self.names);
             }
-            Task::Leave(level) => front_end.bindings.leave(&mut front_end.proof.env, level),
-            Task::Compare(site, claim) => {
-                let proved = front_end.last_result();
+            ProofTask::EndScope(mark) => front_end.bindings.undo(&mut front_end.proof.env, mark),
+            ProofTask::Compare { site, claim } => {
+                let proved = front_end.pop_result();
                 let proved = front_end.compare(site, claim, proved)?;
                 front_end.bindings.results.push(proved);
             }
@@ -85,52 +102,54 @@ impl<'s> Walk<'_, '_, 's> {
 
     /// Gives a leaf its result, or leaves the tasks that will give a compound subproof its own.
     fn open(&mut self, site: Site<'s>) -> Result<()> {
-        let (at, front_end) = (site.command, &mut *self.front_end);
-        if let Some(proved) = at.name().and_then(|name| front_end.bindings.cite(name)) {
+        let front_end = &mut *self.front_end;
+        if let Some(name) = site.command.name()
+            && let Some(proved) = front_end.bindings.cite(name)
+        {
             front_end.bindings.results.push(proved);
             return Ok(());
         }
-        let (head, items) = head_and_items(at)?;
+        let (head, items) = head_and_items(site.command)?;
         match head.source() {
-            b"assume" => front_end.assume(site).map(|proved| front_end.bindings.results.push(proved)),
+            b"assume" => {
+                let proved = front_end.assume(site)?;
+                front_end.bindings.results.push(proved);
+                Ok(())
+            }
             b"let" => self.open_let(site),
             b"let-proof" => self.open_let_proof(site),
             b"!" => self.open_annotation(site, items),
             _ if head.list().is_some() => {
-                let [command, body] = parts(at, "a function's definition or declaration, and a subproof")?;
-                self.enter(site, body);
+                let [command, body] = parts(site.command, "a function's definition or declaration, and a subproof")?;
+                self.begin_scope(site, body);
                 self.front_end.introduce(command)
             }
             _ => self.open_step(site, head, items),
         }
     }
 
-    /// Leaves the tasks for the body of a scope that begins here.
-    fn enter(&mut self, site: Site<'s>, body: Sexp<'s>) {
-        // Scopes that end together end as the outermost does.
-        if !matches!(self.tasks.last(), Some(Task::Leave(_))) {
-            self.tasks.push(Task::Leave(self.front_end.bindings.level(&mut self.front_end.proof.env)));
+    /// Leaves the tasks that prove the body of a scope, and then undo what is bound from here on.
+    fn begin_scope(&mut self, site: Site<'s>, body: Sexp<'s>) {
+        // Of scopes that end together, the outermost undoes the bindings of all.
+        if !matches!(self.tasks.last(), Some(ProofTask::EndScope(_))) {
+            self.tasks.push(ProofTask::EndScope(self.front_end.bindings.mark(&self.front_end.proof.env)));
         }
-        self.tasks.push(Task::Prove(Site { command: body, ..site }));
-    }
-
-    /// Leaves the tasks that prove these subproofs, in order.
-    fn prove_all(&mut self, sites: impl Iterator<Item = Result<Site<'s>>>) -> Result<()> {
-        let start = self.tasks.len();
-        for site in sites {
-            self.tasks.push(Task::Prove(site?));
-        }
-        self.tasks[start..].reverse();
-        Ok(())
+        self.tasks.push(ProofTask::Prove(Site { command: body, ..site }));
     }
 
     /// As in SMT-LIB, no value sees the names that are bound beside it.
     fn open_let(&mut self, site: Site<'s>) -> Result<()> {
         let [_, bindings, body] = parts(site.command, "(let (BINDINGS) PROOF)")?;
-        self.enter(site, body);
+        self.begin_scope(site, body);
         let front_end = &mut *self.front_end;
-        let read = |entry| binding(entry).and_then(|[name, value]| Ok((symbol(name)?, front_end.term(value)?)));
-        for (name, term) in list(bindings)?.map(read).collect::<Result<Vec<_>>>()? {
+        self.names.clear();
+        self.terms.clear();
+        for entry in list(bindings)? {
+            let [name, value] = binding(entry)?;
+            self.names.push(symbol(name)?);
+            self.terms.push(front_end.term(value)?);
+        }
+        for (&name, &term) in self.names.iter().zip(&self.terms) {
             front_end.bindings.bind_term(&mut front_end.proof.env, name, term);
         }
         Ok(())
@@ -138,39 +157,61 @@ impl<'s> Walk<'_, '_, 's> {
 
     fn open_let_proof(&mut self, site: Site<'s>) -> Result<()> {
         let [_, bindings, body] = parts(site.command, "(let-proof (BINDINGS) PROOF)")?;
-        self.enter(site, body);
-        self.tasks.push(Task::Bind(bindings));
-        let named = |[name, command]: [Sexp<'s>; 2]| Site { command, name: Some(name) };
-        self.prove_all(list(bindings)?.map(|entry| binding(entry).map(named)))
+        self.begin_scope(site, body);
+        self.tasks.push(ProofTask::Bind { bindings });
+        let first = self.tasks.len();
+        for entry in list(bindings)? {
+            let [name, command] = binding(entry)?;
+            self.tasks.push(ProofTask::Prove(Site { command, name: Some(name) }));
+        }
+        self.tasks[first..].reverse();
+        Ok(())
     }
 
     fn open_annotation(&mut self, site: Site<'s>, mut items: Items<'s>) -> Result<()> {
         let body = items.value().ok_or_else(|| Error::expected(site.command, "a proof to annotate"))?;
-        for_each_attribute(items, |keyword, value| {
+        while let Some(keyword) = next_keyword(&mut items)? {
+            let value = items.value();
             if keyword.source() == b":proves" {
-                self.tasks.push(Task::Compare(site, value.ok_or_else(|| Error::expected(keyword, "a clause"))?));
+                let claim = value.ok_or_else(|| Error::expected(keyword, "a clause"))?;
+                self.tasks.push(ProofTask::Compare { site, claim });
             }
-            Ok(())
-        })?;
-        self.tasks.push(Task::Prove(Site { command: body, ..site }));
+        }
+        self.tasks.push(ProofTask::Prove(Site { command: body, ..site }));
         Ok(())
     }
 
+    /// The step's subproofs are the last of its items before any attributes.
     fn open_step(&mut self, site: Site<'s>, head: Sexp<'s>, items: Items<'s>) -> Result<()> {
         let Some(layout) = self.layout(head)? else { return self.open_unknown(site, head) };
-        let mut attributes = items.clone();
-        let written = std::iter::from_fn(|| attributes.value()).count();
-        for_each_attribute(attributes, |_, _| Ok(()))?;
-        let count = written.checked_sub(layout.premises).ok_or_else(|| {
-            Error::malformed(site.command, format!("`{}` needs {} subproofs", head.text(), layout.premises))
-        })?;
-        self.tasks.push(Task::Apply(site, layout, count));
-        self.prove_all(items.take(written).skip(count).map(|command| Ok(Site { command, name: None })))
+        let mut rest = items.clone();
+        let mut before_attributes = 0_usize;
+        while rest.value().is_some() {
+            before_attributes += 1;
+        }
+        while next_keyword(&mut rest)?.is_some() {
+            rest.value();
+        }
+        let Some(count) = before_attributes.checked_sub(layout.premises) else {
+            let message = format!("`{}` needs {} subproofs", head.text(), layout.premises);
+            return Err(Error::malformed(site.command, message));
+        };
+        self.tasks.push(ProofTask::Apply { site, layout, count });
+        let first = self.tasks.len();
+        for command in items.skip(count).take(layout.premises) {
+            self.tasks.push(ProofTask::Prove(Site { command, name: None }));
+        }
+        self.tasks[first..].reverse();
+        Ok(())
     }
 
+    /// A step whose rule is unknown. Its subproofs cannot be told from its arguments, so it has no premises.
     #[cold]
     fn open_unknown(&mut self, site: Site<'s>, head: Sexp<'s>) -> Result<()> {
-        let claim = if let Some(&Task::Compare(_, claim)) = self.tasks.last() { Some(claim) } else { None };
+        let claim = match self.tasks.last() {
+            Some(&ProofTask::Compare { claim, .. }) => Some(claim),
+            _ => None,
+        };
         let proved = self.front_end.without_rule(site, head, claim).map_err(|error| match site.command.list() {
             None => error.note("note", format!("nor is a proof `{}` in scope here", head.text())),
             Some(_) => error,
@@ -179,36 +220,36 @@ impl<'s> Walk<'_, '_, 's> {
         Ok(())
     }
 
-    fn layout(&mut self, head: Sexp<'_>) -> Result<Option<Layout>> {
-        let (name, env) = (head.name().ok_or_else(|| Error::expected(head, "a proof"))?, &mut self.front_end.proof.env);
+    /// The layout of the rule with this name, if there is one.
+    fn layout(&mut self, head: Sexp<'_>) -> Result<Option<StepLayout>> {
+        let name = head.name().ok_or_else(|| Error::expected(head, "a proof"))?;
         if let Some(&layout) = self.layouts.get(&name) {
             return Ok(Some(layout));
         }
-        let layout = rule_at(env, head)?.map(|rule| Layout::of(env, rule)).transpose()?;
-        self.layouts.extend(layout.map(|layout| (name, layout)));
-        Ok(layout)
+        let env = &mut self.front_end.proof.env;
+        let Some(rule) = rule_at(env, head)? else { return Ok(None) };
+        let layout = StepLayout::of(env, rule)?;
+        self.layouts.insert(name, layout);
+        Ok(Some(layout))
     }
 }
 
 /// An axiom without arguments needs no parentheses.
 fn head_and_items(proof: Sexp<'_>) -> Result<(Sexp<'_>, Items<'_>)> {
     let mut items = proof.list().unwrap_or(proof.alone());
-    Ok((items.next().ok_or_else(|| Error::expected(proof, "a proof"))?, items))
+    let head = items.next().ok_or_else(|| Error::expected(proof, "a proof"))?;
+    Ok((head, items))
 }
 
 fn binding(entry: Sexp<'_>) -> Result<[Sexp<'_>; 2]> {
     parts(entry, "a name and its value")
 }
 
-fn for_each_attribute<'s>(
-    mut items: Items<'s>,
-    mut visit: impl FnMut(Sexp<'s>, Option<Sexp<'s>>) -> Result<()>,
-) -> Result<()> {
-    while let Some(keyword) = items.next() {
-        if keyword.shape() != Shape::Keyword {
-            return Err(Error::expected(keyword, "an attribute"));
-        }
-        visit(keyword, items.value())?;
+/// The keyword of the next attribute, if the items have not ended.
+#[inline]
+fn next_keyword<'s>(items: &mut Items<'s>) -> Result<Option<Sexp<'s>>> {
+    match items.next() {
+        Some(item) if item.shape() != Shape::Keyword => Err(Error::expected(item, "an attribute")),
+        keyword => Ok(keyword),
     }
-    Ok(())
 }
