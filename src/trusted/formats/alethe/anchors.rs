@@ -1,13 +1,12 @@
-//! Opens and closes subproofs.
+//! Opens and closes subproofs. Each of an anchor's entries goes both to the kernel, as a hypothesis, and to `context`.
 
 use rustc_hash::FxHashSet;
 
 use super::FrontEnd;
-use super::context::Entry;
+use super::context::AnchorEntry;
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::{Env, list, parts, symbol};
 use crate::trusted::kernel::{Fact, Kind, Term};
-use crate::trusted::messages::Site;
 use crate::trusted::smtlib::sort;
 use crate::trusted::syntax::{Items, Mark, Name, Sexp};
 
@@ -16,11 +15,12 @@ use crate::trusted::syntax::{Items, Mark, Name, Sexp};
 pub(super) struct Anchor {
     /// The name of the step that closes it.
     pub(super) step: Name,
+    /// The ends of the names outside it.
     symbols: Mark,
     facts: Mark,
     /// The number of its `assume`s.
     pub(super) assumptions: usize,
-    /// What its last command gave.
+    /// The fact of its last step or assumption.
     pub(super) last: Option<Fact>,
 }
 
@@ -29,97 +29,141 @@ impl FrontEnd {
         let malformed = || Error::expected(command, "(anchor :step NAME), or with `:args (VARIABLES AND ASSIGNMENTS)`");
         let mut items = list(command)?;
         items.next();
-        let step = symbol(items.eat(b":step").then(|| items.next()).flatten().ok_or_else(malformed)?)?;
-        let arguments = items.eat(b":args").then(|| items.next().ok_or_else(malformed).and_then(list)).transpose()?;
+        if !items.eat(b":step") {
+            return Err(malformed());
+        }
+        let step = symbol(items.next().ok_or_else(malformed)?)?;
+        let arguments = if items.eat(b":args") { Some(list(items.next().ok_or_else(malformed)?)?) } else { None };
         if items.next().is_some() {
             return Err(malformed());
         }
-        self.anchors.push(Anchor {
-            step,
-            symbols: env.symbols.mark(),
-            facts: self.facts.mark(),
-            assumptions: 0,
-            last: None,
-        });
-        let written = self.entries(env, arguments)?;
-        let (mut entries, hidden): (Vec<Entry>, Vec<Option<Term>>) = written.into_iter().unzip();
-        self.sides.enter(&mut env.kernel, &self.context, &mut entries, &hidden)?;
+        let anchor = Anchor { step, symbols: env.symbols.mark(), facts: self.facts.mark(), assumptions: 0, last: None };
+        self.anchors.push(anchor);
+        let mut entries = match arguments {
+            Some(arguments) => self.entries(env, arguments)?,
+            None => Vec::new(),
+        };
+        self.sides.enter(&mut env.kernel, &self.context, &mut entries)?;
         env.kernel.open_scope();
-        for &(variable, value) in &entries {
-            let hypothesis = env.kernel.terms.apply2(self.equals, variable, value);
+        for entry in &entries {
+            let hypothesis = env.kernel.terms.apply2(self.equals, entry.variable, entry.value);
             env.kernel.suppose(hypothesis).map_err(|rejection| env.explain(rejection))?;
         }
         Ok(self.context.enter(&mut env.kernel, &entries)?)
     }
 
-    /// Reads each `(x S)`, `(:= x t)` or `(:= (x S) t)`, and binds the names. Each comes with any constant it hides.
-    fn entries(&mut self, env: &mut Env, written: Option<Items<'_>>) -> Result<Vec<(Entry, Option<Term>)>> {
-        let (reader, mut entries, mut later) = (&mut self.problem.reader, Vec::new(), Vec::new());
-        for entry in written.into_iter().flatten() {
-            if entry.head() != b":=" {
-                let [name, of] = parts(entry, "a name and a sort, or (:= NAME TERM)")?;
-                let variable = sort(env, of).and_then(|of| reader.bind_variable(env, name, of))?;
-                entries.push(((variable, variable), None));
+    /// Reads each `(x S)`, `(:= x t)` or `(:= (x S) t)`, and binds the names.
+    fn entries(&mut self, env: &mut Env, arguments: Items<'_>) -> Result<Vec<AnchorEntry>> {
+        let mut entries = Vec::new();
+        let mut postponed = Vec::new();
+        for argument in arguments {
+            if argument.head() != b":=" {
+                let [name, of] = parts(argument, "a name and a sort, or (:= NAME TERM)")?;
+                let of = sort(env, of)?;
+                entries.push(AnchorEntry::fixed(self.problem.reader.bind_variable(env, name, of)?));
                 continue;
             }
-            let [_, target, value] = parts(entry, "(:= NAME TERM)")?;
+            let [_, target, value] = parts(argument, "(:= NAME TERM)")?;
             let (name, value) = match target.exactly() {
-                None => (target, reader.term(env, value)?),
-                Some([name, of]) => {
-                    let of = sort(env, of)?;
-                    let mut variable = None;
-                    if let Some(key) = value.name().filter(|&key| reader.named.get(key).is_none()) {
-                        // Some versions of veriT do not list the variable that another is renamed to.
-                        if env.symbols.meaning(key).is_none() {
-                            entries.push(reader.bind_variable(env, value, of).map(|new| ((new, new), None))?);
-                        }
-                        // cvc5 may list one name with two sorts.
-                        let sort_of = |term: Term| env.kernel.terms.split(Kind::Variable, term).map(|parts| parts.1);
-                        variable =
-                            env.symbols.meanings(key).take(entries.len()).find(|&term| sort_of(term) == Some(of));
-                    }
-                    (name, variable.map_or_else(|| reader.term_of_sort(env, value, of), Ok)?)
-                }
+                Some([name, of]) => (name, self.value_of_sort(env, value, of, &mut entries)?),
+                None => (target, self.problem.reader.term(env, value)?),
             };
-            let (key, of, mark) = (symbol(name)?, env.type_of(entry, value)?, env.symbols.mark());
-            let (earlier, declared) =
-                (env.symbols.meaning(key), env.symbols.meanings_before(self.declared, key).next());
-            let hidden = declared.filter(|&constant| env.kernel.type_of(constant) == Ok(Some(of)));
-            let variable = reader.bind_variable(env, name, of)?;
-            entries.push(((variable, value), hidden));
+            let key = symbol(name)?;
+            let of = env.type_of(argument, value)?;
+            let mut hidden_constant = None;
+            if let Some(constant) = env.symbols.meanings_before(self.declared, key).next()
+                && env.kernel.type_of(constant)? == Some(of)
+            {
+                hidden_constant = Some(constant);
+            }
+            let had_meaning = env.symbols.meaning(key).is_some();
+            let mark = env.symbols.mark();
+            let variable = self.problem.reader.bind_variable(env, name, of)?;
+            entries.push(AnchorEntry { variable, value, hidden_constant });
             // The bindings of a `let` are parallel, so a name that has a meaning keeps it for the other values.
-            if earlier.is_some() {
+            if had_meaning {
                 env.symbols.undo(mark);
-                later.push((key, variable));
+                postponed.push((key, variable));
             }
         }
-        later.into_iter().for_each(|(key, variable)| env.symbols.bind(key, variable));
+        for (key, variable) in postponed {
+            env.symbols.bind(key, variable);
+        }
         Ok(entries)
     }
 
-    /// Ends the names and the context of the innermost subproof, and gives what its last command gave. Its scope in
-    /// the kernel stays open for the step that closes it.
-    pub(super) fn leave(&mut self, env: &mut Env, site: Site<'_>, discharged: Option<Items<'_>>) -> Result<Fact> {
-        let depth = self.anchors.len();
-        let Some(anchor @ Anchor { last: Some(last), .. }) = self.anchors.pop() else {
-            return Err(Error::rejected(site.command, "the subproof that this step closes is empty"));
-        };
-        let own = |&key: &Name| self.facts.get(key).is_some_and(|proved| proved.assumed && proved.depth == depth);
-        let mut names = Vec::new();
-        for name in discharged.into_iter().flatten() {
-            // veriT writes `h1` for `t7.h1`.
-            let prefixed =
-                || site.name.map(|step| env.symbols.names.intern(&format!("{}.{}", step.text(), name.text())));
-            let foreign = || Error::rejected(name, format!("`{}` is no assumption of this subproof", name.text()));
-            names.push(name.name().filter(own).or_else(|| prefixed().filter(own)).ok_or_else(foreign)?);
+    /// Reads the `t` of `(:= (x S) t)`. If that is a variable which the anchor should have fixed, it gets an entry.
+    fn value_of_sort(
+        &mut self,
+        env: &mut Env,
+        value: Sexp<'_>,
+        of: Sexp<'_>,
+        entries: &mut Vec<AnchorEntry>,
+    ) -> Result<Term> {
+        let reader = &mut self.problem.reader;
+        let of = sort(env, of)?;
+        if let Some(key) = value.name()
+            && reader.named.get(key).is_none()
+        {
+            // Some versions of veriT do not list the variable that another is renamed to.
+            if env.symbols.meaning(key).is_none() {
+                entries.push(AnchorEntry::fixed(reader.bind_variable(env, value, of)?));
+            }
+            // cvc5 may list one name with two sorts.
+            let terms = &env.kernel.terms;
+            for meaning in env.symbols.meanings(key).take(entries.len()) {
+                if terms.kind(meaning) == Kind::Variable && terms.type_of_variable(meaning) == of {
+                    return Ok(meaning);
+                }
+            }
         }
-        if !names.is_empty() && names.iter().collect::<FxHashSet<_>>().len() < anchor.assumptions {
-            return Err(Error::rejected(site.command, "an assumption of the subproof is not discharged"));
+        reader.term_of_sort(env, value, of)
+    }
+
+    /// Ends the names and the context of the innermost subproof, and gives its last fact. Its scope in the kernel stays
+    /// open for the step that closes it.
+    pub(super) fn leave(
+        &mut self,
+        env: &mut Env,
+        command: Sexp<'_>,
+        step: Sexp<'_>,
+        discharged: Option<Items<'_>>,
+    ) -> Result<Fact> {
+        let anchor = *self.anchors.last().expect("the step closes an anchor");
+        let last =
+            anchor.last.ok_or_else(|| Error::rejected(command, "the subproof that this step closes is empty"))?;
+        // The rule gets every assumption, whatever `:discharge` says. Still, if that lists any, it must list them all.
+        if let Some(names) = discharged {
+            let mut distinct = FxHashSet::default();
+            for name in names {
+                distinct.insert(self.local_assumption(env, step, name)?);
+            }
+            if !distinct.is_empty() && distinct.len() < anchor.assumptions {
+                return Err(Error::rejected(command, "an assumption of the subproof is not discharged"));
+            }
         }
+        self.anchors.pop();
         env.symbols.undo(anchor.symbols);
         self.facts.undo(anchor.facts);
         self.context.leave();
         self.sides.leave();
         Ok(last)
+    }
+
+    /// The assumption of the innermost subproof that a name in the `:discharge` of its closing step means.
+    fn local_assumption(&self, env: &Env, step: Sexp<'_>, name: Sexp<'_>) -> Result<Name> {
+        let depth = self.anchors.len();
+        let is_local = |key| self.facts.get(key).is_some_and(|named| named.is_assumption && named.depth == depth);
+        if let Some(key) = name.name()
+            && is_local(key)
+        {
+            return Ok(key);
+        }
+        // veriT writes `h1` for `t7.h1`.
+        let prefixed = env.symbols.names.intern(&format!("{}.{}", step.text(), name.text()));
+        if is_local(prefixed) {
+            return Ok(prefixed);
+        }
+        Err(Error::rejected(name, format!("`{}` is no assumption of this subproof", name.text())))
     }
 }

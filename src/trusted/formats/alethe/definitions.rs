@@ -1,9 +1,10 @@
-//! A proof may define fresh names, and repeat the problem's declarations and definitions.
+//! A proof may abbreviate a term by a fresh name, and may repeat the problem's declarations and definitions. Neither
+//! makes a symbol or a fact, or changes what a name means.
 
-use super::{FrontEnd, expand};
+use super::FrontEnd;
+use super::expand::expand;
 use crate::trusted::error::{Error, Result};
-use crate::trusted::eunoia::sort_type;
-use crate::trusted::eunoia::{Env, Layer, count, list, parts, symbol};
+use crate::trusted::eunoia::{Env, Layer, count, list, parts, sort_type, symbol};
 use crate::trusted::kernel::Kind;
 use crate::trusted::smtlib::{Definitions, TermReader, required, sort};
 use crate::trusted::syntax::Sexp;
@@ -16,17 +17,19 @@ impl FrontEnd {
         if !variables.is_empty() {
             let lambda = required(env, command, "lambda")?;
             meaning = TermReader::abstraction(env, command, lambda, &variables, meaning)?;
-            // Such a proof has no steps that apply its function.
+            // A proof that defines a function has no steps that unfold it, so from here on the reader does that.
             self.problem.reader.style.definitions = Definitions::Inlined;
         }
         env.kernel.commit();
         let key = symbol(name)?;
-        let own = env.symbols.meanings_in(Layer::Proof, key).next().or(self.problem.reader.named.get(key).copied());
-        let Some(earlier) = own.or(env.symbols.meaning(key)) else {
+        let declared = env.symbols.meanings_in(Layer::Proof, key).next();
+        let abbreviated = self.problem.reader.named.get(key).copied();
+        let Some(earlier) = declared.or(abbreviated).or(env.symbols.meaning(key)) else {
             self.problem.reader.named.bind(key, meaning);
             return Ok(());
         };
-        let (old, new) = (expand::expand(env, earlier)?, expand::expand(env, meaning)?);
+        let old = expand(env, earlier)?;
+        let new = expand(env, meaning)?;
         if self.problem.equivalent(env, old, new)? {
             return Ok(());
         }
@@ -34,17 +37,19 @@ impl FrontEnd {
         Err(env.contrast(error, earlier, meaning))
     }
 
+    /// Checks that the problem declares a constant with this name and type.
     pub(super) fn repeat_declaration(&self, env: &mut Env, command: Sexp<'_>) -> Result<()> {
         let (name, ty) = match (command.head(), command.exactly(), command.exactly()) {
             (b"declare-const", Some([_, name, range]), _) => (name, sort(env, range)?),
             (b"declare-sort", Some([_, name, arity]), _) => (name, sort_type(env, arity, count(arity)?)?),
             (b"declare-fun", _, Some([_, name, domains, range])) => {
                 let domains = list(domains)?.map(|domain| sort(env, domain)).collect::<Result<Vec<_>>>()?;
-                (name, sort(env, range).map(|range| env.kernel.terms.arrows(&domains, range))?)
+                let range = sort(env, range)?;
+                (name, env.kernel.terms.arrows(&domains, range))
             }
             _ => return Err(Error::expected(command, "a declaration as in the problem")),
         };
-        for original in env.symbols.meanings_before(self.declared, symbol(name)?).collect::<Vec<_>>() {
+        for original in env.symbols.meanings_before(self.declared, symbol(name)?) {
             if env.kernel.terms.kind(original) == Kind::Constant && env.kernel.type_of(original)? == Some(ty) {
                 return Ok(());
             }

@@ -1,14 +1,26 @@
-//! Alethe, as veriT and cvc5 print it. docs/alethe.md says what a step means, and why that is sound.
+//! Alethe, as veriT and cvc5 print it. A clause is the `or`-list of its literals, so `(cl)` is the formula `false`.
+//!
+//! Why `valid` is right:
+//!
+//! - **Only assertions are asserted.** `FrontEnd::assume` is the one caller of `Kernel::assert`. Outside every subproof,
+//!   the check ends unless the problem admits the formula. Inside one, an assumption is a hypothesis.
+//! - **A subproof is a scope of the kernel.** Its `anchor` opens the scope, and supposes `x = t` for each `(:= x t)` and
+//!   `x = x` for each `(x S)`. The step that the anchor names closes it. That step's rule gets all those hypotheses, the
+//!   local assumptions, and the subproof's last fact. A hole gets none of them, and so claims its clause outright.
+//! - **A variable that is bound again is a new one,** although it is the same term. The kernel does not know that, so
+//!   `context` refuses the facts that speak of the old one. docs/alethe.md has the argument.
+//! - **The refutation** is a step outside every subproof that concludes `(cl)`. No subproof may be open at the end.
 //!
 //! | file | what it reads or decides |
 //! | --- | --- |
 //! | `steps` | a step's clause, premises and arguments |
 //! | `anchors` | a subproof's hypotheses |
 //! | `context` | which variables are bound, and which outer facts that hides |
-//! | `sides` | what a name means that is both assigned and in a value |
 //! | `definitions` | the names that a proof may give |
 //! | `expand` | the formula that an assumption with `let` stands for |
 //! | `workers` | which thread checks a step |
+//! | `sides` | what a name means that is both assigned and in a value; no verdict of `valid` rests on it |
+//! | `timing` | how many threads to start; no verdict rests on it |
 
 mod anchors;
 mod context;
@@ -16,8 +28,14 @@ mod definitions;
 mod expand;
 mod sides;
 mod steps;
+mod timing;
 mod workers;
 
+use self::anchors::Anchor;
+use self::context::AnchorContext;
+use self::sides::Sides;
+use self::timing::Threads;
+use self::workers::StepMode;
 use super::Job;
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::eunoia::{Env, list, symbol};
@@ -36,7 +54,7 @@ struct NamedFact {
     fact: Fact,
     /// The number of anchors around it.
     depth: usize,
-    assumed: bool,
+    is_assumption: bool,
 }
 
 /// What has been read of a proof.
@@ -50,121 +68,137 @@ struct FrontEnd {
     /// The signature's `$named_rule`: see [`FrontEnd::names_a_rule`].
     named_rule: Option<Term>,
     facts: Scopes<NamedFact>,
-    anchors: Vec<anchors::Anchor>,
-    context: context::Context,
-    sides: sides::Sides,
-    /// Whether an assumption outside every subproof must be an assertion.
+    /// The open subproofs, outermost first. Each has one scope of the kernel.
+    anchors: Vec<Anchor>,
+    context: AnchorContext,
+    sides: Sides,
+    /// Whether an assumption outside every subproof must be an assertion. It is off only in a rule test and in a
+    /// worker, and neither gives a verdict.
     checks_assumptions: bool,
-    several_queries: bool,
-    begun: bool,
-    exited: bool,
+    /// Whether the file may have the solver's answers to other queries.
+    has_several_queries: bool,
+    has_begun: bool,
+    has_exited: bool,
     /// Buffers for the step being read.
     premises: Vec<Fact>,
     terms: Vec<Term>,
 }
 
 pub(super) fn check(proof: &mut Proof, job: Job<'_>) -> Result<()> {
-    // What is observed, and the use of memory, are those of one thread.
+    // Observers and the limit on memory see only one thread.
     let is_alone = !proof.observers.is_empty() || job.options.max_memory.is_some();
     let most = if is_alone { 1 } else { job.options.threads() };
-    check_with(proof, job, workers::Threads::AtMost(most))
+    check_with(proof, job, Threads::AtMost(most))
 }
 
-fn check_with(proof: &mut Proof, mut job: Job<'_>, threads: workers::Threads) -> Result<()> {
+fn check_with(proof: &mut Proof, mut job: Job<'_>, threads: Threads) -> Result<()> {
     let env = &mut proof.env;
-    let mut problem = job.needed_problem(env, &["smt2", "smt_in"])?;
-    let problem = Problem::read(env, &mut problem, STYLE, job.options)?;
-    let mut front_end = FrontEnd { several_queries: job.options.query.is_some(), ..FrontEnd::new(env, problem)? };
+    let mut input = job.needed_problem(env, &["smt2", "smt_in"])?;
+    let problem = Problem::read(env, &mut input, STYLE, job.options)?;
+    let mut front_end = FrontEnd::new(env, problem)?;
+    front_end.has_several_queries = job.options.query.is_some();
     let chunks = chunks(&mut job.proof, &env.symbols.names, Enclosure::Dropped, || job.options.threads())?;
     workers::run(proof, &mut front_end, chunks, threads)?;
-    let fault = if !front_end.anchors.is_empty() {
-        "the proof ends in a subproof: no step closes an `anchor`".to_owned()
+    let rejected = |message: &str| Err(Error::new(ErrorKind::Rejected, message));
+    if !front_end.anchors.is_empty() {
+        rejected("the proof ends in a subproof: no step closes an `anchor`")
     } else if job.is_fragment() || proof.env.kernel.is_refuted() {
-        return Ok(());
-    } else if front_end.begun {
-        "nothing is refuted: no step outside a subproof concludes `(cl)`".to_owned()
+        Ok(())
+    } else if front_end.has_begun {
+        rejected("nothing is refuted: no step outside a subproof concludes `(cl)`")
     } else {
-        format!("there is no proof in {}", job.proof.name)
-    };
-    Err(Error::new(ErrorKind::Rejected, fault))
+        rejected(&format!("there is no proof in {}", job.proof.name))
+    }
 }
 
 /// Checks the piece of proof of a rule test, whose assumptions are taken as they come.
-pub(in crate::trusted) fn check_piece(proof: &mut Proof, declarations: Problem, mut piece: Items<'_>) -> Result<()> {
-    let mut front_end = FrontEnd { checks_assumptions: false, ..FrontEnd::new(&proof.env, declarations)? };
-    piece.try_for_each(|command| front_end.command(proof, command, &mut workers::Duty::Check))
+pub(in crate::trusted) fn check_piece(proof: &mut Proof, declarations: Problem, piece: Items<'_>) -> Result<()> {
+    let mut front_end = FrontEnd::new(&proof.env, declarations)?;
+    front_end.checks_assumptions = false;
+    for command in piece {
+        front_end.command(proof, command, &mut StepMode::Check)?;
+    }
+    Ok(())
 }
 
 impl FrontEnd {
     fn new(env: &Env, mut problem: Problem) -> Result<FrontEnd> {
         problem.reader.style = Style { definitions: Definitions::Lambdas, keep_lets: true, ..STYLE };
         let theory = problem.reader.theory;
-        let (or, equals) = theory.or.zip(theory.equals).ok_or_else(|| {
-            Error::new(ErrorKind::Signature, "a signature for Alethe must declare the symbols `or` and `=`")
-        })?;
-        let (facts, anchors, context, sides, premises, terms) = Default::default();
+        let (Some(or), Some(equals)) = (theory.or, theory.equals) else {
+            return Err(Error::new(
+                ErrorKind::Signature,
+                "a signature for Alethe must declare the symbols `or` and `=`",
+            ));
+        };
         Ok(FrontEnd {
             problem,
             declared: env.symbols.mark(),
             or,
             equals,
             named_rule: env.symbols.theory_symbol("$named_rule"),
-            facts,
-            anchors,
-            context,
-            sides,
+            facts: Scopes::default(),
+            anchors: Vec::new(),
+            context: AnchorContext::default(),
+            sides: Sides::default(),
             checks_assumptions: true,
-            several_queries: false,
-            begun: false,
-            exited: false,
-            premises,
-            terms,
+            has_several_queries: false,
+            has_begun: false,
+            has_exited: false,
+            premises: Vec::new(),
+            terms: Vec::new(),
         })
     }
 
-    /// Runs one item of a solver's output.
+    /// Runs one item of a solver's output. After an error, nothing more may be run.
     #[inline]
-    fn command(&mut self, proof: &mut Proof, command: Sexp<'_>, duty: &mut workers::Duty) -> Result<()> {
+    fn command(&mut self, proof: &mut Proof, command: Sexp<'_>, mode: &mut StepMode) -> Result<()> {
         let env = &mut proof.env;
         let outcome = match command.head() {
-            b"" | b"error" if is_solver_talk(command, self.several_queries)? => return Ok(()),
-            _ if self.exited => Err(Error::malformed(command, "the proof goes on after `(exit)`")),
-            b"step" => self.step(proof, command, duty),
+            b"" | b"error" if is_solver_talk(command, self.has_several_queries)? => return Ok(()),
+            _ if self.has_exited => Err(Error::malformed(command, "the proof goes on after `(exit)`")),
+            b"step" => self.step(proof, command, mode),
             b"assume" => self.assume(proof, command),
             b"anchor" => self.anchor(env, command),
             b"define-fun" => self.define(env, command),
             b"declare-fun" | b"declare-const" | b"declare-sort" => self.repeat_declaration(env, command),
             b"exit" => {
-                self.exited = true;
+                self.has_exited = true;
                 return Ok(());
             }
-            _ if self.is_core(env, command) => return Ok(()),
+            _ if self.is_unsat_core(env, command) => return Ok(()),
             _ => Err(Error::expected(command, "`assume`, `step`, `anchor` or `define-fun`")),
         };
-        self.begun = true;
+        outcome.map_err(|error| error.at(command))?;
+        self.has_begun = true;
         let held = || command.chunk().bytes() + self.facts.bytes() + self.problem.reader.named.bytes();
-        outcome.and_then(|()| proof.charge_command(held)).map_err(|error| error.at(command))
+        proof.charge_command(held).map_err(|error| error.at(command))
     }
 
+    /// `(assume NAME FORMULA)`, perhaps with attributes. Its fact is the clause whose one literal is the formula.
     fn assume(&mut self, proof: &mut Proof, command: Sexp<'_>) -> Result<()> {
         let env = &mut proof.env;
+        let malformed = || Error::expected(command, "(assume NAME FORMULA)");
         let mut items = list(command)?;
-        let (name, formula) = (items.nth(1).zip(items.next()))
-            .filter(|_| items.peek().is_none_or(|attribute| attribute.source().starts_with(b":")))
-            .ok_or_else(|| Error::expected(command, "(assume NAME FORMULA)"))?;
+        let name = items.nth(1).ok_or_else(malformed)?;
+        let formula = items.next().ok_or_else(malformed)?;
+        if items.value().is_some() {
+            return Err(malformed());
+        }
         let formula = self.problem.reader.term_of_sort(env, formula, Term::BOOL)?;
         let clause = env.kernel.terms.apply2(self.or, formula, Term::FALSE);
         env.kernel.commit();
-        let fact = if self.anchors.is_empty() { env.kernel.assert(clause) } else { env.kernel.suppose(clause) };
-        let fact = fact.map_err(|rejection| env.explain(rejection))?;
-        match self.anchors.last_mut() {
-            Some(anchor) => anchor.assumptions += 1,
-            None if self.checks_assumptions => {
+        let fact;
+        if let Some(anchor) = self.anchors.last_mut() {
+            fact = env.kernel.suppose(clause).map_err(|rejection| env.explain(rejection))?;
+            anchor.assumptions += 1;
+        } else {
+            fact = env.kernel.assert(clause).map_err(|rejection| env.explain(rejection))?;
+            if self.checks_assumptions {
                 proof.assumptions += 1;
                 let expanded = expand::expand(env, formula)?;
                 self.problem.admit(env, command, expanded).map_err(|error| error.in_step(name.text()))?;
             }
-            None => {}
         }
         self.context.constrain(&mut env.kernel, formula)?;
         self.record(name, fact, true)
@@ -172,22 +206,27 @@ impl FrontEnd {
 
     /// Gives a name to a fact of the innermost subproof. It may hide a name of an outer one, as veriT's do.
     #[inline]
-    fn record(&mut self, name: Sexp<'_>, fact: Fact, assumed: bool) -> Result<()> {
-        let (key, depth) = (symbol(name)?, self.anchors.len());
+    fn record(&mut self, name: Sexp<'_>, fact: Fact, is_assumption: bool) -> Result<()> {
+        let key = symbol(name)?;
+        let depth = self.anchors.len();
         if self.facts.get(key).is_some_and(|earlier| earlier.depth == depth) {
             return Err(Error::malformed(name, format!("there is already a step `{}`", name.text())));
         }
-        self.facts.bind(key, NamedFact { fact, depth, assumed });
+        self.facts.bind(key, NamedFact { fact, depth, is_assumption });
         if let Some(anchor) = self.anchors.last_mut() {
             anchor.last = Some(fact);
         }
         Ok(())
     }
 
-    /// Whether this is the solver's answer to `get-unsat-core` or the like: a list of the problem's names.
-    fn is_core(&self, env: &Env, item: Sexp<'_>) -> bool {
-        let is_given = |key| self.problem.reader.named.get(key).is_some() || env.symbols.meaning(key).is_some();
-        let is_named = |name: Sexp<'_>| name.name().is_some_and(is_given);
-        (!self.begun || env.kernel.is_refuted()) && item.list().is_some_and(|mut names| names.all(is_named))
+    /// Whether this is the solver's answer to `get-unsat-core` or the like: a list of the problem's names, before the
+    /// proof or after the refutation.
+    fn is_unsat_core(&self, env: &Env, item: Sexp<'_>) -> bool {
+        if self.has_begun && !env.kernel.is_refuted() {
+            return false;
+        }
+        let Some(mut names) = item.list() else { return false };
+        let is_known = |key| self.problem.reader.named.get(key).is_some() || env.symbols.meaning(key).is_some();
+        names.all(|name| name.name().is_some_and(is_known))
     }
 }

@@ -1,18 +1,19 @@
-//! Reads a step, and hands it to its rule.
+//! Reads a step, and hands it to its rule. Each premise must have passed `context`, and the step that closes a subproof
+//! must close the kernel's scope too.
 
 use super::FrontEnd;
-use super::workers::Duty;
+use super::workers::StepMode;
 use crate::trusted::error::{Error, Result};
-use crate::trusted::eunoia::{Env, list, parts, symbol};
-use crate::trusted::eunoia::{find_rule, rule_at};
+use crate::trusted::eunoia::{Env, find_rule, list, parts, rule_at, symbol};
 use crate::trusted::kernel::{Arguments, Discharge, Fact, RuleId, Step, Term, Value};
 use crate::trusted::messages::Site;
 use crate::trusted::proof::{Proof, unknown_premise};
 use crate::trusted::syntax::{Items, Sexp, Shape};
 
 /// The parts of `(step NAME (cl ...) :rule RULE ...)`.
-struct Written<'a> {
-    site: Site<'a>,
+struct StepParts<'a> {
+    command: Sexp<'a>,
+    name: Sexp<'a>,
     clause: Sexp<'a>,
     rule: Sexp<'a>,
     premises: Option<Items<'a>>,
@@ -20,56 +21,71 @@ struct Written<'a> {
     discharged: Option<Items<'a>>,
 }
 
-impl<'a> Written<'a> {
-    /// The step whose name is the next of the items.
+/// The rule that a step's first argument names: see [`FrontEnd::names_a_rule`].
+struct InnerRule {
+    name: String,
+    /// `None` if the signature has no rule of that name.
+    id: Option<RuleId>,
+}
+
+impl<'a> StepParts<'a> {
+    /// The items are those after the step's name.
     #[inline]
-    fn new(command: Sexp<'a>, mut items: Items<'a>) -> Result<Written<'a>> {
-        let (name, clause) = (items.next(), items.next().filter(|clause| clause.head() == b"cl"));
-        let (Some(clause), true, Some(rule)) = (clause, items.eat(b":rule"), items.next()) else {
-            return Err(Error::expected(command, "(step NAME (cl LITERALS) :rule RULE ...)"));
-        };
-        let (mut premises, mut arguments, mut discharged) = (None, None, None);
+    fn new(command: Sexp<'a>, name: Sexp<'a>, mut items: Items<'a>) -> Result<StepParts<'a>> {
+        let malformed = || Error::expected(command, "(step NAME (cl LITERALS) :rule RULE ...)");
+        let clause = items.next().ok_or_else(malformed)?;
+        if clause.head() != b"cl" || !items.eat(b":rule") {
+            return Err(malformed());
+        }
+        let rule = items.next().ok_or_else(malformed)?;
+        let mut step = StepParts { command, name, clause, rule, premises: None, arguments: None, discharged: None };
         while let Some(keyword) = items.next() {
             let value = items.value();
             let slot = match keyword.source() {
-                b":premises" => &mut premises,
-                b":args" => &mut arguments,
-                b":discharge" => &mut discharged,
+                b":premises" => &mut step.premises,
+                b":args" => &mut step.arguments,
+                b":discharge" => &mut step.discharged,
                 _ if keyword.shape() == Shape::Keyword => continue,
                 _ => return Err(Error::expected(keyword, "an attribute")),
             };
-            if slot.replace(list(value.unwrap_or(keyword))?).is_some() {
+            // If the value is missing, the error is that the keyword is no list.
+            let value = list(value.unwrap_or(keyword))?;
+            if slot.replace(value).is_some() {
                 return Err(Error::malformed(keyword, "the step has this attribute twice"));
             }
         }
-        Ok(Written { site: Site { command, name }, clause, rule, premises, arguments, discharged })
+        Ok(step)
     }
+}
+
+/// Whether a step by this rule may be a hole. One by an unknown rule may.
+fn may_be_hole(env: &Env, rule: Option<RuleId>) -> bool {
+    rule.is_none_or(|rule| env.kernel.forms(rule).any(|form| form.sorry))
 }
 
 impl FrontEnd {
     #[inline]
-    pub(super) fn step(&mut self, proof: &mut Proof, command: Sexp<'_>, duty: &mut Duty) -> Result<()> {
+    pub(super) fn step(&mut self, proof: &mut Proof, command: Sexp<'_>, mode: &mut StepMode) -> Result<()> {
         let mut items = list(command)?;
-        items.next();
-        let name = items.peek().ok_or_else(|| Error::expected(command, "the step's name"))?;
-        let closes = self.anchors.last().is_some_and(|anchor| Some(anchor.step) == name.name());
-        let fact = Written::new(command, items).and_then(|written| self.derive(proof, written, closes, duty));
-        let mut kept = [fact.map_err(|error| error.at(command).in_step(name.text()))?];
-        proof.env.kernel.sweep(&mut kept, &mut []);
-        self.record(name, kept[0], false)
+        let name = items.nth(1).ok_or_else(|| Error::expected(command, "the step's name"))?;
+        let in_step = |error: Error| error.at(command).in_step(name.text());
+        let written = StepParts::new(command, name, items).map_err(in_step)?;
+        let mut fact = self.derive(proof, written, mode).map_err(in_step)?;
+        proof.env.kernel.sweep(std::slice::from_mut(&mut fact), &mut []);
+        self.record(name, fact, false)
     }
 
     #[inline]
-    fn derive(&mut self, proof: &mut Proof, written: Written<'_>, closes: bool, duty: &mut Duty) -> Result<Fact> {
+    fn derive(&mut self, proof: &mut Proof, written: StepParts<'_>, mode: &mut StepMode) -> Result<Fact> {
         let env = &mut proof.env;
-        let site = written.site;
+        let site = Site { command: written.command, name: Some(written.name) };
         let rule = rule_at(env, written.rule)?;
-        let is_hole = |env: &Env| rule.is_none_or(|rule| env.kernel.forms(rule).any(|form| form.sorry));
         let mut discharge = Discharge::Nothing;
         self.premises.clear();
-        if closes {
-            let last = self.leave(env, site, written.discharged)?;
-            if is_hole(env) {
+        // The step that closes a subproof is outside it, and so is read after the subproof's names have ended.
+        if self.anchors.last().is_some_and(|anchor| Some(anchor.step) == written.name.name()) {
+            let last = self.leave(env, written.command, written.name, written.discharged)?;
+            if may_be_hole(env, rule) {
                 env.kernel.close_scope();
             } else {
                 self.premises.push(last);
@@ -77,30 +93,35 @@ impl FrontEnd {
             }
         }
         let clause = self.clause(env, written.clause)?;
-        for name in written.premises.into_iter().flatten() {
-            self.premise(env, name)?;
-        }
-        self.terms.clear();
-        for argument in written.arguments.into_iter().flatten() {
-            match self.argument(env, argument) {
-                Ok(term) => self.terms.push(term),
-                Err(error) if error.is_decisive() && is_hole(env) => self.read_names_in(env, argument),
-                Err(error) => return Err(error),
+        if let Some(names) = written.premises {
+            for name in names {
+                self.push_premise(env, name)?;
             }
         }
-        let named = rule.is_some_and(|rule| self.names_a_rule(env, rule)).then(|| self.named(env, site)).transpose()?;
-        let context = match named.as_ref().map_or(rule, |named| named.1) {
+        self.terms.clear();
+        if let Some(arguments) = written.arguments {
+            self.push_arguments(env, rule, arguments)?;
+        }
+        let inner = match rule {
+            Some(rule) if self.names_a_rule(env, rule) => Some(self.inner_rule(env, site)?),
+            _ => None,
+        };
+        let first_rule = if let Some(inner) = &inner { inner.id } else { rule };
+        let context = match first_rule {
             Some(rule) if env.kernel.forms(rule).any(|form| form.context.is_some()) => self.equations(env, clause)?,
             _ => Term::NIL,
         };
         let step =
             Step { premises: &self.premises, arguments: &self.terms, conclusion: Some(clause), context, discharge };
-        let fact = duty.carry_out(proof, site, step, |proof| match (rule, &named) {
-            (Some(rule), Some((_, Some(named)))) => self.check_by_name(proof, site, step, rule, *named),
-            (Some(_), Some((name, None))) => proof.step_without_rule(site, name, step),
+        let check = |proof: &mut Proof| match (rule, &inner) {
             (Some(rule), None) => proof.check_step(site, rule, step),
+            (Some(rule), Some(InnerRule { id: Some(inner), .. })) => {
+                self.check_by_both(proof, site, step, rule, *inner)
+            }
+            (Some(_), Some(InnerRule { id: None, name })) => proof.step_without_rule(site, name, step),
             (None, _) => proof.step_without_rule(site, &written.rule.text(), step),
-        })?;
+        };
+        let fact = mode.carry_out(proof, site, step, check)?;
         fact.ok_or_else(|| Error::rejected(site.command, "this step has no conclusion to go on with"))
     }
 
@@ -117,14 +138,28 @@ impl FrontEnd {
     }
 
     #[inline]
-    fn premise(&mut self, env: &mut Env, name: Sexp<'_>) -> Result<()> {
-        let proved = name.name().and_then(|key| self.facts.get(key)).ok_or_else(|| unknown_premise(name))?;
-        if let Some(variable) = self.context.hidden_variable(&mut env.kernel, proved.fact.formula(), proved.depth)? {
+    fn push_premise(&mut self, env: &mut Env, name: Sexp<'_>) -> Result<()> {
+        let key = name.name().ok_or_else(|| unknown_premise(name))?;
+        let premise = self.facts.get(key).ok_or_else(|| unknown_premise(name))?;
+        if let Some(variable) = self.context.hidden_variable(&mut env.kernel, premise.fact.formula(), premise.depth)? {
             let message =
                 format!("`{}` speaks of an outer `{}`, which an anchor hides", name.text(), env.show(variable));
             return Err(Error::rejected(name, message));
         }
-        self.premises.push(proved.fact);
+        self.premises.push(premise.fact);
+        Ok(())
+    }
+
+    /// cvc5 gives a hole arguments that are no terms. They are left out, but later steps use the names that they give.
+    #[inline]
+    fn push_arguments(&mut self, env: &mut Env, rule: Option<RuleId>, arguments: Items<'_>) -> Result<()> {
+        for argument in arguments {
+            match self.argument(env, argument) {
+                Ok(term) => self.terms.push(term),
+                Err(error) if error.is_decisive() && may_be_hole(env, rule) => self.read_names_in(env, argument),
+                Err(error) => return Err(error),
+            }
+        }
         Ok(())
     }
 
@@ -132,24 +167,28 @@ impl FrontEnd {
     #[inline]
     fn argument(&mut self, env: &mut Env, at: Sexp<'_>) -> Result<Term> {
         let reader = &mut self.problem.reader;
-        match (at.head(), at.shape()) {
+        match at.head() {
             // An index stays an integer in a logic whose numerals are reals.
-            (_, Shape::Numeral) if reader.real_numerals => {
+            b"" if at.shape() == Shape::Numeral && reader.real_numerals => {
                 reader.real_numerals = false;
                 let numeral = reader.term(env, at);
                 reader.real_numerals = true;
                 numeral
             }
-            (b"", _) if at.source() == b"rare-list" => Ok(Term::NIL),
-            (b"rare-list", _) => {
+            b"" if at.source() == b"rare-list" => Ok(Term::NIL),
+            b"rare-list" => {
                 let elements = list(at)?.skip(1).map(|item| reader.term(env, item)).collect::<Result<Vec<_>>>()?;
                 Ok(env.kernel.terms.list(&elements))
             }
-            (b":=", _) => {
+            b":=" => {
                 let [_, target, value] = parts(at, "(:= NAME TERM)")?;
-                let (name, value) = (target.exactly().map_or(target, |[name, _]| name), reader.term(env, value)?);
-                let (of, scope) = (env.type_of(at, value)?, reader.scope(env));
-                let variable = symbol(name).and_then(|_| reader.bind_variable(env, name, of));
+                let name = if let Some([name, _sort]) = target.exactly() { name } else { target };
+                let value = reader.term(env, value)?;
+                let of = env.type_of(at, value)?;
+                symbol(name)?;
+                // Only the variable is wanted: its name is not bound for what follows.
+                let scope = reader.scope(env);
+                let variable = reader.bind_variable(env, name, of);
                 reader.leave(env, scope);
                 Ok(env.kernel.terms.list(&[variable?, value]))
             }
@@ -157,21 +196,24 @@ impl FrontEnd {
         }
     }
 
-    /// cvc5 gives a hole arguments that are no terms. They are left out, but later steps use the names that they give.
+    /// Reads each outermost `(! ...)` in the argument, from left to right, for the names that it gives.
     #[cold]
     fn read_names_in(&mut self, env: &mut Env, argument: Sexp<'_>) {
         let mut pending = vec![argument];
         while let Some(part) = pending.pop() {
             if part.head() == b"!" {
                 // A term that cannot be read gives no name, and a step that uses the name fails then.
-                self.problem.reader.term(env, part).ok();
-            } else {
-                pending.extend(part.list().into_iter().flatten().collect::<Vec<_>>().into_iter().rev());
+                let _ = self.problem.reader.term(env, part);
+            } else if let Some(items) = part.list() {
+                let first = pending.len();
+                pending.extend(items);
+                pending[first..].reverse();
             }
         }
     }
 
-    /// The `eo::List` of the equations that the context has for the free variables of a clause.
+    /// What a rule with `:context` receives, and believes: the `eo::List` of the equations `x = t` that the anchors
+    /// make true for the free variables of the clause.
     fn equations(&self, env: &mut Env, clause: Term) -> Result<Term> {
         let assignments = self.context.assignments(&mut env.kernel, clause)?;
         let terms = &mut env.kernel.terms;
@@ -179,32 +221,32 @@ impl FrontEnd {
         Ok(terms.list(&equations))
     }
 
-    /// Whether the rule is declared with `:args ($named_rule)`. The first argument of its step is then the name of
-    /// another rule, which gets the other arguments and the premises. What that derives is this rule's one premise.
+    /// Whether the rule is declared with `:args ($named_rule)`. The first argument of its step is then the name of an
+    /// inner rule, which gets the other arguments and the premises. What that derives is this rule's one premise.
     #[inline]
     fn names_a_rule(&self, env: &Env, rule: RuleId) -> bool {
-        let first = env.kernel.forms(rule).next().map(|form| &form.arguments);
-        matches!(first, Some(Arguments::Each(each)) if !each.is_empty() && each[..] == *self.named_rule.as_slice())
+        let form = env.kernel.forms(rule).next().expect("a rule has a form");
+        let Arguments::Each(patterns) = &form.arguments else { return false };
+        matches!(patterns[..], [only] if Some(only) == self.named_rule)
     }
 
-    /// The name that is the step's first argument, and the rule of that name.
-    fn named(&self, env: &mut Env, site: Site<'_>) -> Result<(String, Option<RuleId>)> {
-        let Some(Value::String(name)) = self.terms.first().and_then(|&name| env.kernel.terms.value(name)) else {
-            return Err(Error::rejected(site.command, "the first argument of this step must name a rule, in quotes"));
-        };
-        let name: String = name.iter().filter_map(|&code| char::from_u32(code)).collect();
-        let rule = find_rule(env, &name)?;
-        Ok((name, rule))
+    fn inner_rule(&self, env: &mut Env, site: Site<'_>) -> Result<InnerRule> {
+        let unnamed = || Error::rejected(site.command, "the first argument of this step must name a rule, in quotes");
+        let first = *self.terms.first().ok_or_else(unnamed)?;
+        let Some(Value::String(codes)) = env.kernel.terms.value(first) else { return Err(unnamed()) };
+        let name: String = codes.iter().filter_map(|&code| char::from_u32(code)).collect();
+        let id = find_rule(env, &name)?;
+        Ok(InnerRule { name, id })
     }
 
-    /// Checks a step by the rule that it names, and then by its own. The named rule sees a unit clause as its literal.
-    fn check_by_name(
+    /// Checks a step by the inner rule, which sees a unit clause as its literal, and then by its own.
+    fn check_by_both(
         &self,
         proof: &mut Proof,
         site: Site<'_>,
         step: Step<'_>,
-        own: RuleId,
-        named: RuleId,
+        own_rule: RuleId,
+        inner_rule: RuleId,
     ) -> Result<Option<Fact>> {
         let env = &mut proof.env;
         let mut premises = Vec::new();
@@ -216,11 +258,11 @@ impl FrontEnd {
             _ => clause,
         });
         let arguments = &step.arguments[1..];
-        let inner = Step { premises: &premises, arguments, conclusion, discharge: Discharge::Nothing, ..step };
-        let derived = proof.check_step(site, named, inner)?;
+        let inner_step = Step { premises: &premises, arguments, conclusion, discharge: Discharge::Nothing, ..step };
+        let derived = proof.check_step(site, inner_rule, inner_step)?;
         // The two count as one step.
         proof.steps -= 1;
-        let outer = Step { premises: derived.as_slice(), arguments: self.named_rule.as_slice(), ..step };
-        proof.check_step(site, own, outer)
+        let own_step = Step { premises: derived.as_slice(), arguments: self.named_rule.as_slice(), ..step };
+        proof.check_step(site, own_rule, own_step)
     }
 }

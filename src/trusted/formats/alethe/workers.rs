@@ -1,8 +1,21 @@
 //! Checks a proof's steps on several threads.
 //!
-//! Each worker has a copy of everything. It reads every command, ahead of the main thread, checks every n-th, and
-//! vouches for the steps that hold outright. The main thread checks all the others itself, so it finds each failure and
-//! each hole, in order, as if it were alone.
+//! The threads take turns at the commands. A worker checks the steps whose turn it has, and sends a [`Voucher`] for each
+//! that holds and is no hole. The main thread checks every step for which it gets none, so it finds each failure and
+//! each hole, in order, as if it were alone. It also checks every assumption and the scope of every premise.
+//!
+//! A voucher does not say which step it is for. It is for the step that the main thread has at hand, because:
+//!
+//! 1. **It is for the same command.** A worker gets the very batches that the main thread runs, in the same order, and
+//!    both count turns from the same command. The worker sends one answer for each of its turns, step or not, and the
+//!    main thread receives one. A worker that cannot run a command ends, and answers no more.
+//! 2. **That command is read as the same step.** The worker starts with a copy of the main thread's state, and runs every
+//!    command through the same `FrontEnd::command`. A step's fact is the clause that it states, whether the step is
+//!    checked, accepted or skipped. So names, anchors and hypotheses stay the same in both threads, and the premises,
+//!    arguments and clause of each step are the same terms, if under other indices.
+//!
+//! A worker takes the other threads' steps unchecked. That is sound since a voucher only says that a clause follows from
+//! its premises: the main thread has its own facts for those.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -10,34 +23,31 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
 
 use super::FrontEnd;
+use super::timing::{ThreadEstimate, Threads};
 use crate::trusted::error::Result;
 use crate::trusted::kernel::{Fact, Step, Voucher};
 use crate::trusted::messages::Site;
 use crate::trusted::proof::Proof;
-use crate::trusted::syntax::Chunk;
+use crate::trusted::syntax::{Chunk, Sexp};
 
-/// The chunks that workers may be ahead.
+/// The batches that workers may be ahead.
 const LEAD: usize = 8;
-/// The time over which the main thread measures what its rules cost.
-const PROBE: Duration = Duration::from_millis(20);
-/// One command in this many is timed. It is prime, so that no pattern of steps keeps in step with it.
-const SAMPLE: usize = 7;
-const STACK: usize = 64 << 20;
+const STACK_BYTES: usize = 64 << 20;
 
 /// What a thread does with the step that it has just read.
-pub(super) enum Duty {
+pub(super) enum StepMode {
     Check,
     /// Checks it, and notes how long that took.
     Time(Duration),
-    /// The main thread takes it on a worker's voucher.
+    /// The main thread takes it on a worker's voucher, which it uses up.
     Accept(Option<Voucher>),
     /// A worker takes it unchecked, since it is another's turn.
     Skip,
-    /// A worker checks it, and leaves a voucher if it holds outright. If not, it takes it unchecked.
+    /// A worker checks it, and leaves a voucher here if it holds and is no hole. If it fails, it is taken unchecked.
     Vouch(Option<Voucher>),
 }
 
-impl Duty {
+impl StepMode {
     #[inline]
     pub(super) fn carry_out(
         &mut self,
@@ -47,21 +57,21 @@ impl Duty {
         check: impl FnOnce(&mut Proof) -> Result<Option<Fact>>,
     ) -> Result<Option<Fact>> {
         match self {
-            Duty::Check => check(proof),
-            Duty::Time(spent) => {
+            StepMode::Check => check(proof),
+            StepMode::Time(spent) => {
                 let start = Instant::now();
                 let fact = check(proof)?;
                 *spent = start.elapsed();
                 Ok(fact)
             }
-            Duty::Accept(voucher) => {
+            StepMode::Accept(voucher) => {
                 proof.steps += 1;
                 let voucher = voucher.take().expect("a command is at most one step");
                 let fact = proof.env.kernel.take_vouched(step, voucher);
                 fact.map(Some).map_err(|rejection| proof.env.explain(rejection))
             }
-            Duty::Skip => proof.skip_step(site, step),
-            Duty::Vouch(voucher) => {
+            StepMode::Skip => proof.skip_step(site, step),
+            StepMode::Vouch(voucher) => {
                 let before = proof.env.kernel.tally();
                 let Ok(fact) = check(proof) else { return proof.skip_step(site, step) };
                 *voucher = proof.env.kernel.vouch(before);
@@ -71,139 +81,118 @@ impl Duty {
     }
 }
 
-/// How many threads check steps.
-#[derive(Clone, Copy)]
-pub(super) enum Threads {
-    /// As many as pay, up to so many.
-    AtMost(usize),
-    #[cfg(test)]
-    Exactly(usize),
+/// The commands of a chunk, less those that the main thread ran before there were workers.
+#[derive(Clone)]
+struct CommandBatch {
+    chunk: Arc<Chunk>,
+    already_run: usize,
 }
 
+impl CommandBatch {
+    fn commands(&self) -> impl Iterator<Item = Sexp<'_>> {
+        self.chunk.items().skip(self.already_run)
+    }
+}
+
+/// The main thread's ends of the channels to a worker.
 struct Worker {
-    /// Each chunk, with the number of its first commands that were read before the worker began.
-    work: Sender<(Arc<Chunk>, usize)>,
-    /// For each command whose turn it has, its voucher if it has one.
-    vouchers: Receiver<Option<Voucher>>,
+    batches: Sender<CommandBatch>,
+    /// One for each command whose turn the worker has.
+    answers: Receiver<Option<Voucher>>,
 }
 
 impl Worker {
-    /// Starts the worker that has the commands at `place`, `place + threads`, ... from here on. It ends when the main
-    /// thread stops listening, or at a command that it cannot read. If it cannot start, it vouches for nothing.
-    fn start(proof: &Proof, front_end: &FrontEnd, place: usize, threads: usize) -> Worker {
+    /// Starts the worker that has the commands number `own_turn`, `own_turn + threads`, ... from here on.
+    fn start(proof: &Proof, front_end: &FrontEnd, own_turn: usize, threads: usize) -> Worker {
         let mut front_end = FrontEnd { checks_assumptions: false, ..front_end.clone() };
         let mut proof = Proof::new(proof.env.clone());
         // Holes and the oracle are left to the main thread.
         proof.env.kernel.holes = Default::default();
         proof.env.kernel.oracle.refuter = None;
-        let (work, chunks) = channel::<(Arc<Chunk>, usize)>();
-        let (answers, vouchers) = channel();
-        let run = move || {
+        let (batch_sender, batches) = channel::<CommandBatch>();
+        let (answer_sender, answers) = channel();
+        let work = move || {
             let mut turns = (0..threads).cycle();
-            for (chunk, read) in chunks {
-                for (command, turn) in chunk.items().skip(read).zip(&mut turns) {
-                    let mut duty = if turn == place { Duty::Vouch(None) } else { Duty::Skip };
-                    front_end.command(&mut proof, command, &mut duty).ok()?;
-                    if let Duty::Vouch(voucher) = duty {
-                        answers.send(voucher).ok()?;
+            for batch in batches {
+                for (command, turn) in batch.commands().zip(&mut turns) {
+                    let mut mode = if turn == own_turn { StepMode::Vouch(None) } else { StepMode::Skip };
+                    if front_end.command(&mut proof, command, &mut mode).is_err() {
+                        return;
+                    }
+                    if let StepMode::Vouch(answer) = mode
+                        && answer_sender.send(answer).is_err()
+                    {
+                        return;
                     }
                 }
             }
-            Some(())
         };
-        std::thread::Builder::new().stack_size(STACK).spawn(run).ok();
-        Worker { work, vouchers }
-    }
-
-    fn give(&self, chunk: &Arc<Chunk>, read: usize) {
-        // A worker that has ended vouches for nothing more.
-        self.work.send((chunk.clone(), read)).ok();
+        // A thread that cannot start is like one that has ended.
+        let _ = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
+        Worker { batches: batch_sender, answers }
     }
 }
 
-/// Tells from the main thread's times how many threads pay.
-struct Probe {
-    start: Instant,
-    checking: Duration,
-    /// What the last measurement asked for. Two in a row must ask, or one pause to grow a table would double the memory.
-    asked: usize,
-}
-
-impl Probe {
-    fn new(start: Instant) -> Probe {
-        Probe { start, checking: Duration::ZERO, asked: 1 }
-    }
-
-    /// Every thread reads everything, so there are as many as leave each with half as much checking as reading.
-    /// The last core is the tokenizer's, unless that leaves each with more checking than reading.
-    fn threads(&mut self, timed: Duration, now: Instant, wanted: Threads) -> usize {
-        self.checking += timed * SAMPLE as u32;
-        let elapsed = now - self.start;
-        match wanted {
-            #[cfg(test)]
-            Threads::Exactly(threads) => threads,
-            Threads::AtMost(_) if elapsed < PROBE => 1,
-            Threads::AtMost(most) => {
-                let checking = std::mem::take(&mut self.checking);
-                self.start = now;
-                let ratio = checking.div_duration_f64(elapsed.saturating_sub(checking));
-                let asked = (most - 1).min((2.0 * ratio) as usize).max(most.min(ratio as usize));
-                std::mem::replace(&mut self.asked, asked).min(asked)
-            }
-        }
-    }
-}
-
+/// Runs every command of a proof: alone at first, and with workers once they seem to pay.
 pub(super) fn run(
     proof: &mut Proof,
     front_end: &mut FrontEnd,
     mut chunks: impl Iterator<Item = Result<Chunk>>,
-    wanted: Threads,
+    allowed: Threads,
 ) -> Result<()> {
-    let mut probe = Probe::new(Instant::now());
+    let mut estimate = ThreadEstimate::new(allowed, Instant::now());
     while let Some(chunk) = chunks.next() {
         let chunk = Arc::new(chunk?);
         for (position, command) in chunk.items().enumerate() {
-            let timed = position % SAMPLE == 0 && !matches!(wanted, Threads::AtMost(1));
-            let mut duty = if timed { Duty::Time(Duration::ZERO) } else { Duty::Check };
-            front_end.command(proof, command, &mut duty)?;
-            if let Duty::Time(spent) = duty
-                && let threads @ 2.. = probe.threads(spent, Instant::now(), wanted)
-            {
-                return together(proof, front_end, (chunk.clone(), position + 1), chunks, threads);
+            let mut mode =
+                if estimate.wants_time_of(position) { StepMode::Time(Duration::ZERO) } else { StepMode::Check };
+            front_end.command(proof, command, &mut mode)?;
+            let StepMode::Time(spent) = mode else { continue };
+            let threads = estimate.threads(spent, Instant::now());
+            if threads > 1 {
+                let first = CommandBatch { chunk: chunk.clone(), already_run: position + 1 };
+                let others = chunks.map(|chunk| Ok(CommandBatch { chunk: Arc::new(chunk?), already_run: 0 }));
+                return run_with_workers(proof, front_end, std::iter::once(Ok(first)).chain(others), threads);
             }
         }
     }
     Ok(())
 }
 
-/// Runs the rest of a proof: what is left of a chunk after so many commands, and then the other chunks.
-fn together(
+fn run_with_workers(
     proof: &mut Proof,
     front_end: &mut FrontEnd,
-    first: (Arc<Chunk>, usize),
-    chunks: impl Iterator<Item = Result<Chunk>>,
+    batches: impl Iterator<Item = Result<CommandBatch>>,
     threads: usize,
 ) -> Result<()> {
-    let workers: Vec<Worker> = (0..threads - 1).map(|place| Worker::start(proof, front_end, place, threads)).collect();
-    let mut rest = std::iter::once(Ok(first)).chain(chunks.map(|chunk| Ok((Arc::new(chunk?), 0)))).fuse();
-    let (mut given, mut turns) = (VecDeque::<Result<(Arc<Chunk>, usize)>>::new(), (0..threads).cycle());
+    // The last turn is the main thread's own.
+    let workers: Vec<Worker> = (0..threads - 1).map(|turn| Worker::start(proof, front_end, turn, threads)).collect();
+    let mut turns = (0..threads).cycle();
+    let mut batches = batches.fuse();
+    // What the workers have been sent and this thread has yet to run. An error in reading waits for its place here.
+    let mut ahead: VecDeque<Result<CommandBatch>> = VecDeque::new();
     loop {
-        while given.len() < LEAD
-            && given.back().is_none_or(Result::is_ok)
-            && let Some(next) = rest.next()
+        while ahead.len() < LEAD
+            && ahead.back().is_none_or(Result::is_ok)
+            && let Some(next) = batches.next()
         {
-            next.iter().for_each(|(chunk, read)| workers.iter().for_each(|worker| worker.give(chunk, *read)));
-            given.push_back(next);
+            if let Ok(batch) = &next {
+                for worker in &workers {
+                    // This fails only if the worker has ended.
+                    let _ = worker.batches.send(batch.clone());
+                }
+            }
+            ahead.push_back(next);
         }
-        let Some((chunk, read)) = given.pop_front().transpose()? else { return Ok(()) };
-        for (command, turn) in chunk.items().skip(read).zip(&mut turns) {
-            // The last turn is the main thread's own.
-            let mut duty = match workers.get(turn).map(|worker| worker.vouchers.recv()) {
-                Some(Ok(voucher @ Some(_))) => Duty::Accept(voucher),
-                _ => Duty::Check,
-            };
-            front_end.command(proof, command, &mut duty)?;
+        let Some(batch) = ahead.pop_front() else { return Ok(()) };
+        for (command, turn) in batch?.commands().zip(&mut turns) {
+            let mut mode = StepMode::Check;
+            if let Some(worker) = workers.get(turn)
+                && let Ok(Some(voucher)) = worker.answers.recv()
+            {
+                mode = StepMode::Accept(Some(voucher));
+            }
+            front_end.command(proof, command, &mut mode)?;
         }
     }
 }
@@ -238,25 +227,6 @@ mod tests {
         let evidence = read.map(|()| proof.env.kernel.certify(false).map(Evidence::Kernel));
         let outcome = Outcome::of(&mut proof, evidence);
         (outcome.verdict(), outcome.steps, outcome.holes, outcome.errors)
-    }
-
-    /// The most threads asked for, when the timed commands of successive measurements take these shares of the time.
-    fn threads(shares: &[f64], cores: usize) -> usize {
-        let start = Instant::now();
-        let mut probe = Probe::new(start);
-        let asked = shares
-            .iter()
-            .zip(1..)
-            .map(|(share, round)| probe.threads(PROBE.mul_f64(*share), start + PROBE * round, Threads::AtMost(cores)));
-        asked.max().unwrap().max(1)
-    }
-
-    #[test]
-    fn workers_start_for_costly_rules_and_not_for_one_pause() {
-        assert_eq!(threads(&[0.01, 0.12, 0.12], 2), 2);
-        assert_eq!(threads(&[0.14, 0.14], 8), 8);
-        assert_eq!(threads(&[0.05, 0.05, 0.05], 8), 1);
-        assert_eq!(threads(&[1.0, 0.01, 1.0, 0.01], 8), 1);
     }
 
     #[test]
