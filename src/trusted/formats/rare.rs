@@ -1,36 +1,47 @@
 //! RARE rewrite rules, in cvc5's syntax or Carcara's. Each is written out as a Eunoia rule, which is then declared.
+//!
+//! Such a file is part of the signature, so its rules are believed. The Eunoia rule must say no more than the RARE rule
+//! does: it requires each argument to have its parameter's sort, and each condition to be a premise. The helpers
+//! `$rare_...` that it calls are in signatures/lib/rare.eo.
 
 use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
+use self::TextPiece::{Text, Translated, Verbatim};
 use crate::trusted::error::{Error, ErrorKind, Result};
-use crate::trusted::eunoia::{self, load_declarations};
-use crate::trusted::eunoia::{Env, Source, list, parts, symbol};
+use crate::trusted::eunoia::{self, Env, Source, list, load_declarations, parts, symbol};
 use crate::trusted::files::Role;
 use crate::trusted::kernel::Attribute;
-use crate::trusted::syntax::{Enclosure, Items, Name, Reader, Sexp, Shape};
+use crate::trusted::syntax::{Enclosure, Items, Name, Names, Reader, Sexp, Shape};
 
-/// A part of the text of a term.
+/// A part of the Eunoia text that is being written.
 #[derive(Clone, Copy)]
-enum Piece<'a> {
+enum TextPiece<'a> {
     Text(&'a str),
-    Source(Sexp<'a>),
-    Term(Sexp<'a>),
+    /// A part of the RARE file, as it is written there.
+    Verbatim(Sexp<'a>),
+    /// A term or a sort of the RARE file, in Eunoia's notation.
+    Translated(Sexp<'a>),
+}
+
+#[derive(Clone, Copy)]
+struct RareParameter<'a> {
+    name: Sexp<'a>,
+    sort: Sexp<'a>,
 }
 
 /// A rule in either syntax.
 #[derive(Default)]
-struct Rewrite<'a> {
-    /// Each name, with its sort.
-    parameters: Vec<[Sexp<'a>; 2]>,
+struct RareRule<'a> {
+    parameters: Vec<RareParameter<'a>>,
     /// The parameters that are lists.
     lists: FxHashSet<Name>,
     arguments: Vec<Sexp<'a>>,
-    /// Each local name, with its term.
-    definitions: Vec<[Sexp<'a>; 2]>,
-    premises: Vec<Vec<Piece<'a>>>,
-    conclusion: Vec<Piece<'a>>,
+    /// For each local name, the start of an `eo::define` of it, without the body and the last parenthesis.
+    definitions: Vec<Vec<TextPiece<'a>>>,
+    premises: Vec<Vec<TextPiece<'a>>>,
+    conclusion: Vec<TextPiece<'a>>,
 }
 
 /// Whether a file of rules is in RARE. Carcara's copy of cvc5's rewrites has the extension of Eunoia.
@@ -40,7 +51,7 @@ pub(in crate::trusted) fn is_rare(env: &Env, path: &Path) -> Result<bool> {
         return Ok(true);
     }
     // A fault in the text is reported when the file is loaded.
-    let mut reader = Reader::new(file.take_stream(), &file.name, &Default::default(), Enclosure::Kept).sparing();
+    let mut reader = Reader::new(file.take_stream(), &file.name, &Names::default(), Enclosure::Kept).sparing();
     let Some(Ok(chunk)) = reader.next() else { return Ok(false) };
     let word = chunk.items().next().map(Sexp::head);
     Ok(matches!(word, Some(b"declare-rare-rule" | b"define-rule" | b"define-rule*" | b"define-cond-rule")))
@@ -49,41 +60,34 @@ pub(in crate::trusted) fn is_rare(env: &Env, path: &Path) -> Result<bool> {
 pub(in crate::trusted) fn load(env: &mut Env, path: &Path) -> Result<()> {
     let text = env.loader.files.read(path)?;
     load_declarations(env, Source::Bundled("lib/rare.eo".into()))?;
-    let mut read = || {
-        for chunk in Reader::new(&text[..], &path.display().to_string(), &env.symbols.names.clone(), Enclosure::Kept) {
-            chunk?.items().try_for_each(|command| declare(env, command, path).map_err(|error| error.at(command)))?;
-        }
-        Ok(())
-    };
-    read().map_err(|error: Error| error.blame(ErrorKind::Signature))
+    declare_all(env, &text, &path.display().to_string()).map_err(|error| error.blame(ErrorKind::Signature))
 }
 
-fn declare(env: &mut Env, command: Sexp<'_>, path: &Path) -> Result<()> {
-    let mut items = list(command)?;
-    let (name, parameters) = (items.nth(1).zip(items.next()))
-        .ok_or_else(|| Error::expected(command, "a RARE command, a rule's name and its parameters"))?;
-    symbol(name)?;
-    let mut rewrite = Rewrite::default();
-    for parameter in list(parameters)? {
-        match parameter.exactly() {
-            Some([name, sort, mark]) if mark.source() == b":list" => {
-                rewrite.lists.insert(symbol(name)?);
-                rewrite.parameters.push([name, sort]);
-            }
-            _ => rewrite.parameters.push(parts(parameter, "a name, a sort and perhaps `:list`")?),
+fn declare_all(env: &mut Env, text: &[u8], file: &str) -> Result<()> {
+    for chunk in Reader::new(text, file, &env.symbols.names, Enclosure::Kept) {
+        for command in chunk?.items() {
+            declare(env, command, file).map_err(|error| error.at(command))?;
         }
     }
-    rewrite.parameters.iter().try_for_each(|&[name, _]| symbol(name).map(drop))?;
+    Ok(())
+}
+
+fn declare(env: &mut Env, command: Sexp<'_>, file: &str) -> Result<()> {
+    let malformed = || Error::expected(command, "a RARE command, a rule's name and its parameters");
+    let mut items = list(command)?;
+    let name = items.nth(1).ok_or_else(malformed)?;
+    let parameters = items.next().ok_or_else(malformed)?;
+    symbol(name)?;
+    let mut rule = RareRule::default();
+    rule.read_parameters(parameters)?;
     match command.head() {
-        b"declare-rare-rule" => rewrite.read_attributes(command, items)?,
-        b"define-rule" | b"define-rule*" | b"define-cond-rule" => rewrite.read_sides(command, items)?,
+        b"declare-rare-rule" => rule.read_attributes(command, items)?,
+        b"define-rule" | b"define-rule*" | b"define-cond-rule" => rule.read_sides(command, items)?,
         _ => return Err(Error::expected(command, "`define-rule`, `define-cond-rule` or `declare-rare-rule`")),
     }
     // Blank lines put the rule on its line of the file.
-    let lines = "\n".repeat((command.location().line as usize).saturating_sub(1));
-    let text = lines + &rewrite.eunoia(env, name);
-    for chunk in Reader::new(text.as_bytes(), &path.display().to_string(), &env.symbols.names.clone(), Enclosure::Kept)
-    {
+    let text = "\n".repeat(command.location().line as usize - 1) + &rule.eunoia(env, name);
+    for chunk in Reader::new(text.as_bytes(), file, &env.symbols.names, Enclosure::Kept) {
         for command in chunk?.items() {
             eunoia::declare(env, command)?;
         }
@@ -91,108 +95,85 @@ fn declare(env: &mut Env, command: Sexp<'_>, path: &Path) -> Result<()> {
     Ok(())
 }
 
-impl<'a> Rewrite<'a> {
+/// The premise that stands for one conjunct of a condition.
+fn premise(conjunct: Sexp<'_>) -> Vec<TextPiece<'_>> {
+    match (conjunct.head(), conjunct.exactly()) {
+        (b"=", _) => vec![Translated(conjunct)],
+        (b"not", Some([_, denied])) => vec![Text("(="), Translated(denied), Text("false)")],
+        _ => vec![Text("(="), Translated(conjunct), Text("true)")],
+    }
+}
+
+/// Reading a rule.
+impl<'a> RareRule<'a> {
+    fn read_parameters(&mut self, parameters: Sexp<'a>) -> Result<()> {
+        for parameter in list(parameters)? {
+            let [name, sort] = match parameter.exactly() {
+                Some([name, sort, mark]) if mark.source() == b":list" => {
+                    self.lists.insert(symbol(name)?);
+                    [name, sort]
+                }
+                _ => parts(parameter, "a name, a sort and perhaps `:list`")?,
+            };
+            symbol(name)?;
+            self.parameters.push(RareParameter { name, sort });
+        }
+        Ok(())
+    }
+
     /// Carcara's `:premises`, `:args` and `:conclusion`.
     fn read_attributes(&mut self, command: Sexp<'a>, mut items: Items<'a>) -> Result<()> {
         while let Some(keyword) = items.next() {
             match (keyword.source(), items.value()) {
-                (b":premises", Some(value)) => self.premises.extend(list(value)?.map(|term| vec![Piece::Term(term)])),
+                (b":premises", Some(value)) => self.premises.extend(list(value)?.map(|term| vec![Translated(term)])),
                 (b":args", Some(value)) => self.arguments.extend(list(value)?),
-                (b":conclusion", Some(value)) => self.conclusion = vec![Piece::Term(value)],
+                (b":conclusion", Some(value)) => self.conclusion = vec![Translated(value)],
                 _ => return Err(Error::expected(keyword, "`:premises`, `:args` or `:conclusion`, and a value")),
             }
         }
-        self.arguments.iter().try_for_each(|&argument| symbol(argument).map(drop))?;
-        if self.conclusion.is_empty() { Err(Error::expected(command, "a `:conclusion`")) } else { Ok(()) }
+        for &argument in &self.arguments {
+            symbol(argument)?;
+        }
+        if self.conclusion.is_empty() {
+            return Err(Error::expected(command, "a `:conclusion`"));
+        }
+        Ok(())
     }
 
     /// cvc5's definitions, condition, two sides and context. The parameters are the arguments.
     fn read_sides(&mut self, command: Sexp<'a>, mut items: Items<'a>) -> Result<()> {
-        use Piece::{Term, Text};
-        self.arguments = self.parameters.iter().map(|&[name, _]| name).collect();
-        if let Some(definitions) = items.peek().filter(|item| item.head() == b"def").and_then(|_| items.next()) {
-            let definition = |entry| parts(entry, "a name and a term");
-            self.definitions = list(definitions)?.skip(1).map(definition).collect::<Result<_>>()?;
-        }
-        let condition = items.peek().filter(|_| command.head() == b"define-cond-rule").and_then(|_| items.next());
-        let conditions = condition.into_iter().flat_map(|condition| {
-            let mut conjuncts = condition.list().unwrap_or(condition.alone());
-            if conjuncts.eat(b"and") { conjuncts } else { condition.alone() }
-        });
-        self.premises.extend(conditions.map(|condition| match (condition.head(), condition.exactly()) {
-            (b"=", _) => vec![Term(condition)],
-            (b"not", Some([_, denied])) => vec![Text("(="), Term(denied), Text("false)")],
-            _ => vec![Text("(="), Term(condition), Text("true)")],
-        }));
-        self.conclusion = match (items.clone().exactly(), items.exactly()) {
-            (Some([left, right]), _) => vec![Text("(="), Term(left), Term(right), Text(")")],
-            (_, Some([left, right, context])) if command.head() == b"define-rule*" => {
-                vec![
-                    Text("(="),
-                    Term(left),
-                    Text("(eo::define (($rare_gap"),
-                    Term(right),
-                    Text("))"),
-                    Term(context),
-                    Text("))"),
-                ]
+        let malformed = || Error::expected(command, "a left side and a right side");
+        self.arguments = self.parameters.iter().map(|parameter| parameter.name).collect();
+        if let Some(definitions) = items.peek()
+            && definitions.head() == b"def"
+        {
+            items.next();
+            for definition in list(definitions)?.skip(1) {
+                let [name, term] = parts(definition, "a name and a term")?;
+                self.definitions.push(vec![Text("(eo::define (("), Verbatim(name), Translated(term), Text("))")]);
             }
-            _ => return Err(Error::expected(command, "a left side and a right side")),
-        };
+        }
+        if command.head() == b"define-cond-rule" {
+            let condition = items.next().ok_or_else(malformed)?;
+            if condition.head() == b"and" {
+                self.premises.extend(list(condition)?.skip(1).map(premise));
+            } else {
+                self.premises.push(premise(condition));
+            }
+        }
+        if let Some([left, right]) = items.clone().exactly() {
+            self.conclusion = vec![Text("(="), Translated(left), Translated(right), Text(")")];
+        } else if let Some([left, right, context]) = items.exactly()
+            && command.head() == b"define-rule*"
+        {
+            // The right side goes where the context has `_`.
+            self.conclusion = vec![Text("(="), Translated(left)];
+            self.conclusion.extend([Text("(eo::define (($rare_gap"), Translated(right), Text("))")]);
+            self.conclusion.extend([Translated(context), Text("))")]);
+        } else {
+            return Err(malformed());
+        }
         Ok(())
-    }
-
-    /// A program that gives the conclusion if the arguments have their sorts and the premises are right, and a rule
-    /// that calls it. The rule is a further form of any other that has its name.
-    fn eunoia(&self, env: &Env, name: Sexp<'_>) -> String {
-        let word = |at: Sexp<'_>| self.text(env, &[Piece::Source(at)]);
-        let (mut declared, mut sorts, mut found) = (String::new(), String::new(), String::new());
-        for (number, &[name, sort]) in self.parameters.iter().enumerate() {
-            declared += &format!("($rare_a{number} Type) ($rare_b{number} Type) ({} $rare_a{number}) ", word(name));
-            if self.is_list(name) || !self.arguments.iter().any(|argument| argument.name() == name.name()) {
-                continue;
-            }
-            sorts += &match sort.source() {
-                b"?" => continue,
-                // Carcara's files do not always declare a variable for a sort.
-                [b'@', ..] if !self.is_parameter(sort) => continue,
-                b"?Array" => format!("(Array $rare_a{number} $rare_b{number}) "),
-                [b'?', ..] => format!("({} $rare_a{number}) ", &sort.text()[1..]),
-                _ => self.text(env, &[Piece::Term(sort)]),
-            };
-            found += &format!("(eo::typeof {}) ", word(name));
-        }
-        let premises: Vec<String> = (0..self.premises.len()).map(|number| format!("$rare_p{number}")).collect();
-        declared.extend(premises.iter().map(|premise| format!("({premise} Bool) ")));
-        let (body, premises) = (self.text(env, &self.body(&premises)), premises.join(" "));
-        let arguments: String = self.arguments.iter().map(|&argument| word(argument)).collect();
-        let (name, program) = (word(name), format!("$rare_rule{}", env.rules.declarations().len()));
-        let call = format!("{program} (eo::List::cons true {premises} {arguments}");
-        format!(
-            "(program {program} ({declared}) :signature (eo::List) Bool ((({call} {sorts})) {body}))) \
-             (declare-rule {name} ({declared}) :premises ({premises}) :args ({arguments}) \
-             :conclusion ({call} {found})) :alternative)"
-        )
-    }
-
-    /// The conclusion, inside the definitions and the requirements on lists and on the premises of these names.
-    fn body(&self, premises: &'a [String]) -> Vec<Piece<'a>> {
-        use Piece::{Source, Term, Text};
-        let is_open = |part: Sexp<'_>| matches!(part.source(), [b'?' | b'@', ..]) || self.is_parameter(part);
-        let is_fixed = |sort: Sexp<'_>| !sort.descendants().chain([sort]).any(is_open);
-        let lists = self.parameters.iter().filter(|&&[name, sort]| self.is_list(name) && is_fixed(sort));
-        let mut layers: Vec<Vec<Piece<'a>>> = lists
-            .map(|&[name, sort]| {
-                vec![Text("(eo::requires ($rare_all_of_sort"), Term(sort), Source(name), Text(") true")]
-            })
-            .collect();
-        for &[name, term] in &self.definitions {
-            layers.push(vec![Text("(eo::define (("), Source(name), Term(term), Text("))")]);
-        }
-        for (name, premise) in premises.iter().zip(&self.premises) {
-            layers.push([&[Text("(eo::requires"), Text(name)], &premise[..]].concat());
-        }
-        [layers.concat(), self.conclusion.clone(), vec![Text(")"); layers.len()]].concat()
     }
 
     fn is_list(&self, at: Sexp<'_>) -> bool {
@@ -200,63 +181,154 @@ impl<'a> Rewrite<'a> {
     }
 
     fn is_parameter(&self, at: Sexp<'_>) -> bool {
-        at.name().is_some() && self.parameters.iter().any(|[name, _]| name.name() == at.name())
+        self.parameters.iter().any(|parameter| parameter.name.name() == at.name())
+    }
+}
+
+/// Writing a rule in Eunoia.
+impl<'a> RareRule<'a> {
+    /// A program, and a rule that calls it. The program's one case matches the premises, the arguments and the sorts of
+    /// the arguments, and gives the conclusion. The rule is a further form of any other that has its name.
+    fn eunoia(&self, env: &Env, name: Sexp<'_>) -> String {
+        let word = |at: Sexp<'_>| self.text(env, &[Verbatim(at)]);
+        let mut declared = String::new();
+        let mut sort_patterns = String::new();
+        let mut actual_sorts = String::new();
+        for (number, &RareParameter { name, sort }) in self.parameters.iter().enumerate() {
+            declared += &format!("($rare_a{number} Type) ($rare_b{number} Type) ({} $rare_a{number}) ", word(name));
+            let is_argument = self.arguments.iter().any(|argument| argument.name() == name.name());
+            if is_argument
+                && !self.is_list(name)
+                && let Some(pattern) = self.sort_pattern(env, number, sort)
+            {
+                sort_patterns += &pattern;
+                actual_sorts += &format!("(eo::typeof {}) ", word(name));
+            }
+        }
+        let premises: Vec<String> = (0..self.premises.len()).map(|number| format!("$rare_p{number}")).collect();
+        for premise in &premises {
+            declared += &format!("({premise} Bool) ");
+        }
+        let body = self.text(env, &self.body(&premises));
+        let premises = premises.join(" ");
+        let arguments: String = self.arguments.iter().map(|&argument| word(argument)).collect();
+        let name = word(name);
+        let program = format!("$rare_rule{}", env.rules.declarations().len());
+        let call = format!("{program} (eo::List::cons true {premises} {arguments}");
+        format!(
+            "(program {program} ({declared}) :signature (eo::List) Bool ((({call} {sort_patterns})) {body}))) \
+             (declare-rule {name} ({declared}) :premises ({premises}) :args ({arguments}) \
+             :conclusion ({call} {actual_sorts})) :alternative)"
+        )
     }
 
-    /// The pieces in Eunoia's notation. Tokens are copied whole, so none can change the text around it.
-    fn text(&self, env: &Env, pieces: &[Piece<'_>]) -> String {
-        let (mut pending, mut text): (Vec<Piece<'_>>, _) = (pieces.iter().rev().copied().collect(), String::new());
+    /// What the sort of the parameter with this number must match; `None` if it may be any. `?BitVec` and the like
+    /// leave a sort's arguments open, for which each parameter has `$rare_a` and `$rare_b` with its number.
+    fn sort_pattern(&self, env: &Env, number: usize, sort: Sexp<'_>) -> Option<String> {
+        match sort.source() {
+            b"?" => None,
+            // Carcara's files do not always declare a variable for a sort.
+            [b'@', ..] if !self.is_parameter(sort) => None,
+            b"?Array" => Some(format!("(Array $rare_a{number} $rare_b{number}) ")),
+            [b'?', ..] => Some(format!("({} $rare_a{number}) ", &sort.text()[1..])),
+            _ => Some(self.text(env, &[Translated(sort)])),
+        }
+    }
+
+    /// The conclusion, inside the requirements on the sorts of lists, the definitions, and the requirements on the
+    /// premises, which have these names.
+    fn body(&self, premise_names: &'a [String]) -> Vec<TextPiece<'a>> {
+        let is_open = |part: Sexp<'_>| matches!(part.source(), [b'?' | b'@', ..]) || self.is_parameter(part);
+        // Each layer lacks its last argument, which is the next layer, and its closing parenthesis.
+        let mut layers = Vec::new();
+        for &RareParameter { name, sort } in &self.parameters {
+            if self.is_list(name) && !sort.descendants().any(is_open) {
+                let start = Text("(eo::requires ($rare_all_of_sort");
+                layers.push(vec![start, Translated(sort), Verbatim(name), Text(") true")]);
+            }
+        }
+        layers.extend_from_slice(&self.definitions);
+        for (name, premise) in premise_names.iter().zip(&self.premises) {
+            layers.push([&[Text("(eo::requires"), Text(name)], &premise[..]].concat());
+        }
+        [layers.concat(), self.conclusion.clone(), vec![Text(")"); layers.len()]].concat()
+    }
+
+    /// The pieces, with a space after each. Tokens are copied whole, so none can change the text around it.
+    fn text(&self, env: &Env, pieces: &[TextPiece<'_>]) -> String {
+        let mut pending: Vec<TextPiece<'_>> = pieces.iter().rev().copied().collect();
+        let mut text = String::new();
         while let Some(piece) = pending.pop() {
             match piece {
-                Piece::Text(words) => text += words,
-                Piece::Source(at) => text += &String::from_utf8_lossy(at.source()),
-                Piece::Term(at) => pending.extend(self.pieces(env, at).into_iter().rev()),
+                Text(words) => text += words,
+                Verbatim(at) => text += &String::from_utf8_lossy(at.source()),
+                Translated(at) => pending.extend(self.translate(env, at).into_iter().rev()),
             }
-            text.extend((!text.ends_with(' ')).then_some(' '));
+            if !text.ends_with(' ') {
+                text.push(' ');
+            }
         }
         text
     }
 
-    /// The outermost layer of a term.
-    fn pieces<'b>(&self, env: &Env, at: Sexp<'b>) -> Vec<Piece<'b>> {
-        use Piece::{Source, Term, Text};
+    /// Translates the outermost layer of a term.
+    fn translate<'b>(&self, env: &Env, at: Sexp<'b>) -> Vec<TextPiece<'b>> {
         let Some(mut items) = at.list() else {
             return match at.shape() {
-                Shape::Decimal => vec![Text("(eo::to_q"), Source(at), Text(")")],
-                Shape::Hexadecimal => vec![Text("(eo::to_bin (eo::len"), Source(at), Text(")"), Source(at), Text(")")],
+                Shape::Decimal => vec![Text("(eo::to_q"), Verbatim(at), Text(")")],
+                Shape::Hexadecimal => {
+                    vec![Text("(eo::to_bin (eo::len"), Verbatim(at), Text(")"), Verbatim(at), Text(")")]
+                }
                 _ if at.source() == b"_" => vec![Text("$rare_gap")],
-                _ => vec![Source(at)],
+                _ => vec![Verbatim(at)],
             };
         };
+        // Eunoia writes indices as the first arguments.
         items.eat(b"_");
-        let (head, operands) = (items.peek(), items.clone().skip(1));
-        let mut pieces = match (head, items.clone().exactly()) {
-            (Some(head), Some([_, number]))
-                if head.source() == b"-" && matches!(number.shape(), Shape::Numeral | Shape::Decimal) =>
-            {
-                return vec![Text("(eo::neg"), Term(number), Text(")")];
+        let Some(head) = items.next() else { return vec![Text("("), Text(")")] };
+        if head.source() == b"-"
+            && let Some([number]) = items.clone().exactly()
+            && matches!(number.shape(), Shape::Numeral | Shape::Decimal)
+        {
+            return vec![Text("(eo::neg"), Translated(number), Text(")")];
+        }
+        let mut pieces = Vec::new();
+        if head.source() == b"let" {
+            pieces.push(Text("(eo::define"));
+        } else if let Some(mut indexed) = head.list()
+            && indexed.eat(b"_")
+        {
+            pieces.push(Text("("));
+            pieces.extend(indexed.map(Translated));
+        } else if items.clone().any(|operand| self.is_list(operand)) {
+            return self.splice(env, head, items);
+        } else {
+            pieces.extend([Text("("), Translated(head)]);
+        }
+        pieces.extend(items.map(Translated));
+        pieces.push(Text(")"));
+        pieces
+    }
+
+    /// An application with list parameters among its operands: the symbol, applied to the `eo::List` of all of them.
+    fn splice<'b>(&self, env: &Env, head: Sexp<'b>, operands: Items<'b>) -> Vec<TextPiece<'b>> {
+        let mut pieces = vec![Text("($rare_apply"), Verbatim(head)];
+        if let Some(name) = head.name()
+            && let Some(function) = env.symbols.meaning(name)
+            && let Attribute::ArgumentList(_) = env.kernel.attribute(function)
+        {
+            // A symbol such as `distinct` takes the list as it is.
+            pieces[0] = Text("(_");
+        }
+        for operand in operands.clone() {
+            if self.is_list(operand) {
+                pieces.extend([Text("($rare_splice"), Verbatim(head), Verbatim(operand)]);
+            } else {
+                pieces.extend([Text("(_ eo::List::cons"), Translated(operand)]);
             }
-            (Some(head), _) if head.source() == b"let" => vec![Text("(eo::define")],
-            (Some(head), _) if head.head() == b"_" => {
-                [Text("(")].into_iter().chain(head.list().into_iter().flatten().skip(1).map(Term)).collect()
-            }
-            (Some(head), _) if operands.clone().any(|item| self.is_list(item)) => {
-                let meaning = head.name().and_then(|name| env.symbols.meaning(name)).map(|f| env.kernel.attribute(f));
-                let listed = matches!(meaning, Some(Attribute::ArgumentList(_)));
-                let mut pieces = vec![Text(if listed { "(_" } else { "($rare_apply" }), Source(head)];
-                for operand in operands.clone() {
-                    pieces.extend(match self.is_list(operand) {
-                        true => vec![Text("($rare_splice"), Source(head), Source(operand)],
-                        false => vec![Text("(_ eo::List::cons"), Term(operand)],
-                    });
-                }
-                pieces.push(Text("eo::List::nil)"));
-                pieces.extend(operands.map(|_| Text(")")));
-                return pieces;
-            }
-            _ => [Text("(")].into_iter().chain(head.map(Term)).collect(),
-        };
-        pieces.extend(operands.map(Term).chain([Text(")")]));
+        }
+        pieces.push(Text("eo::List::nil)"));
+        pieces.extend(operands.map(|_| Text(")")));
         pieces
     }
 }
