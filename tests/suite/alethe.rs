@@ -68,6 +68,21 @@ fn a_subproof_keeps_its_steps() {
 }
 
 #[test]
+fn an_assigned_name_means_another_thing_in_a_value() {
+    let renaming = "(anchor :step t :args ((y U) (z U) (:= x y) (:= y z)))";
+    let refl = |left: &str, right: &str| format!("(step i (cl (= {left} {right})) :rule refl)");
+    let bind = "(step t (cl (= (forall ((x U) (y U)) (R x y)) (forall ((y U) (z U)) (R y z)))) :rule bind)";
+    assert_holds(&format!("{renaming} {} {bind}", refl("(R x y)", "(R y z)")), "");
+    assert_holds(&format!("{renaming} {} (step t (cl p) :rule hole)", refl("(R y z)", "(R x y)")), "");
+    assert_invalid(&format!("{renaming} {}", refl("(R x y)", "(R z z)")), "", "step i does not follow");
+    // Here the value is a constant of the problem.
+    let binding = "(anchor :step t :args ((:= x a) (:= a b)))";
+    let close = "(step t (cl (= (let ((x a) (a b)) (R x a)) (R a b))) :rule let)";
+    assert_holds(&format!("{binding} {} {close}", refl("(R x a)", "(R a b)")), "");
+    assert_invalid(&format!("{binding} {}", refl("(R x a)", "(R b b)")), "", "step i does not follow");
+}
+
+#[test]
 fn assumptions_are_assertions_up_to_lets_and_definitions() {
     let problem = "(define-fun g ((x U)) Bool (exists ((y U)) (R x y)))
         (assert (forall ((y U)) (let ((z (f y))) (and (g z) (= z a)))))";
