@@ -2,11 +2,12 @@
 //!
 //! Why `valid` is right:
 //!
-//! - **Only assertions are asserted.** `FrontEnd::assume` is the one caller of `Kernel::assert`. Outside every subproof,
-//!   the check ends unless the problem admits the formula. Inside one, an assumption is a hypothesis.
-//! - **A subproof is a scope of the kernel.** Its `anchor` opens the scope, and supposes `x = t` for each `(:= x t)` and
-//!   `x = x` for each `(x S)`. The step that the anchor names closes it. That step's rule gets all those hypotheses, the
-//!   local assumptions, and the subproof's last fact. A hole gets none of them, and so claims its clause outright.
+//! - **Only assertions are asserted.** `FrontEnd::assume` is the one caller of `Kernel::assert`. Outside every
+//!   subproof, the check ends unless the problem admits the formula. Inside one, an assumption is a hypothesis.
+//! - **A subproof is a scope of the kernel.** Its `anchor` opens the scope, and supposes `x = t` for each `(:= x t)`
+//!   and `x = x` for each `(x S)`. The step that the anchor names closes it. That step's rule gets all those
+//!   hypotheses, the local assumptions, and the subproof's last fact. A hole gets none of them, and so claims its
+//!   clause outright.
 //! - **A variable that is bound again is a new one,** although it is the same term. The kernel does not know that, so
 //!   `context` refuses the facts that speak of the old one. docs/alethe.md has the argument.
 //! - **The refutation** is a step outside every subproof that concludes `(cl)`. No subproof may be open at the end.

@@ -35,7 +35,8 @@ enum EquationSide {
 /// How the open anchors use a variable.
 #[derive(Clone, Copy, Default)]
 struct VariableUse {
-    /// Whether it is bound by one of them and occurs in a value, so that assigning to it would give it a second meaning.
+    /// Whether it is bound by one of them and occurs in a value, so that assigning to it would give it a second
+    /// meaning.
     is_in_value: bool,
     /// The variable that stands for it on the left.
     renamed: Option<Term>,

@@ -23,7 +23,8 @@ pub(super) struct ThreadEstimate {
     /// When this measurement began, and how much of the time since then went into rules.
     start: Instant,
     checking: Duration,
-    /// What the last measurement asked for. Two in a row must ask, or one pause to grow a table would double the memory.
+    /// What the last measurement asked for. Two in a row must ask, or one pause to grow a table would double the
+    /// memory.
     asked: usize,
 }
 

@@ -1,21 +1,21 @@
 //! Checks a proof's steps on several threads.
 //!
-//! The threads take turns at the commands. A worker checks the steps whose turn it has, and sends a [`Voucher`] for each
-//! that holds and is no hole. The main thread checks every step for which it gets none, so it finds each failure and
-//! each hole, in order, as if it were alone. It also checks every assumption and the scope of every premise.
+//! The threads take turns at the commands. A worker checks the steps whose turn it has, and sends a [`Voucher`] for
+//! each that holds and is no hole. The main thread checks every step for which it gets none, so it finds each failure
+//! and each hole, in order, as if it were alone. It also checks every assumption and the scope of every premise.
 //!
 //! A voucher does not say which step it is for. It is for the step that the main thread has at hand, because:
 //!
 //! 1. **It is for the same command.** A worker gets the very batches that the main thread runs, in the same order, and
 //!    both count turns from the same command. The worker sends one answer for each of its turns, step or not, and the
 //!    main thread receives one. A worker that cannot run a command ends, and answers no more.
-//! 2. **That command is read as the same step.** The worker starts with a copy of the main thread's state, and runs every
-//!    command through the same `FrontEnd::command`. A step's fact is the clause that it states, whether the step is
-//!    checked, accepted or skipped. So names, anchors and hypotheses stay the same in both threads, and the premises,
-//!    arguments and clause of each step are the same terms, if under other indices.
+//! 2. **That command is read as the same step.** The worker starts with a copy of the main thread's state, and runs
+//!    every command through the same `FrontEnd::command`. A step's fact is the clause that it states, whether the step
+//!    is checked, accepted or skipped. So names, anchors and hypotheses stay the same in both threads, and the
+//!    premises, arguments and clause of each step are the same terms, if under other indices.
 //!
-//! A worker takes the other threads' steps unchecked. That is sound since a voucher only says that a clause follows from
-//! its premises: the main thread has its own facts for those.
+//! A worker takes the other threads' steps unchecked. That is sound since a voucher only says that a clause follows
+//! from its premises: the main thread has its own facts for those.
 
 use std::collections::VecDeque;
 use std::sync::Arc;

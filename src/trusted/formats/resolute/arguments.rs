@@ -5,7 +5,7 @@
 //! | --- | --- |
 //! | an argument of the type `eo::List` | `(a b)` there is a list of terms, and not an application |
 //! | `:args ((@annotated t))` | the step's attributes annotate its argument: `(r t :named n)` is `(r (! t :named n))` |
-//! | `:args ($pivot)`, a parameter of that name | its two premises should have `+ $pivot` and `- $pivot`, or there is a warning |
+//! | `:args ($pivot)`, a parameter so named | there is a warning unless its premises have `+ $pivot` and `- $pivot` |
 
 use super::FrontEnd;
 use crate::trusted::error::Result;
@@ -79,7 +79,7 @@ impl FrontEnd<'_> {
         if let Err(error) = self.read_each_argument(layout, &written) {
             let may_be_binder = error.is_decisive() && layout.takes_list_at(0, 2);
             let (true, Some([bindings, body])) = (may_be_binder, written.items.exactly()) else { return Err(error) };
-            let scope = self.problem.reader.scope(&mut self.proof.env);
+            let scope = self.problem.reader.scope(&self.proof.env);
             let arguments = self.binder_in_parts(bindings, body);
             self.problem.reader.leave(&mut self.proof.env, scope);
             self.arguments = arguments.map_err(|_| error)?;

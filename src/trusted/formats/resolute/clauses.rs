@@ -12,7 +12,7 @@ const SHOWN: usize = 8;
 
 /// A literal: `+ atom` or `- atom`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct SignedAtom {
+pub(super) struct ClauseLiteral {
     pub(super) positive: bool,
     pub(super) atom: Term,
 }
@@ -33,7 +33,7 @@ impl ClauseSymbols {
         Ok(ClauseSymbols { or, and, not })
     }
 
-    pub(super) fn clause(self, terms: &mut Store, literals: &[SignedAtom]) -> Term {
+    pub(super) fn clause(self, terms: &mut Store, literals: &[ClauseLiteral]) -> Term {
         let mut clause = Term::FALSE;
         for &literal in literals.iter().rev() {
             let formula = self.formula(terms, literal);
@@ -43,18 +43,18 @@ impl ClauseSymbols {
     }
 
     #[inline]
-    fn formula(self, terms: &mut Store, SignedAtom { positive, atom }: SignedAtom) -> Term {
+    fn formula(self, terms: &mut Store, ClauseLiteral { positive, atom }: ClauseLiteral) -> Term {
         if positive { terms.apply2(self.and, atom, Term::TRUE) } else { terms.apply(self.not, atom) }
     }
 
     #[inline]
-    pub(super) fn has(self, kernel: &mut Kernel, clause: Term, literal: SignedAtom) -> bool {
+    pub(super) fn has(self, kernel: &mut Kernel, clause: Term, literal: ClauseLiteral) -> bool {
         let formula = self.formula(&mut kernel.terms, literal);
         kernel.list_has(self.or, clause, formula)
     }
 
     /// Literals whose disjunction is the formula. What a user's rule left in another shape counts as a positive atom.
-    pub(super) fn literals(self, terms: &Store, clause: Term) -> Vec<SignedAtom> {
+    pub(super) fn literals(self, terms: &Store, clause: Term) -> Vec<ClauseLiteral> {
         let mut literals = Vec::new();
         let mut rest = clause;
         while let Some((first, others)) = terms.binary(self.or, rest) {
@@ -68,19 +68,19 @@ impl ClauseSymbols {
     }
 
     #[inline]
-    fn literal(self, terms: &Store, formula: Term) -> SignedAtom {
+    fn literal(self, terms: &Store, formula: Term) -> ClauseLiteral {
         if let Some((atom, Term::TRUE)) = terms.binary(self.and, formula) {
-            SignedAtom { positive: true, atom }
+            ClauseLiteral { positive: true, atom }
         } else if let Some(atom) = terms.unary(self.not, formula) {
-            SignedAtom { positive: false, atom }
+            ClauseLiteral { positive: false, atom }
         } else {
-            SignedAtom { positive: true, atom: formula }
+            ClauseLiteral { positive: true, atom: formula }
         }
     }
 }
 
 /// Reads `(+ p - q ...)`.
-pub(super) fn read(env: &mut Env, reader: &mut TermReader, at: Sexp<'_>) -> Result<Vec<SignedAtom>> {
+pub(super) fn read(env: &mut Env, reader: &mut TermReader, at: Sexp<'_>) -> Result<Vec<ClauseLiteral>> {
     let mut items = list(at)?;
     let mut literals = Vec::new();
     while let Some(sign) = items.next() {
@@ -88,13 +88,13 @@ pub(super) fn read(env: &mut Env, reader: &mut TermReader, at: Sexp<'_>) -> Resu
             return Err(Error::expected(sign, "a literal: `+` or `-`, and then a formula"));
         };
         let atom = reader.term_of_sort(env, atom, Term::BOOL)?;
-        literals.push(SignedAtom { positive: sign.source() == b"+", atom });
+        literals.push(ClauseLiteral { positive: sign.source() == b"+", atom });
     }
     Ok(literals)
 }
 
 /// The literals as a proof writes them, cut down to fit a message.
-pub(super) fn show(env: &mut Env, literals: &[SignedAtom]) -> String {
+pub(super) fn show(env: &mut Env, literals: &[ClauseLiteral]) -> String {
     let mut shown = Vec::new();
     for literal in literals.iter().take(SHOWN) {
         let sign = if literal.positive { '+' } else { '-' };

@@ -3,13 +3,14 @@
 //! Why `valid` is right:
 //!
 //! - **Only assertions are asserted.** `FrontEnd::assume` is the one caller of `Kernel::assert`. It asserts the clause
-//!   `(+ t)`, which means `t`, after the problem has admitted `t`. Every other fact is the conclusion of a rule or a hole.
+//!   `(+ t)`, which means `t`, after the problem has admitted `t`. Every other fact is the conclusion of a rule or a
+//!   hole.
 //! - **No scope has to close.** The format has no hypotheses, so the kernel opens no scope. `let` and `let-proof` only
 //!   name terms and facts. A function that the proof defines is a new constant: see `functions`.
 //! - **The refutation** is the clause of the whole term. It must be empty, and the empty clause is the formula `false`.
 //!
-//! A rule is sound for any arguments and premises, so a mistake in choosing those can only refuse a proof. The one input
-//! that a rule has to believe is its `:context`, which comes from `functions`.
+//! A rule is sound for any arguments and premises, so a mistake in choosing those can only refuse a proof. The one
+//! input that a rule has to believe is its `:context`, which comes from `functions`.
 //!
 //! | file | job |
 //! | --- | --- |

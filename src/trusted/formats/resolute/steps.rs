@@ -2,7 +2,7 @@
 //! `:proves` passes on the fact of its subproof, never the clause that it claims.
 
 use super::arguments::{StepLayout, WrittenStep};
-use super::clauses::{self, SignedAtom};
+use super::clauses::{self, ClauseLiteral};
 use super::{FrontEnd, SubproofResult};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::parts;
@@ -20,7 +20,7 @@ impl FrontEnd<'_> {
         let [_, at] = parts(site.command, "(assume FORMULA)")?;
         let env = &mut self.proof.env;
         let atom = self.problem.reader.term_of_sort(env, at, Term::BOOL)?;
-        let clause = self.clause_symbols.clause(&mut env.kernel.terms, &[SignedAtom { positive: true, atom }]);
+        let clause = self.clause_symbols.clause(&mut env.kernel.terms, &[ClauseLiteral { positive: true, atom }]);
         self.proof.assumptions += 1;
         if self.checks_assumptions
             && let Err(error) = self.problem.admit(env, site.command, atom)
@@ -55,8 +55,8 @@ impl FrontEnd<'_> {
             && let [atom] = self.arguments[..]
             && let [first, second] = self.premises[..]
         {
-            self.warn_of_missing_pivot(site, SignedAtom { positive: true, atom }, first, "first");
-            self.warn_of_missing_pivot(site, SignedAtom { positive: false, atom }, second, "second");
+            self.warn_of_missing_pivot(site, ClauseLiteral { positive: true, atom }, first, "first");
+            self.warn_of_missing_pivot(site, ClauseLiteral { positive: false, atom }, second, "second");
         }
         let context = self.functions.context(&mut self.proof.env, &self.arguments);
         let step = Step { premises: &self.premises, arguments: &self.arguments, context, ..stating(conclusion) };
@@ -82,7 +82,7 @@ impl FrontEnd<'_> {
 
     /// A resolution holds even if a premise lacks the pivot, but the format asks for a warning.
     #[inline]
-    fn warn_of_missing_pivot(&mut self, site: Site<'_>, pivot: SignedAtom, premise: Fact, which: &str) {
+    fn warn_of_missing_pivot(&mut self, site: Site<'_>, pivot: ClauseLiteral, premise: Fact, which: &str) {
         let env = &mut self.proof.env;
         if env.notes.takes_warnings() && !self.clause_symbols.has(&mut env.kernel, premise.formula(), pivot) {
             let pivot = clauses::show(env, &[pivot]);
@@ -137,6 +137,6 @@ impl FrontEnd<'_> {
 }
 
 /// The literals of one sorted clause that another lacks.
-fn difference(these: &[SignedAtom], those: &[SignedAtom]) -> Vec<SignedAtom> {
+fn difference(these: &[ClauseLiteral], those: &[ClauseLiteral]) -> Vec<ClauseLiteral> {
     these.iter().copied().filter(|literal| those.binary_search(literal).is_err()).collect()
 }
