@@ -1,11 +1,12 @@
-//! The commands of Eunoia that declare something, and `set-option`.
+//! The commands of Eunoia that declare something, and `set-option` and `echo`.
 
-use super::constants::{declare_constant, declare_literals, declare_sort, read_definition};
-use super::datatypes::{declare_datatypes, read_sort};
+use super::constants::{declare_constant, declare_literals, read_definition};
+use super::datatypes::declare_datatypes;
 use super::logic::declare_logic;
 use super::programs::declare_program;
 use super::rules::declare_rule;
-use super::{Env, Source, included_file, load, parts, symbol};
+use super::sorts::{declare_sort, read_sort};
+use super::{Env, Source, included_file, list, load, parts, symbol};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::syntax::Sexp;
 
@@ -18,8 +19,7 @@ pub(in crate::trusted) fn declare(env: &mut Env, command: Sexp<'_>) -> Result<bo
             let (name, term) = read_definition(env, command, items)?;
             env.symbols.bind(symbol(name)?, term);
         }
-        b"declare-const" => declare_constant(env, command, items, false)?,
-        b"declare-parameterized-const" => declare_constant(env, command, items, true)?,
+        b"declare-const" | b"declare-parameterized-const" => declare_constant(env, command, items)?,
         b"declare-sort" => declare_sort(env, command)?,
         b"declare-consts" => declare_literals(env, command)?,
         b"declare-datatype" | b"declare-datatypes" => declare_datatypes(env, command, read_sort)?,
@@ -35,7 +35,10 @@ pub(in crate::trusted) fn declare(env: &mut Env, command: Sexp<'_>) -> Result<bo
 /// Loads a file that adds nothing but declarations, and so can be loaded at any time.
 pub(in crate::trusted) fn load_declarations(env: &mut Env, source: Source) -> Result<()> {
     load(env, source, |env, command| match command.head() {
-        b"include" => included_file(env, command)?.map_or(Ok(()), |source| load_declarations(env, source)),
+        b"include" => match included_file(env, command)? {
+            Some(source) => load_declarations(env, source),
+            None => Ok(()),
+        },
         b"declare-logic" if env.on_demand.is_reading => {
             Err(Error::malformed(command, "the logic cannot be declared on demand"))
         }
@@ -59,5 +62,15 @@ pub(in crate::trusted) fn set_option(env: &mut Env, command: Sexp<'_>) -> Result
         (Some(setting), word @ (b"true" | b"false")) => *setting = word == b"true",
         _ => env.notes.warn(format!("{}: {} is ignored", command.location(), command.excerpt())),
     }
+    Ok(())
+}
+
+/// Notes the text of `(echo "text")`, for the output.
+pub(in crate::trusted) fn echo(env: &mut Env, command: Sexp<'_>) -> Result<()> {
+    let text = match list(command)?.nth(1) {
+        Some(text) => text.string().ok_or_else(|| Error::expected(text, "a string"))?,
+        None => String::new(),
+    };
+    env.notes.echoes.push(text);
     Ok(())
 }

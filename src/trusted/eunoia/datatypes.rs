@@ -1,17 +1,16 @@
 //! `declare-datatype` and `declare-datatypes`, for Eunoia and for SMT-LIB.
+//!
+//! Outside a signature, a datatype must have a model, and no constructor or selector twice.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::constants::{annotated_type, declare_symbol, sort_type, unbound};
-use super::positivity::find_negative_recursion;
-use super::terms::read_type;
-use super::{Env, count, list, parts, symbol};
+use super::constants::{ambiguous_type, declare_symbol, unbound_parameter};
+use super::sorts::{SortReader, bind_all, read_sort, sort_parameters, sort_type};
+use super::well_founded::{find_negative_recursion, have_finite_values};
+use super::{Env, count, list, name_and_rest, parts, symbol};
 use crate::trusted::error::{Error, Result};
-use crate::trusted::kernel::{Attribute, Kind, Term};
+use crate::trusted::kernel::{Attribute, Term};
 use crate::trusted::syntax::{Items, Name, Sexp};
-
-/// Reads a sort in the notation of the file at hand.
-pub(crate) type SortReader = fn(&mut Env, Sexp<'_>) -> Result<Term>;
 
 #[derive(Clone, Default)]
 pub(super) struct Datatypes {
@@ -23,80 +22,86 @@ pub(super) struct Datatypes {
 #[derive(Clone)]
 pub(super) struct Datatype {
     pub(super) parameters: Vec<Term>,
-    constructors: Vec<Constructor>,
-    /// The names that the declaration bound, other than the sort's.
-    symbols: Vec<(Name, Term)>,
-}
-
-impl Datatype {
-    /// The sorts of all its constructors' fields.
-    pub(super) fn fields(&self) -> impl Iterator<Item = Term> {
-        self.constructors.iter().flat_map(|constructor| &constructor.fields).map(|&(_, sort)| sort)
-    }
+    pub(super) constructors: Vec<Constructor>,
+    /// The constructors and selectors, with their names.
+    members: Vec<(Name, Term)>,
 }
 
 #[derive(Clone, PartialEq)]
-struct Constructor {
-    name: (Name, String),
-    fields: Vec<((Name, String), Term)>,
+pub(super) struct Constructor {
+    name: MemberName,
+    selectors: Vec<MemberName>,
+    /// The sort of each selector's result.
+    pub(super) fields: Vec<Term>,
+}
+
+#[derive(Clone, PartialEq)]
+struct MemberName {
+    key: Name,
+    text: String,
+}
+
+impl MemberName {
+    fn read(at: Sexp<'_>) -> Result<MemberName> {
+        Ok(MemberName { key: symbol(at)?, text: at.text().into_owned() })
+    }
 }
 
 /// One datatype as it is written.
-pub(crate) struct Written<'a> {
-    pub(crate) name: Sexp<'a>,
-    pub(crate) parameters: Vec<Sexp<'a>>,
-    pub(crate) constructors: Items<'a>,
+pub(in crate::trusted) struct DatatypeSyntax<'a> {
+    pub(in crate::trusted) name: Sexp<'a>,
+    pub(in crate::trusted) parameters: Vec<Sexp<'a>>,
+    pub(in crate::trusted) constructors: Items<'a>,
 }
 
-pub(crate) fn written(command: Sexp<'_>) -> Result<Vec<Written<'_>>> {
-    let [word, names, bodies] = parts(command, "the datatypes' names, then their constructors")?;
-    let single = word.source() == b"declare-datatype";
-    let (names, bodies) = if single { (names.alone(), bodies.alone()) } else { (list(names)?, list(bodies)?) };
-    if names.clone().count() != bodies.clone().count() || names.peek().is_none() {
-        return Err(Error::expected(command, "one list of constructors for each datatype"));
-    }
-    let mut all = Vec::new();
-    for (head, body) in names.zip(bodies) {
-        let (parameters, constructors) = if body.head() == b"par" {
-            let [_, parameters, constructors] = parts(body, "(par (NAMES) (CONSTRUCTORS))")?;
-            (list(parameters)?.collect(), constructors)
-        } else {
-            (Vec::new(), body)
-        };
-        let name = if single {
-            head
-        } else {
+impl<'a> DatatypeSyntax<'a> {
+    /// Those of one command.
+    pub(in crate::trusted) fn all(command: Sexp<'a>) -> Result<Vec<DatatypeSyntax<'a>>> {
+        let [word, heads, bodies] = parts(command, "the datatypes' names, then their constructors")?;
+        if word.source() == b"declare-datatype" {
+            return Ok(vec![DatatypeSyntax::one(heads, bodies)?]);
+        }
+        let heads = list(heads)?;
+        let bodies = list(bodies)?;
+        if heads.clone().count() != bodies.clone().count() || heads.peek().is_none() {
+            return Err(Error::expected(command, "one list of constructors for each datatype"));
+        }
+        let mut all = Vec::new();
+        for (head, body) in heads.zip(bodies) {
             let [name, arity] = parts(head, "a name and an arity")?;
-            if count(arity)? as usize != parameters.len() {
+            let datatype = DatatypeSyntax::one(name, body)?;
+            if count(arity)? as usize != datatype.parameters.len() {
                 return Err(Error::malformed(head, "the arity is not the number of the datatype's parameters"));
             }
-            name
-        };
-        all.push(Written { name, parameters, constructors: list(constructors)? });
+            all.push(datatype);
+        }
+        Ok(all)
     }
-    Ok(all)
+
+    fn one(name: Sexp<'a>, body: Sexp<'a>) -> Result<DatatypeSyntax<'a>> {
+        if body.head() != b"par" {
+            return Ok(DatatypeSyntax { name, parameters: Vec::new(), constructors: list(body)? });
+        }
+        let [_, parameters, constructors] = parts(body, "(par (NAMES) (CONSTRUCTORS))")?;
+        Ok(DatatypeSyntax { name, parameters: list(parameters)?.collect(), constructors: list(constructors)? })
+    }
 }
 
-fn spelled(at: Sexp<'_>) -> Result<(Name, String)> {
-    Ok((symbol(at)?, at.text().into_owned()))
-}
-
-/// Declares the sorts, constructors and selectors. Outside a signature, each sort must recur only strictly
-/// positively, and have a finite value.
-pub(crate) fn declare_datatypes(env: &mut Env, command: Sexp<'_>, sort_reader: SortReader) -> Result<()> {
-    let all = written(command)?;
+/// Declares the sorts, constructors and selectors.
+pub(in crate::trusted) fn declare_datatypes(env: &mut Env, command: Sexp<'_>, sort_reader: SortReader) -> Result<()> {
+    let all = DatatypeSyntax::all(command)?;
     let mut sorts = Vec::new();
     for datatype in &all {
         let ty = sort_type(env, datatype.name, datatype.parameters.len() as u32)?;
         sorts.push(declare_symbol(env, datatype.name, ty)?);
     }
     for (datatype, &sort) in all.iter().zip(&sorts) {
-        let parameters: Vec<Term> =
-            datatype.parameters.iter().map(|at| env.kernel.parameter(&at.text(), Term::TYPE)).collect();
-        let constructors = read_constructors(env, datatype, &parameters, sort_reader)?;
-        let symbols = declare_constructors(env, sort, &parameters, &constructors);
-        env.datatypes.by_sort.insert(sort, Datatype { parameters, constructors, symbols });
+        let parameters = sort_parameters(env, datatype.parameters.iter().copied());
+        let constructors = env.scoped(|env| read_constructors(env, datatype, &parameters, sort_reader))?;
+        let members = declare_members(env, sort, &parameters, &constructors);
+        env.datatypes.by_sort.insert(sort, Datatype { parameters, constructors, members });
     }
+    // This also notes the negative parameters of a signature's datatype, which a problem's may use.
     if let Some(sort) = find_negative_recursion(env, &sorts)?
         && !env.in_signature
     {
@@ -104,141 +109,107 @@ pub(crate) fn declare_datatypes(env: &mut Env, command: Sexp<'_>, sort_reader: S
         let note = "it cannot be left of `->`, an array's index, or an argument of a sort that may put it there";
         return Err(Error::malformed(command, message).note("note", note));
     }
-    if !env.in_signature && !well_founded(env, &sorts)? {
+    if !env.in_signature && !have_finite_values(env, &sorts)? {
         return Err(Error::malformed(command, "a datatype here has no finite value"));
     }
-    sorts.iter().for_each(|&sort| bind_constructors(env, sort));
+    bind_members(env, &sorts);
     Ok(())
 }
 
 /// Accepts a declaration only if it says again what an earlier one said.
-pub(crate) fn repeat_datatypes(env: &mut Env, command: Sexp<'_>) -> Result<()> {
+pub(in crate::trusted) fn repeat_datatypes(env: &mut Env, command: Sexp<'_>) -> Result<()> {
     let differs =
         |at: Sexp<'_>| Error::rejected(command, format!("the problem does not declare `{}` like this", at.text()));
-    let (all, mut sorts) = (written(command)?, Vec::new());
+    let all = DatatypeSyntax::all(command)?;
+    let mut sorts = Vec::new();
     for datatype in &all {
         let name = symbol(datatype.name)?;
-        let sort = env
-            .symbols
-            .meanings(name)
-            .find(|sort| env.datatypes.by_sort.contains_key(sort))
-            .ok_or_else(|| differs(datatype.name))?;
+        let Some(sort) = env.symbols.meanings(name).find(|sort| env.datatypes.by_sort.contains_key(sort)) else {
+            return Err(differs(datatype.name));
+        };
         env.symbols.bind(name, sort);
         sorts.push(sort);
     }
     for (datatype, sort) in all.iter().zip(&sorts) {
         let parameters = env.datatypes.by_sort[sort].parameters.clone();
-        if parameters.len() != datatype.parameters.len()
-            || read_constructors(env, datatype, &parameters, read_sort)? != env.datatypes.by_sort[sort].constructors
-        {
+        if parameters.len() != datatype.parameters.len() {
+            return Err(differs(datatype.name));
+        }
+        let constructors = env.scoped(|env| read_constructors(env, datatype, &parameters, read_sort))?;
+        if constructors != env.datatypes.by_sort[sort].constructors {
             return Err(differs(datatype.name));
         }
     }
-    sorts.iter().for_each(|&sort| bind_constructors(env, sort));
+    bind_members(env, &sorts);
     Ok(())
 }
 
-/// A sort in Eunoia's notation.
-pub(crate) fn read_sort(env: &mut Env, at: Sexp<'_>) -> Result<Term> {
-    read_type(env, at, true)
-}
-
-fn bind_constructors(env: &mut Env, sort: Term) {
-    for (name, term) in env.datatypes.by_sort[&sort].symbols.clone() {
-        if env.symbols.meaning(name) != Some(term) {
-            env.symbols.bind(name, term);
+/// Makes each constructor and selector of these datatypes the latest meaning of its name.
+fn bind_members(env: &mut Env, sorts: &[Term]) {
+    for sort in sorts {
+        for &(name, member) in &env.datatypes.by_sort[sort].members {
+            if env.symbols.meaning(name) != Some(member) {
+                env.symbols.bind(name, member);
+            }
         }
     }
 }
 
+/// Binds the datatype's parameters to these terms, and reads its constructors.
 fn read_constructors(
     env: &mut Env,
-    datatype: &Written<'_>,
+    datatype: &DatatypeSyntax<'_>,
     parameters: &[Term],
     sort_reader: SortReader,
 ) -> Result<Vec<Constructor>> {
-    env.scoped(|env| {
-        for (&name, &parameter) in datatype.parameters.iter().zip(parameters) {
-            env.symbols.bind(symbol(name)?, parameter);
+    bind_all(env, datatype.parameters.iter().copied(), parameters)?;
+    let mut constructors = Vec::new();
+    let mut constructor_names = FxHashSet::default();
+    let mut selector_names = FxHashSet::default();
+    for at in datatype.constructors.clone() {
+        let (name, fields) = name_and_rest(at, "a constructor")?;
+        let mut constructor = Constructor { name: MemberName::read(name)?, selectors: Vec::new(), fields: Vec::new() };
+        let mut is_new = constructor_names.insert(constructor.name.key);
+        for field in fields {
+            let [selector, sort] = parts(field, "a selector and its sort")?;
+            let selector = MemberName::read(selector)?;
+            is_new &= selector_names.insert(selector.key);
+            constructor.selectors.push(selector);
+            constructor.fields.push(sort_reader(env, sort)?);
         }
-        let (mut constructors, mut seen) = (Vec::new(), FxHashSet::default());
-        for at in datatype.constructors.clone() {
-            let mut items = at.list().unwrap_or(at.alone());
-            let name = spelled(items.next().ok_or_else(|| Error::expected(at, "a constructor"))?)?;
-            let mut fields = Vec::new();
-            for field in items {
-                let [selector, sort] = parts(field, "a selector and its sort")?;
-                fields.push((spelled(selector)?, sort_reader(env, sort)?));
-            }
-            let mut keys = fields.iter().map(|((selector, _), _)| (*selector, true)).chain([(name.0, false)]);
-            if !keys.all(|key| seen.insert(key)) && !env.in_signature {
-                return Err(Error::malformed(at, "a datatype cannot have a constructor or a selector twice"));
-            }
-            constructors.push(Constructor { name, fields });
+        if !is_new && !env.in_signature {
+            return Err(Error::malformed(at, "a datatype cannot have a constructor or a selector twice"));
         }
-        Ok(constructors)
-    })
+        constructors.push(constructor);
+    }
+    Ok(constructors)
 }
 
-fn declare_constructors(
-    env: &mut Env,
-    sort: Term,
-    parameters: &[Term],
-    constructors: &[Constructor],
-) -> Vec<(Name, Term)> {
+/// Makes the constants for a datatype's constructors and selectors, and gives them with their names.
+fn declare_members(env: &mut Env, sort: Term, parameters: &[Term], constructors: &[Constructor]) -> Vec<(Name, Term)> {
     let instance = env.kernel.terms.apply_all(sort, parameters);
-    let (mut symbols, mut all) = (Vec::new(), Vec::new());
-    for Constructor { name, fields } in constructors {
+    let mut members = Vec::new();
+    let mut constants = Vec::new();
+    for constructor in constructors {
         let mut selectors = Vec::new();
-        for ((key, text), field) in fields {
-            let ty = env.kernel.terms.arrows(&[instance], *field);
-            selectors.push(env.kernel.declare(text, ty));
-            symbols.extend(selectors.last().map(|&selector| (*key, selector)));
+        for (name, &field) in constructor.selectors.iter().zip(&constructor.fields) {
+            let ty = env.kernel.terms.arrows(&[instance], field);
+            let selector = env.kernel.declare(&name.text, ty);
+            selectors.push(selector);
+            members.push((name.key, selector));
         }
-        let domains: Vec<Term> = fields.iter().map(|&(_, field)| field).collect();
-        let (ty, ambiguous) = (env.kernel.terms.arrows(&domains, instance), unbound(env, &domains, instance).is_some());
-        let ty = if ambiguous { annotated_type(env, instance, ty) } else { ty };
-        let (constructor, selectors) = (env.kernel.declare(&name.1, ty), env.kernel.terms.list(&selectors));
-        env.kernel.set_attribute(constructor, Attribute::Constructor { selectors, ambiguous });
-        symbols.push((name.0, constructor));
-        all.push(constructor);
+        let mut ty = env.kernel.terms.arrows(&constructor.fields, instance);
+        let ambiguous = unbound_parameter(env, &constructor.fields, instance).is_some();
+        if ambiguous {
+            ty = ambiguous_type(env, instance, ty);
+        }
+        let constant = env.kernel.declare(&constructor.name.text, ty);
+        let selectors = env.kernel.terms.list(&selectors);
+        env.kernel.set_attribute(constant, Attribute::Constructor { selectors, ambiguous });
+        members.push((constructor.name.key, constant));
+        constants.push(constant);
     }
-    let all = env.kernel.terms.list(&all);
-    env.kernel.set_attribute(sort, Attribute::Datatype(all));
-    symbols
-}
-
-/// Whether each of these mutually recursive sorts has a value. In doubt it has none.
-fn well_founded(env: &mut Env, sorts: &[Term]) -> Result<bool> {
-    let mut empty: FxHashSet<Term> = sorts.iter().copied().collect();
-    loop {
-        let (before, terms) = (empty.len(), &env.kernel.terms);
-        for sort in sorts {
-            let inhabited = |&(_, field): &(_, Term)| {
-                let needed = terms.subterms(&[field], |part| !has_constant(env, part, &empty));
-                !needed.iter().any(|part| empty.contains(part))
-            };
-            if env.datatypes.by_sort[sort]
-                .constructors
-                .iter()
-                .any(|constructor| constructor.fields.iter().all(inhabited))
-            {
-                empty.remove(sort);
-            }
-        }
-        env.kernel.charge(256 * sorts.len() as u64)?;
-        if empty.len() == before || empty.is_empty() {
-            return Ok(empty.is_empty());
-        }
-    }
-}
-
-/// Whether this is a container that has a value whatever its elements' sort: the empty one.
-fn has_constant(env: &Env, sort: Term, empty: &FxHashSet<Term>) -> bool {
-    let head = env.kernel.terms.spine(sort).0;
-    let bare = |datatype: &Datatype| datatype.constructors.iter().any(|constructor| constructor.fields.is_empty());
-    let collection = || ["Seq", "Set"].iter().any(|name| env.symbols.theory_symbol(name) == Some(head));
-    env.kernel.terms.kind(sort) == Kind::Apply
-        && !empty.contains(&head)
-        && env.datatypes.by_sort.get(&head).map_or_else(collection, bare)
+    let constants = env.kernel.terms.list(&constants);
+    env.kernel.set_attribute(sort, Attribute::Datatype(constants));
+    members
 }

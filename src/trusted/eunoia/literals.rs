@@ -1,4 +1,4 @@
-//! The values of literals as they are written.
+//! The values of literals as they are written. The lexer has checked their digits.
 
 use crate::trusted::error::{Error, Result};
 use crate::trusted::kernel::{CODE_POINTS, Kernel, LARGEST_VALUE, Limit, Number, Term, Value};
@@ -6,21 +6,21 @@ use crate::trusted::syntax::{Sexp, Shape};
 
 /// Which literals are read as those of another category.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Numerals {
-    /// Numerals as rationals.
-    pub(crate) integers: bool,
+pub(in crate::trusted) struct Normalization {
+    /// Normalization as rationals.
+    pub(in crate::trusted) integers: bool,
     /// Decimals as rationals.
-    pub(crate) decimals: bool,
+    pub(in crate::trusted) decimals: bool,
     /// Hexadecimals as binaries.
-    pub(crate) hexadecimals: bool,
+    pub(in crate::trusted) hexadecimals: bool,
 }
 
-pub(crate) fn literal(kernel: &mut Kernel, at: Sexp<'_>, normalize: Numerals) -> Result<Term> {
+pub(in crate::trusted) fn read_literal(kernel: &mut Kernel, at: Sexp<'_>, normalize: Normalization) -> Result<Term> {
     let source = at.source();
     if source.len() > 32 {
-        afford(kernel, at).map_err(|limit| Error::from(limit).at(at))?;
+        charge_for_length(kernel, at).map_err(|limit| Error::from(limit).at(at))?;
     }
-    let bits = |radix: u32| Number::parse(&source[2..], radix).unwrap_or(Number::ZERO);
+    let bits = |radix: u32| parse_digits(&source[2..], radix);
     let digits = source.len().saturating_sub(2) as u32;
     let value = match at.shape() {
         Shape::Numeral if !normalize.integers => Value::Integer(number(at)?),
@@ -37,8 +37,8 @@ pub(crate) fn literal(kernel: &mut Kernel, at: Sexp<'_>, normalize: Numerals) ->
     Ok(kernel.terms.literal(value))
 }
 
-/// Reading decimal digits, and reducing a fraction, are quadratic.
-fn afford(kernel: &mut Kernel, at: Sexp<'_>) -> std::result::Result<(), Limit> {
+/// Accounts for a long literal before it is read. Reading decimal digits, and reducing a fraction, are quadratic.
+fn charge_for_length(kernel: &mut Kernel, at: Sexp<'_>) -> std::result::Result<(), Limit> {
     let length = at.source().len() as u64;
     let (size, work) = match at.shape() {
         Shape::Numeral => (length * 10 / 3, (length / 19).pow(2) / 2),
@@ -49,41 +49,69 @@ fn afford(kernel: &mut Kernel, at: Sexp<'_>) -> std::result::Result<(), Limit> {
     if size > LARGEST_VALUE { Err(Limit::Size) } else { kernel.charge(work) }
 }
 
+fn parse_digits(digits: &[u8], radix: u32) -> Number {
+    Number::parse(digits, radix).expect("the lexer has checked the digits")
+}
+
+/// The value of `12`, `1.2` or `1/2`, with or without `-`.
 fn number(at: Sexp<'_>) -> Result<Number> {
-    let (negative, text) = at.source().strip_prefix(b"-").map_or((false, at.source()), |rest| (true, rest));
-    let integer = |digits: &[u8]| Number::parse(digits, 10).unwrap_or(Number::ZERO);
-    let magnitude = match text.iter().position(|byte| !byte.is_ascii_digit()).map(|split| text.split_at(split)) {
-        None => integer(text),
-        Some((whole, [b'.', b'0'])) => integer(whole),
-        Some((whole, [b'.', fraction @ ..])) => {
-            let unit = Number::from(10).pow(fraction.len() as u32).reciprocal().unwrap_or(Number::ZERO);
-            &integer(&[whole, fraction].concat()) * &unit
+    let is_negative = at.source()[0] == b'-';
+    let text = &at.source()[usize::from(is_negative)..];
+    let (whole, rest) = text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count());
+    let magnitude = match rest {
+        [] | b".0" => parse_digits(whole, 10),
+        [b'.', fraction @ ..] => {
+            let unit = Number::from(10).pow(fraction.len() as u32).reciprocal().expect("a power of 10 is not 0");
+            &parse_digits(&[whole, fraction].concat(), 10) * &unit
         }
-        Some((numerator, denominator)) => {
-            let inverse = integer(&denominator[1..]).reciprocal();
-            &integer(numerator) * &inverse.ok_or_else(|| Error::malformed(at, "the denominator is zero"))?
+        [_slash, denominator @ ..] => {
+            let Some(inverse) = parse_digits(denominator, 10).reciprocal() else {
+                return Err(Error::malformed(at, "the denominator is zero"));
+            };
+            &parse_digits(whole, 10) * &inverse
         }
     };
-    Ok(if negative { -&magnitude } else { magnitude })
+    Ok(if is_negative { -&magnitude } else { magnitude })
 }
 
 /// The code points of a string. A backslash that starts no escape of SMT-LIB stands for itself.
 fn unescape(mut text: &[u8]) -> Vec<u32> {
-    let code = |hex: &[u8]| hex.iter().try_fold(0, |sum, &digit| Some(16 * sum + char::from(digit).to_digit(16)?));
     let mut codes = Vec::with_capacity(text.len());
-    while let Some(&first) = text.first() {
-        let escape = match text {
-            [b'"', b'"', ..] => Some((u32::from(b'"'), 2)),
-            [b'\\', b'u', b'{', rest @ ..] => {
-                let digits = rest.iter().take(6).position(|&byte| byte == b'}').filter(|&digits| digits > 0);
-                digits.and_then(|digits| Some((code(&rest[..digits]).filter(|&c| c < CODE_POINTS)?, digits + 4)))
-            }
-            [b'\\', b'u', rest @ ..] => rest.get(..4).and_then(code).map(|code| (code, 6)),
-            _ => None,
-        };
-        let (code, length) = escape.unwrap_or((first.into(), 1));
+    while let [first, rest @ ..] = text {
+        let (code, rest) = escape(text).unwrap_or((u32::from(*first), rest));
         codes.push(code);
-        text = &text[length..];
+        text = rest;
     }
     codes
+}
+
+/// The code point of the escape that the text starts with, and the text after it.
+fn escape(text: &[u8]) -> Option<(u32, &[u8])> {
+    let (digits, rest) = match text {
+        [b'"', b'"', rest @ ..] => return Some((u32::from(b'"'), rest)),
+        [b'\\', b'u', b'{', rest @ ..] => {
+            let length = rest.iter().take(6).position(|&byte| byte == b'}')?;
+            (&rest[..length], &rest[length + 1..])
+        }
+        [b'\\', b'u', rest @ ..] => rest.split_at_checked(4)?,
+        _ => return None,
+    };
+    let mut code = 0;
+    for &digit in digits {
+        code = 16 * code + char::from(digit).to_digit(16)?;
+    }
+    if digits.is_empty() || code >= CODE_POINTS { None } else { Some((code, rest)) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::unescape;
+
+    #[test]
+    fn only_a_whole_escape_is_one() {
+        assert_eq!(unescape(br#"\u{41}\u0042""\u{2FFFF}"#), [0x41, 0x42, 0x22, 0x2FFFF]);
+        for text in [r"\u{}", r"\u{30000}", r"\u{000041}", r"\u{41", r"\u004", r"\u00g1", r"\n"] {
+            assert_eq!(unescape(text.as_bytes()), text.bytes().map(u32::from).collect::<Vec<_>>(), "{text}");
+        }
+    }
 }

@@ -1,24 +1,22 @@
-//! Loads files, each once.
+//! Loads files, each once. A file that is loaded leaves no local assumption open.
 
 use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
 
-use super::list;
-use super::on_demand::include_on_demand;
-use super::on_demand::reveal;
-use super::source::Identity;
-use super::{Env, Layer, Source};
+use super::on_demand::{include_on_demand, reveal};
+use super::source::FileIdentity;
+use super::{Env, Layer, Source, list};
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::files::Files;
 use crate::trusted::syntax::{Enclosure, Reader, Sexp};
 
-const DEEPEST: usize = 200;
+const DEEPEST_INCLUDE: usize = 200;
 
 #[derive(Clone, Default)]
 pub(in crate::trusted) struct Loader {
     /// For each layer, the files that were begun and whose names a proof sees. None is read twice, so a cycle ends.
-    pub(super) begun: [FxHashSet<Identity>; 2],
+    pub(super) begun: [FxHashSet<FileIdentity>; 2],
     /// The files being read, outermost first.
     open: Vec<Source>,
     /// A folder to read in place of the bundled files.
@@ -41,7 +39,9 @@ pub(crate) fn begin_file(env: &mut Env, source: Source) {
 /// The file that a command of the current one names.
 pub(crate) fn named_file(env: &Env, path: Sexp<'_>) -> Result<Source> {
     let path = path.string().ok_or_else(|| Error::expected(path, "a file's name, in quotes"))?;
-    match env.loader.locate(env.loader.open.last().unwrap_or(&Source::File(PathBuf::new())).sibling(&path)) {
+    let working_folder = Source::File(PathBuf::new());
+    let current = env.loader.open.last().unwrap_or(&working_folder);
+    match env.loader.locate(current.sibling(&path)) {
         // A proof chooses the name, and a device or a pipe could fill the memory or keep the checker waiting.
         Source::File(path) if !env.in_signature && path.metadata().is_ok_and(|file| !file.is_file()) => {
             Err(Error::input(format!("{} is no regular file", path.display())))
@@ -51,16 +51,16 @@ pub(crate) fn named_file(env: &Env, path: Sexp<'_>) -> Result<Source> {
 }
 
 /// Whether the file's names are seen from here.
-pub(crate) fn has_read(env: &Env, source: &Source) -> bool {
+pub(in crate::trusted) fn has_read(env: &Env, source: &Source) -> bool {
     has_begun(env, &source.identity())
 }
 
-fn has_begun(env: &Env, file: &Identity) -> bool {
+fn has_begun(env: &Env, file: &FileIdentity) -> bool {
     env.loader.begun[..=env.symbols.layer as usize].iter().any(|files| files.contains(file))
 }
 
 /// Notes that a file is included, and tells whether it must be read.
-fn begin_once(env: &mut Env, file: &Identity) -> bool {
+fn begin_once(env: &mut Env, file: &FileIdentity) -> bool {
     if has_begun(env, file) {
         return false;
     }
@@ -85,8 +85,8 @@ pub(in crate::trusted) fn load<C: AsMut<Env>>(
     run: impl FnMut(&mut C, Sexp<'_>) -> Result<()>,
 ) -> Result<()> {
     let env = context.as_mut();
-    if env.loader.open.len() >= DEEPEST {
-        return Err(Error::new(ErrorKind::Limit, format!("includes are nested more than {DEEPEST} deep")));
+    if env.loader.open.len() >= DEEPEST_INCLUDE {
+        return Err(Error::new(ErrorKind::Limit, format!("includes are nested more than {DEEPEST_INCLUDE} deep")));
     }
     let source = env.loader.locate(source);
     let file = source.identity();

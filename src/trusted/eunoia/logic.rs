@@ -1,7 +1,9 @@
-//! The command `declare-logic`, and the positions of a symbol that is declared after it.
+//! The command `declare-logic`, and the positions of a symbol that is declared after it. docs/logic.md has both.
+//!
+//! No sort constructor gets a position for a term.
 
 use super::terms::read_term;
-use super::{Env, list};
+use super::{Env, list, name_and_rest};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::kernel::{Attribute, Kind, Position, Term};
 use crate::trusted::syntax::{Items, Sexp};
@@ -24,7 +26,7 @@ pub(super) fn declare_logic(env: &mut Env, mut items: Items<'_>) -> Result<()> {
             return Err(Error::expected(keyword, "`:sorts` or `:symbols`, and a list"));
         };
         for entry in list(entries)? {
-            let symbol = logic_entry(env, entry, word == b":sorts")?;
+            let symbol = declare_entry(env, entry, word == b":sorts")?;
             if word == b":sorts" {
                 sorts.push(symbol);
             }
@@ -34,16 +36,16 @@ pub(super) fn declare_logic(env: &mut Env, mut items: Items<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Reads `NAME` or `(NAME POSITIONS)`, and gives the constant.
-fn logic_entry(env: &mut Env, entry: Sexp<'_>, makes_sorts: bool) -> Result<Term> {
-    let mut items = entry.list().unwrap_or(entry.alone());
-    let name = items.next().ok_or_else(|| Error::expected(entry, "a symbol and its positions"))?;
+/// Gives the constant of `NAME` or `(NAME POSITIONS)` its positions, and returns it.
+fn declare_entry(env: &mut Env, entry: Sexp<'_>, makes_sorts: bool) -> Result<Term> {
+    let (name, items) = name_and_rest(entry, "a symbol and its positions")?;
     let symbol = read_term(env, name)?;
     if env.kernel.terms.kind(symbol) != Kind::Constant || symbol == Term::TYPE || symbol == Term::LIST {
         return Err(Error::expected(name, "a declared constant"));
     }
     let ty = env.type_of(name, symbol)?;
-    if makes_sorts != (env.kernel.domains_and_range(ty).1 == Term::TYPE) {
+    let (_, range) = env.kernel.domains_and_range(ty);
+    if makes_sorts != (range == Term::TYPE) {
         return Err(Error::malformed(name, "type constructors go under `:sorts`, and all else under `:symbols`"));
     }
     let mut positions = Vec::new();

@@ -5,10 +5,12 @@
 //! | `symbols` | what a name stands for |
 //! | `terms`, `literals` | the term that a text stands for |
 //! | `commands` | which command declares what |
-//! | `constants`, `datatypes`, `positivity`, `programs`, `rules`, `logic` | what each declaration means |
+//! | `constants`, `sorts`, `datatypes`, `programs`, `rules`, `logic` | what each declaration means |
+//! | `well_founded` | which datatypes have a model |
 //! | `loader`, `on_demand`, `source` | which files are read, and when |
 //!
-//! Nothing here makes a fact. The commands that do are in `formats::script`.
+//! Nothing here makes a fact. The commands that do are in `formats::script`. What is visible outside the trusted folder
+//! reads terms and looks up names, and needs an [`Env`], which only a sandbox gives out.
 
 mod commands;
 mod constants;
@@ -17,22 +19,24 @@ mod literals;
 mod loader;
 mod logic;
 mod on_demand;
-mod positivity;
 mod programs;
 mod rules;
+mod sorts;
 mod source;
 mod symbols;
 mod terms;
+mod well_founded;
 
-pub(super) use commands::{declare, load_declarations, set_option};
-pub(super) use constants::{abstract_over, declare_symbol, define_sort, read_definition, read_parameters, sort_type};
-pub(crate) use datatypes::read_sort;
-pub(super) use datatypes::{declare_datatypes, repeat_datatypes, written as written_datatypes};
-pub(super) use literals::{Numerals, literal};
+pub(super) use commands::{declare, echo, load_declarations, set_option};
+pub(super) use constants::{declare_symbol, make_macro, read_definition, read_parameters};
+pub(super) use datatypes::{DatatypeSyntax, declare_datatypes, repeat_datatypes};
+pub(super) use literals::{Normalization, read_literal};
 pub(crate) use loader::{begin_file, named_file};
 pub(super) use loader::{has_read, included_file, load};
 pub(super) use on_demand::{end_signature, load_everything, reveal_everything};
 pub(crate) use rules::{Declaration, Rules, find_rule, rule_at};
+pub(crate) use sorts::read_sort;
+pub(super) use sorts::{define_sort, function_sort, sort_type};
 pub(crate) use source::{BUNDLED, Source};
 pub(crate) use symbols::{Layer, Symbols};
 pub(super) use terms::read_term_of_type;
@@ -83,7 +87,7 @@ pub(crate) struct Env {
     pub(super) loader: loader::Loader,
     on_demand: on_demand::OnDemand,
     datatypes: datatypes::Datatypes,
-    forms: terms::Forms,
+    special_forms: terms::SpecialForms,
     /// A buffer for the operands of the term being read.
     operands: Vec<Term>,
 }
@@ -97,9 +101,9 @@ pub(crate) struct Builder<'a> {
 impl Env {
     /// An environment with nothing but what Eunoia builds in.
     pub(super) fn new(mut kernel: Kernel, messages: &'static dyn Messages) -> Env {
-        let forms = terms::Forms::declare(&mut kernel);
+        let special_forms = terms::SpecialForms::declare(&mut kernel);
         let mut built_in = vec![Term::TYPE, Term::BOOL, Term::TRUE, Term::FALSE, Term::LIST, Term::NIL, Term::CONS];
-        built_in.extend(forms.terms());
+        built_in.extend(special_forms.placeholders);
         built_in.extend(kernel.operators().map(|(_, term)| term));
         Env {
             symbols: Symbols::new(&kernel, &built_in),
@@ -113,7 +117,7 @@ impl Env {
             loader: Default::default(),
             on_demand: Default::default(),
             datatypes: Default::default(),
-            forms,
+            special_forms,
             operands: Vec::new(),
         }
     }
@@ -191,8 +195,27 @@ pub(crate) fn parts<'a, const N: usize>(at: Sexp<'a>, form: &str) -> Result<[Sex
     at.exactly().ok_or_else(|| Error::expected(at, form))
 }
 
+/// Takes the next `N` items of an expression that must start like `form`.
+#[inline]
+fn take<'a, const N: usize>(items: &mut Items<'a>, at: Sexp<'_>, form: &str) -> Result<[Sexp<'a>; N]> {
+    let mut taken = [items.peek().ok_or_else(|| Error::expected(at, form))?; N];
+    for item in &mut taken {
+        *item = items.next().ok_or_else(|| Error::expected(at, form))?;
+    }
+    Ok(taken)
+}
+
+/// The items of `(name ...)`, which can also be written `name` if nothing follows the name.
+pub(super) fn name_and_rest<'a>(at: Sexp<'a>, form: &str) -> Result<(Sexp<'a>, Items<'a>)> {
+    let mut items = at.list().unwrap_or(at.alone());
+    let [name] = take(&mut items, at, form)?;
+    Ok((name, items))
+}
+
 /// The value of a numeral that counts something.
 pub(crate) fn count(at: Sexp<'_>) -> Result<u32> {
-    let numeral = at.shape() == Shape::Numeral;
-    at.text().parse().ok().filter(|_| numeral).ok_or_else(|| Error::expected(at, "a numeral below 2^32"))
+    match at.text().parse() {
+        Ok(count) if at.shape() == Shape::Numeral => Ok(count),
+        _ => Err(Error::expected(at, "a numeral below 2^32")),
+    }
 }

@@ -7,9 +7,8 @@ use std::sync::Arc;
 use memchr::memmem;
 use rustc_hash::FxHashMap;
 
-use super::load_declarations;
-use super::source::Identity;
-use super::{Env, Layer, Source};
+use super::source::FileIdentity;
+use super::{Env, Layer, Source, load_declarations};
 use crate::trusted::error::Result;
 use crate::trusted::kernel::{DEFAULT_WORK, Term};
 use crate::trusted::syntax::Scopes;
@@ -17,47 +16,49 @@ use crate::trusted::syntax::Scopes;
 #[derive(Clone, Default)]
 pub(super) struct OnDemand {
     /// In the order of their includes.
-    waiting: Vec<Arc<Waiting>>,
+    waiting: Vec<Arc<WaitingFile>>,
     /// Whether such a file is being read, perhaps in the middle of a step.
     pub(super) is_reading: bool,
     /// The files that were begun on demand, and those that they were the first to include.
-    begun: Arc<FxHashMap<Identity, Late>>,
+    begun: Arc<FxHashMap<FileIdentity, LateFile>>,
 }
 
-struct Waiting {
+/// A file that was included on demand, and is not loaded yet.
+struct WaitingFile {
     source: Source,
     text: Cow<'static, [u8]>,
     /// The word after each `declare-rule`, between spaces. It is a hint: a rule not found by it loads every file.
     rules: Vec<u8>,
 }
 
+/// A file that was loaded on demand.
 #[derive(Clone, Default)]
-struct Late {
+struct LateFile {
     /// The positions of the bindings that were made while it was read.
     names: Range<usize>,
-    includes: Vec<Identity>,
+    includes: Vec<FileIdentity>,
 }
 
 impl OnDemand {
-    pub(super) fn has_begun(&self, file: &Identity) -> bool {
+    pub(super) fn has_begun(&self, file: &FileIdentity) -> bool {
         self.begun.contains_key(file)
     }
 
-    fn late(&mut self, file: Identity) -> &mut Late {
+    fn late(&mut self, file: FileIdentity) -> &mut LateFile {
         Arc::make_mut(&mut self.begun).entry(file).or_default()
     }
 
-    pub(super) fn note_names(&mut self, file: Identity, names: Range<usize>) {
+    pub(super) fn note_names(&mut self, file: FileIdentity, names: Range<usize>) {
         self.late(file).names = names;
     }
 
-    pub(super) fn note_include(&mut self, file: Identity, included: Identity) {
+    pub(super) fn note_include(&mut self, file: FileIdentity, included: FileIdentity) {
         self.late(file).includes.push(included);
     }
 }
 
-impl Waiting {
-    fn new(source: Source, text: Cow<'static, [u8]>) -> Waiting {
+impl WaitingFile {
+    fn new(source: Source, text: Cow<'static, [u8]>) -> WaitingFile {
         const COMMAND: &[u8] = b"declare-rule";
         let mut rules = vec![b' '];
         for at in memmem::find_iter(&text, COMMAND) {
@@ -66,27 +67,28 @@ impl Waiting {
             rules.extend(rest.iter().take_while(|&&byte| byte > b' ' && byte != b'(' && byte != b'|'));
             rules.push(b' ');
         }
-        Waiting { source, text, rules }
+        WaitingFile { source, text, rules }
     }
 }
 
 /// `(include "path" :on-demand)`.
 pub(super) fn include_on_demand(env: &mut Env, source: Source) -> Result<()> {
     let text = source.read(&env.loader.files)?;
-    // The files that this one has wait are known only once it is read.
+    // If this file includes others on demand, their rules are known only once it is read.
     if memmem::find(&text, b":on-demand").is_some() {
         return load_late(env, source);
     }
-    env.on_demand.waiting.push(Arc::new(Waiting::new(source, text)));
+    env.on_demand.waiting.push(Arc::new(WaitingFile::new(source, text)));
     env.rules.expect_more_forms();
     Ok(())
 }
 
-/// Loads the files that have a form of this rule, among the first `count` that wait. Gives how many of those stay.
+/// Loads the files that have a form of this rule, among the first `count` that wait. Gives how many of those still
+/// wait.
 fn load_files_of_rule_among(env: &mut Env, name: &[u8], mut count: usize) -> Result<usize> {
     let word = [b" ", name, b" "].concat();
     let finder = memmem::Finder::new(&word);
-    let has_rule = |file: &Arc<Waiting>| finder.find(&file.rules).is_some();
+    let has_rule = |file: &Arc<WaitingFile>| finder.find(&file.rules).is_some();
     while let Some(position) = env.on_demand.waiting[..count].iter().position(has_rule) {
         let later = count - position - 1;
         count = load_waiting(env, position)? + later;
@@ -94,12 +96,13 @@ fn load_files_of_rule_among(env: &mut Env, name: &[u8], mut count: usize) -> Res
     Ok(count)
 }
 
+/// Loads the files that have a form of this rule.
 pub(super) fn load_files_of_rule(env: &mut Env, name: &str) -> Result<()> {
     load_files_of_rule_among(env, name.as_bytes(), env.on_demand.waiting.len()).map(drop)
 }
 
 /// Loads every file that was included on demand.
-pub(crate) fn load_everything(env: &mut Env) -> Result<()> {
+pub(in crate::trusted) fn load_everything(env: &mut Env) -> Result<()> {
     while !env.on_demand.waiting.is_empty() {
         load_waiting(env, 0)?;
     }
@@ -119,6 +122,7 @@ fn load_waiting(env: &mut Env, mut position: usize) -> Result<usize> {
     Ok(position)
 }
 
+/// Loads a file into the signature's layer, whatever is being read now.
 fn load_late(env: &mut Env, source: Source) -> Result<()> {
     // The step that happens to need the file does not pay for it.
     let budget = env.kernel.budget.clone();
@@ -136,7 +140,7 @@ fn load_late(env: &mut Env, source: Source) -> Result<()> {
 }
 
 /// Makes a file that was read on demand, and those that it includes, count as included outright.
-pub(super) fn reveal(env: &mut Env, file: Identity) {
+pub(super) fn reveal(env: &mut Env, file: FileIdentity) {
     let mut pending = vec![file];
     while let Some(file) = pending.pop() {
         if let Some(late) = env.on_demand.begun.get(&file)
@@ -148,7 +152,7 @@ pub(super) fn reveal(env: &mut Env, file: Identity) {
 }
 
 /// Loads every file and shows all their names, for the tools that look into a signature.
-pub(crate) fn reveal_everything(env: &mut Env) -> Result<()> {
+pub(in crate::trusted) fn reveal_everything(env: &mut Env) -> Result<()> {
     load_everything(env)?;
     env.loader.begun[Layer::Signature as usize].extend(env.on_demand.begun.keys().cloned());
     end_signature(env);
@@ -156,7 +160,7 @@ pub(crate) fn reveal_everything(env: &mut Env) -> Result<()> {
 }
 
 /// What is read from here on is a problem or a proof.
-pub(crate) fn end_signature(env: &mut Env) {
+pub(in crate::trusted) fn end_signature(env: &mut Env) {
     let shown = names_to_show(env);
     env.symbols.begin_proof(shown);
     env.in_signature = false;
@@ -167,11 +171,14 @@ pub(crate) fn end_signature(env: &mut Env) {
 fn names_to_show(env: &Env) -> Scopes<Term> {
     let all = env.symbols.of_signature();
     let mut hidden = vec![false; all.mark().position()];
-    // A file's range holds those of the files that it includes, so the revealed files have the last word.
+    // A file's range holds those of the files that it includes, so hide all first, and then show the revealed ones.
     for hide in [true, false] {
         for (file, late) in env.on_demand.begun.iter() {
             if hide || env.loader.begun[Layer::Signature as usize].contains(file) {
-                hidden.iter_mut().take(late.names.end).skip(late.names.start).for_each(|name| *name = hide);
+                // A `pop` or a `reset` may have undone some of the bindings.
+                for is_hidden in hidden.iter_mut().take(late.names.end).skip(late.names.start) {
+                    *is_hidden = hide;
+                }
             }
         }
     }
@@ -189,9 +196,8 @@ mod tests {
     use rustc_hash::FxHashSet;
 
     use super::*;
-    use crate::trusted::Format;
-    use crate::trusted::Signature;
     use crate::trusted::eunoia::find_rule;
+    use crate::trusted::{Format, Signature};
 
     /// The places of each loaded rule's forms, in order.
     fn forms(env: &Env) -> FxHashMap<String, Vec<String>> {

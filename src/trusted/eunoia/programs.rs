@@ -1,38 +1,46 @@
-//! The command `program`.
+//! The command `program`. A program gets its cases at most once, so a call never changes its result.
 
-use super::constants::{read_parameters, unbound};
-use super::terms::{read_term, read_type};
-use super::{Env, list, parts, symbol};
+use super::constants::{read_parameters, unbound_parameter};
+use super::sorts::read_sort;
+use super::terms::{read_term, read_uncomputed_type};
+use super::{Env, list, parts, symbol, take};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::kernel::{Bindings, Case, Kind, Term};
 use crate::trusted::syntax::{Items, Sexp};
 
+/// `program`, after its first word. Without cases it only declares the program, and a later command can define it.
 pub(super) fn declare_program(env: &mut Env, command: Sexp<'_>, mut items: Items<'_>) -> Result<()> {
-    let form = || Error::expected(command, "(program NAME (PARAMETERS) :signature (TYPES) TYPE (CASES))");
-    let mut next = || items.next().ok_or_else(form);
-    let (name, parameters, keyword, domains, range) = (next()?, next()?, next()?, next()?, next()?);
+    const FORM: &str = "(program NAME (PARAMETERS) :signature (TYPES) TYPE (CASES))";
+    let [name, parameters, keyword, domains, range] = take(&mut items, command, FORM)?;
     let cases = items.next();
     if keyword.source() != b":signature" || items.next().is_some() {
-        return Err(form());
+        return Err(Error::expected(command, FORM));
     }
-    let (key, earlier) = (symbol(name)?, env.symbols.meanings_in(env.symbols.layer, symbol(name)?).next());
+    let key = symbol(name)?;
+    let mut earlier = env.symbols.meanings_in(env.symbols.layer, key).next();
     let program = env.scoped(|env| {
-        let parameters = read_parameters(env, parameters, false)?;
-        let signature = program_signature(env, domains, range)?;
-        let earlier =
-            earlier.or(env.symbols.meaning(key).filter(|&p| env.kernel.program(p).is_some_and(|p| p.cases.is_none())));
-        let program = match earlier {
-            Some(earlier) => forward_declared(env, name, earlier, signature)?,
-            None => env.kernel.declare_program(&name.text(), signature),
-        };
-        if earlier.is_none() {
-            env.symbols.bind(key, program);
+        let parameters = read_parameters(env, parameters)?;
+        let signature = read_signature(env, domains, range)?;
+        // A proof may hide a name of the signature, unless that is a program which still waits for its cases.
+        if earlier.is_none()
+            && let Some(meaning) = env.symbols.meaning(key)
+            && undefined_signature(env, meaning).is_some()
+        {
+            earlier = Some(meaning);
         }
+        let program = if let Some(earlier) = earlier {
+            check_forward_declaration(env, name, earlier, signature)?;
+            earlier
+        } else {
+            let program = env.kernel.declare_program(&name.text(), signature);
+            env.symbols.bind(key, program);
+            program
+        };
         if let Some(cases) = cases {
             let cases = list(cases)?.map(|case| read_case(env, program, case)).collect::<Result<_>>()?;
             env.kernel.define_program(program, cases);
         }
-        env.rules.note_program(program, Some(signature), &parameters, command);
+        env.rules.note_program(program, Some(signature), parameters, command);
         Ok(program)
     })?;
     if env.symbols.meaning(key) != Some(program) {
@@ -41,30 +49,39 @@ pub(super) fn declare_program(env: &mut Env, command: Sexp<'_>, mut items: Items
     Ok(())
 }
 
-fn program_signature(env: &mut Env, domains: Sexp<'_>, range: Sexp<'_>) -> Result<Term> {
+/// The tuple of the types of a program's arguments and of its result.
+fn read_signature(env: &mut Env, domains: Sexp<'_>, range: Sexp<'_>) -> Result<Term> {
     let mut types = Vec::new();
     for domain in list(domains)? {
-        types.push(if domain.head() == b"eo::quote" {
+        if domain.head() == b"eo::quote" {
             let [_, parameter] = parts(domain, "(eo::quote PARAMETER)")?;
-            let quoted =
-                Some(read_term(env, parameter)?).filter(|&term| env.kernel.terms.kind(term) == Kind::Parameter);
-            let quoted = quoted.ok_or_else(|| Error::expected(parameter, "a parameter"))?;
-            env.kernel.terms.pair(Kind::Quote, quoted, Term::UNIT)
+            let quoted = read_term(env, parameter)?;
+            if env.kernel.terms.kind(quoted) != Kind::Parameter {
+                return Err(Error::expected(parameter, "a parameter"));
+            }
+            types.push(env.kernel.terms.pair(Kind::Quote, quoted, Term::UNIT));
         } else {
-            read_type(env, domain, false)?
-        });
+            types.push(read_uncomputed_type(env, domain)?);
+        }
     }
     if types.is_empty() {
         return Err(Error::malformed(domains, "a program needs an argument"));
     }
-    types.push(read_type(env, range, true)?);
+    types.push(read_sort(env, range)?);
     Ok(env.kernel.terms.tuple(&types))
 }
 
-/// The earlier meaning of the name, if it is a program without cases, of this signature up to its parameters' names.
-fn forward_declared(env: &mut Env, name: Sexp<'_>, earlier: Term, signature: Term) -> Result<Term> {
-    let Some(declared) = env.kernel.program(earlier).filter(|program| program.cases.is_none()).map(|p| p.signature)
-    else {
+/// The signature of a program that has no cases yet.
+fn undefined_signature(env: &Env, term: Term) -> Option<Term> {
+    match env.kernel.program(term) {
+        Some(program) if program.cases.is_none() => Some(program.signature),
+        _ => None,
+    }
+}
+
+/// The earlier meaning of the name must be a program without cases, of this signature up to its parameters' names.
+fn check_forward_declaration(env: &mut Env, name: Sexp<'_>, earlier: Term, signature: Term) -> Result<()> {
+    let Some(declared) = undefined_signature(env, earlier) else {
         return Err(Error::malformed(name, format!("`{}` is already defined", name.text())));
     };
     let terms = &env.kernel.terms;
@@ -72,30 +89,31 @@ fn forward_declared(env: &mut Env, name: Sexp<'_>, earlier: Term, signature: Ter
     if env.kernel.instantiate(declared, renaming)? != signature {
         return Err(Error::malformed(name, format!("`{}` was declared with another signature", name.text())));
     }
-    Ok(earlier)
+    Ok(())
 }
 
 fn read_case(env: &mut Env, program: Term, at: Sexp<'_>) -> Result<Case> {
-    let [call, result] = parts(at, "a call and its result")?;
-    let (call_term, result) = (read_term(env, call)?, read_term(env, result)?);
-    let arguments = env.kernel.terms.split(Kind::Call, call_term).filter(|&(callee, _)| callee == program);
-    let patterns: Vec<Term> = arguments.into_iter().flat_map(|call| env.kernel.terms.tuple_items(call.1)).collect();
-    if env.kernel.program(program).is_none_or(|program| program.arity != patterns.len()) {
-        return Err(Error::expected(call, "a call of this program, with all its arguments"));
+    let [written_call, result] = parts(at, "a call and its result")?;
+    let call = read_term(env, written_call)?;
+    let result = read_term(env, result)?;
+    let patterns: Vec<Term> = match env.kernel.terms.split(Kind::Call, call) {
+        Some((callee, arguments)) if callee == program => env.kernel.terms.tuple_items(arguments).collect(),
+        _ => Vec::new(),
+    };
+    if patterns.len() != env.kernel.program(program).expect("the program has been declared").arity {
+        return Err(Error::expected(written_call, "a call of this program, with all its arguments"));
     }
     check_case(env, at, &patterns, result)?;
     Ok(Case { patterns, result })
 }
 
-/// Patterns compute nothing, and bind every parameter of the result.
+/// The patterns must compute nothing, and bind every parameter of the result.
 pub(super) fn check_case(env: &mut Env, at: Sexp<'_>, patterns: &[Term], result: Term) -> Result<()> {
     if let Some(&pattern) = patterns.iter().find(|&&pattern| env.kernel.terms.is_stuck(pattern)) {
         return Err(Error::malformed(at, "a pattern cannot have a call in it").note("pattern", env.show(pattern)));
     }
-    match unbound(env, patterns, result) {
-        Some(parameter) => {
-            Err(Error::malformed(at, format!("no pattern binds the parameter `{}`", env.show(parameter))))
-        }
-        None => Ok(()),
+    if let Some(parameter) = unbound_parameter(env, patterns, result) {
+        return Err(Error::malformed(at, format!("no pattern binds the parameter `{}`", env.show(parameter))));
     }
+    Ok(())
 }

@@ -1,4 +1,6 @@
 //! The command `declare-rule`, and the names of rules.
+//!
+//! Each `:alternative` adds a form to a rule. A step gets its rule only once all the forms are loaded.
 
 use std::sync::Arc;
 
@@ -8,7 +10,7 @@ use super::constants::{read_parameters, skip_attribute};
 use super::on_demand::{load_everything, load_files_of_rule};
 use super::programs::check_case;
 use super::terms::{read_term, read_terms};
-use super::{Env, Layer, list, parts, symbol};
+use super::{Env, Layer, list, parts, symbol, take};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::kernel::{Arguments, Premises, Rule, RuleId, Term};
 use crate::trusted::syntax::{Comment, Items, Location, Name, Sexp};
@@ -25,15 +27,16 @@ pub(crate) struct RuleInfo {
 
 #[derive(Clone, Default)]
 pub(crate) struct Rules {
+    /// For each layer, the rule of each name.
     named: [FxHashMap<Name, RuleId>; 2],
     /// Indexed by rule.
     infos: Vec<Arc<RuleInfo>>,
     /// Indexed by rule: whether no file that waits has a further form of it.
     complete: Vec<bool>,
-    /// Each declaration of a program or of a form of a rule: its program, its parameters, and its place.
     declarations: Vec<Arc<Declaration>>,
 }
 
+/// A program, or a form of a rule, as one command declares it.
 pub(crate) struct Declaration {
     pub(crate) program: Term,
     pub(crate) parameters: Vec<Term>,
@@ -48,19 +51,10 @@ impl Rules {
         self.complete.clear();
     }
 
-    pub(super) fn note_program(
-        &mut self,
-        program: Term,
-        signature: Option<Term>,
-        parameters: &[super::constants::Parameter],
-        at: Sexp<'_>,
-    ) {
-        let parameters = parameters.iter().map(|parameter| parameter.term).collect();
+    pub(super) fn note_program(&mut self, program: Term, signature: Option<Term>, parameters: Vec<Term>, at: Sexp<'_>) {
         self.declarations.push(Arc::new(Declaration { program, parameters, signature, location: at.location() }));
     }
-}
 
-impl Rules {
     /// The rules that are loaded, in the order declared.
     pub(crate) fn all(&self) -> &[Arc<RuleInfo>] {
         &self.infos
@@ -80,9 +74,11 @@ impl Rules {
         self.named[Layer::Proof as usize].get(&name).or(self.named[Layer::Signature as usize].get(&name)).copied()
     }
 
+    /// The rule of this name, if it is known to have all its forms.
     #[inline]
     fn complete(&self, name: Name) -> Option<RuleId> {
-        self.loaded(name).filter(|rule| self.complete.get(rule.index()) == Some(&true))
+        let rule = self.loaded(name)?;
+        if self.complete.get(rule.index()) == Some(&true) { Some(rule) } else { None }
     }
 }
 
@@ -109,31 +105,34 @@ pub(crate) fn find_rule(env: &mut Env, name: &str) -> Result<Option<RuleId>> {
 /// The rule that a step names, if there is one.
 #[inline]
 pub(crate) fn rule_at(env: &mut Env, name: Sexp<'_>) -> Result<Option<RuleId>> {
-    match env.rules.complete(symbol(name)?) {
-        None if name.text().contains(char::REPLACEMENT_CHARACTER) => {
-            // The text has lost bytes of the name, and could be that of another rule.
-            load_everything(env)?;
-            Ok(env.rules.loaded(symbol(name)?))
-        }
-        None => find_rule(env, &name.text()),
-        found => Ok(found),
+    let key = symbol(name)?;
+    if let Some(rule) = env.rules.complete(key) {
+        return Ok(Some(rule));
     }
+    if name.text().contains(char::REPLACEMENT_CHARACTER) {
+        // The text has lost bytes of the name, and could be that of another rule.
+        load_everything(env)?;
+        return Ok(env.rules.loaded(key));
+    }
+    find_rule(env, &name.text())
 }
 
+/// `declare-rule`, after its first word.
 pub(super) fn declare_rule(env: &mut Env, command: Sexp<'_>, mut items: Items<'_>) -> Result<()> {
-    let (name, parameters) =
-        items.next().zip(items.next()).ok_or_else(|| Error::expected(command, "a name and parameters"))?;
-    if env.kernel.depth() > 0 && env.symbols.layer == Layer::Proof {
+    let [name, parameters] = take(&mut items, command, "a name and parameters")?;
+    let layer = env.symbols.layer;
+    if env.kernel.depth() > 0 && layer == Layer::Proof {
         return Err(Error::malformed(command, "a rule cannot be declared under a local assumption"));
     }
     let (parameters, mut rule) = env.scoped(|env| {
-        Ok((read_parameters(env, parameters, false)?, read_rule(env, command, &name.text(), &mut items)?))
+        let parameters = read_parameters(env, parameters)?;
+        Ok((parameters, read_rule(env, command, &name.text(), &mut items)?))
     })?;
-    let mut alternative = false;
+    let mut is_alternative = false;
     while let Some(keyword) = items.next() {
         match keyword.source() {
             b":sorry" => rule.sorry = true,
-            b":alternative" => alternative = true,
+            b":alternative" => is_alternative = true,
             // Skipping one of these would leave a rule that says more than its author meant.
             b":context" | b":assumption" | b":premises" | b":premise-list" | b":args" | b":arg-list" | b":requires" => {
                 return Err(Error::malformed(keyword, "this must come before the conclusion"));
@@ -147,64 +146,73 @@ pub(super) fn declare_rule(env: &mut Env, command: Sexp<'_>, mut items: Items<'_
         return Err(env.stuck(Error::malformed(command, "this rule can never apply"), rule.conclusion));
     }
     let key = symbol(name)?;
-    let earlier = env.rules.named[env.symbols.layer as usize].get(&key).copied();
-    if let Some(earlier) = earlier.filter(|_| !alternative) {
+    let earlier = env.rules.named[layer as usize].get(&key).copied();
+    if let Some(earlier) = earlier
+        && !is_alternative
+    {
         let error = Error::malformed(name, format!("the rule `{}` is already declared", name.text()));
-        return Err(error.note("declared at", env.rules.infos[earlier.index()].location.to_string()));
+        return Err(error.note("declared at", env.rules.info(earlier).location.to_string()));
     }
     let (id, program) = env.kernel.declare_rule(rule, earlier);
-    env.rules.note_program(program, None, &parameters, command);
+    env.rules.note_program(program, None, parameters, command);
     if earlier.is_none() {
-        let (name, own) = (name.text().into_owned(), env.symbols.layer == Layer::Proof);
         env.rules.infos.push(Arc::new(RuleInfo {
             id,
-            name,
+            name: name.text().into_owned(),
             location: command.location(),
             comment: command.comment(),
-            own,
+            own: layer == Layer::Proof,
         }));
-        env.rules.named[env.symbols.layer as usize].insert(key, id);
+        env.rules.named[layer as usize].insert(key, id);
     }
     Ok(())
 }
 
+/// Reads a rule's parts up to its conclusion. They come in one order, and of two ways to give a part only one is used.
 fn read_rule(env: &mut Env, command: Sexp<'_>, name: &str, items: &mut Items<'_>) -> Result<Rule> {
-    let missing = || Error::expected(command, "a value after each of the rule's keywords");
-    let mut after = |word: &[u8]| items.eat(word).then(|| items.value().ok_or_else(missing)).transpose();
-    let (context, assumption, each) = (after(b":context")?, after(b":assumption")?, after(b":premises")?);
-    let joined = if each.is_none() && items.eat(b":premise-list") {
-        Some(items.value().zip(items.value()).ok_or_else(missing)?)
-    } else {
-        None
-    };
-    let mut after = |word: &[u8]| items.eat(word).then(|| items.value().ok_or_else(missing)).transpose();
-    let arguments = after(b":args")?;
-    let listed = if arguments.is_none() { after(b":arg-list")? } else { None };
-    let (requirements, computed) = (after(b":requires")?, after(b":conclusion")?);
-    let stated = if computed.is_none() { after(b":conclusion-explicit")? } else { None };
-    let conclusion = computed.or(stated).ok_or_else(|| {
+    let mut context = None;
+    let mut assumption = None;
+    let mut premises = Premises::Each(Vec::new());
+    let mut arguments = Arguments::Each(Vec::new());
+    if items.eat(b":context") {
+        context = Some(read_term(env, value(command, items)?)?);
+    }
+    if items.eat(b":assumption") {
+        assumption = Some(read_term(env, value(command, items)?)?);
+    }
+    if items.eat(b":premises") {
+        premises = Premises::Each(read_terms(env, Some(value(command, items)?))?);
+    } else if items.eat(b":premise-list") {
+        let pattern = read_term(env, value(command, items)?)?;
+        let operator = read_term(env, value(command, items)?)?;
+        premises = Premises::Joined { pattern, operator };
+    }
+    if items.eat(b":args") {
+        arguments = Arguments::Each(read_terms(env, Some(value(command, items)?))?);
+    } else if items.eat(b":arg-list") {
+        arguments = Arguments::Listed(read_term(env, value(command, items)?)?);
+    }
+    let mut requirements = Vec::new();
+    if items.eat(b":requires") {
+        requirements.extend(list(value(command, items)?)?);
+    }
+    let is_stated = items.eat(b":conclusion-explicit");
+    if !is_stated && !items.eat(b":conclusion") {
         let order = ":assumption, :premises, :args, :requires and :conclusion, in this order and the last for certain";
-        Error::expected(items.peek().unwrap_or(command), order)
-    })?;
-
-    let premises = match joined {
-        Some((pattern, operator)) => {
-            Premises::Joined { pattern: read_term(env, pattern)?, operator: read_term(env, operator)? }
-        }
-        None => Premises::Each(read_terms(env, each)?),
-    };
-    let arguments = match listed {
-        Some(pattern) => Arguments::Listed(read_term(env, pattern)?),
-        None => Arguments::Each(read_terms(env, arguments)?),
-    };
-    let context = context.map(|at| read_term(env, at)).transpose()?;
-    let assumption = assumption.map(|at| read_term(env, at)).transpose()?;
-    let mut conclusion = read_term(env, conclusion)?;
-    let stated = stated.map(|_| conclusion);
-    for requirement in requirements.map(list).transpose()?.into_iter().flatten().collect::<Vec<_>>().into_iter().rev() {
+        return Err(Error::expected(items.peek().unwrap_or(command), order));
+    }
+    let mut conclusion = read_term(env, value(command, items)?)?;
+    let stated = if is_stated { Some(conclusion) } else { None };
+    // Each requirement becomes an `eo::requires` around the conclusion, the first outermost.
+    for requirement in requirements.into_iter().rev() {
         let [left, right] = parts(requirement, "two terms that must be the same")?;
-        let (left, right) = (read_term(env, left)?, read_term(env, right)?);
+        let left = read_term(env, left)?;
+        let right = read_term(env, right)?;
         conclusion = env.kernel.call(env.kernel.requires(), &[left, right, conclusion])?;
     }
     Ok(Rule { name: name.into(), context, assumption, premises, arguments, stated, conclusion, sorry: false })
+}
+
+fn value<'a>(command: Sexp<'_>, items: &mut Items<'a>) -> Result<Sexp<'a>> {
+    items.value().ok_or_else(|| Error::expected(command, "a value after each of the rule's keywords"))
 }

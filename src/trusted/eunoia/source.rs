@@ -22,10 +22,13 @@ pub(crate) enum Source {
 
 /// The same for every path to one file.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Identity {
+pub(super) enum FileIdentity {
     Path(Source),
     #[cfg(unix)]
-    Inode(u64, u64),
+    Inode {
+        device: u64,
+        inode: u64,
+    },
 }
 
 impl Source {
@@ -55,18 +58,22 @@ impl Source {
         }
     }
 
-    pub(super) fn identity(&self) -> Identity {
+    pub(super) fn identity(&self) -> FileIdentity {
         match self {
             #[cfg(unix)]
             Source::File(path) => {
                 use std::os::unix::fs::MetadataExt;
-                path.metadata()
-                    .map_or_else(|_| Identity::Path(self.clone()), |file| Identity::Inode(file.dev(), file.ino()))
+                match path.metadata() {
+                    Ok(file) => FileIdentity::Inode { device: file.dev(), inode: file.ino() },
+                    // Opening the file reports the error.
+                    Err(_) => FileIdentity::Path(self.clone()),
+                }
             }
-            _ => Identity::Path(self.absolute()),
+            _ => FileIdentity::Path(self.absolute()),
         }
     }
 
+    /// The same file by its canonical path, if it exists.
     pub(crate) fn absolute(&self) -> Source {
         match self {
             Source::File(path) => Source::File(path.canonicalize().unwrap_or_else(|_| path.clone())),

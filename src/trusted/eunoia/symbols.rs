@@ -1,4 +1,4 @@
-//! What names stand for.
+//! What names stand for. Nothing that a problem or a proof binds is seen by a file of the signature.
 
 use crate::trusted::kernel::{Kernel, Term};
 use crate::trusted::syntax::{Mark, Name, Names, Scopes};
@@ -96,12 +96,12 @@ impl Symbols {
     }
 
     /// The meanings that a name had in the current layer at the mark, latest first.
-    pub(crate) fn meanings_before(&self, mark: Mark, name: Name) -> impl Iterator<Item = Term> {
+    pub(in crate::trusted) fn meanings_before(&self, mark: Mark, name: Name) -> impl Iterator<Item = Term> {
         self.layers[self.layer as usize].before(mark, name).copied()
     }
 
     /// Whether the current layer has bound the name since the mark.
-    pub(crate) fn is_bound_since(&self, mark: Mark, name: Name) -> bool {
+    pub(in crate::trusted) fn is_bound_since(&self, mark: Mark, name: Name) -> bool {
         self.layers[self.layer as usize].is_bound_since(mark, name)
     }
 
@@ -110,7 +110,7 @@ impl Symbols {
         self.meanings_in(Layer::Signature, self.names.intern(name)).next()
     }
 
-    /// The meanings of a name inside the signature, latest first. They depend on which files have been loaded on demand.
+    /// The meanings of a name inside the signature, latest first. They depend on what has been loaded on demand.
     pub(crate) fn inner_meanings(&self, name: &str) -> impl Iterator<Item = Term> {
         self.of_signature().all(self.names.intern(name)).copied()
     }

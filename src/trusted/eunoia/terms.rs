@@ -1,13 +1,15 @@
-//! Reads Eunoia's terms, without recursion.
+//! The term that a text of Eunoia stands for. Terms are read without recursion, and need not be well-typed.
+//!
+//! A name that a term binds is unbound again when the term ends, also if it ends in an error.
 
-use super::{Env, Numerals, list, literal, parts, symbol};
-use crate::trusted::error::{Error, Result};
+use super::{Env, Normalization, list, parts, read_literal, read_sort, symbol};
+use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::kernel::{Attribute, Kernel, Kind, Term, Value};
-use crate::trusted::syntax::{Items, Mark, Sexp};
+use crate::trusted::syntax::{Items, Mark, Name, Sexp};
 
 /// Heads that are syntax rather than functions.
 #[derive(Clone, Copy, PartialEq)]
-enum Form {
+enum SpecialForm {
     Arrow,
     Apply,
     Annotate,
@@ -15,47 +17,49 @@ enum Form {
     Variable,
 }
 
-const FORMS: [(&str, Form); 5] = [
-    ("->", Form::Arrow),
-    ("_", Form::Apply),
-    ("as", Form::Annotate),
-    ("eo::as", Form::Select),
-    ("eo::var", Form::Variable),
+const SPECIAL_FORMS: [(&str, SpecialForm); 5] = [
+    ("->", SpecialForm::Arrow),
+    ("_", SpecialForm::Apply),
+    ("as", SpecialForm::Annotate),
+    ("eo::as", SpecialForm::Select),
+    ("eo::var", SpecialForm::Variable),
 ];
 
-/// The placeholders that the names of the forms are bound to.
 #[derive(Clone)]
-pub(super) struct Forms([Term; FORMS.len()]);
+pub(super) struct SpecialForms {
+    /// The constants that the forms' names are bound to. They are declared in a row, so their indices are consecutive.
+    pub(super) placeholders: [Term; SPECIAL_FORMS.len()],
+}
 
-impl Forms {
-    pub(super) fn declare(kernel: &mut Kernel) -> Forms {
-        Forms(FORMS.map(|(name, _)| kernel.declare(name, Term::ANY)))
-    }
-
-    pub(super) fn terms(&self) -> [Term; FORMS.len()] {
-        self.0
+impl SpecialForms {
+    pub(super) fn declare(kernel: &mut Kernel) -> SpecialForms {
+        let placeholders = SPECIAL_FORMS.map(|(name, _)| kernel.declare(name, Term::ANY));
+        assert!(placeholders.is_sorted_by(|a, b| a.index() + 1 == b.index()), "a declaration makes one term");
+        SpecialForms { placeholders }
     }
 
     #[inline]
-    fn of(&self, term: Term) -> Option<Form> {
-        FORMS.get(term.index().wrapping_sub(self.0[0].index())).map(|&(_, form)| form)
+    fn of(&self, term: Term) -> Option<SpecialForm> {
+        let &(_, form) = SPECIAL_FORMS.get(term.index().wrapping_sub(self.placeholders[0].index()))?;
+        Some(form)
     }
 }
 
 /// A list whose items are being read. Its operands so far are those from `base` on.
-struct Frame<'a> {
+struct OpenList<'a> {
     whole: Sexp<'a>,
     rest: Items<'a>,
     base: usize,
-    stage: Stage<'a>,
+    operands_are: Operands<'a>,
 }
 
+/// What the operands of an open list are. The bindings since a `Mark` end with the list.
 #[derive(Clone, Copy)]
-enum Stage<'a> {
-    /// The head and the arguments. The bindings since the mark end with them.
-    Arguments(Option<Mark>),
-    /// The second halves of the pairs in this list, for a `let` or for this binder.
-    Pairs(Sexp<'a>, Option<Term>),
+enum Operands<'a> {
+    /// A head and its arguments.
+    Application(Option<Mark>),
+    /// The second halves of the pairs that follow a binder, or else a `let`.
+    Pairs { pairs: Sexp<'a>, binder: Option<Term> },
     /// The one term that is the result.
     Body(Mark),
 }
@@ -65,183 +69,189 @@ pub(crate) fn read_term(env: &mut Env, at: Sexp<'_>) -> Result<Term> {
     if at.list().is_none() {
         return read_atom(env, at);
     }
-    let (mark, mut operands) = (env.symbols.mark(), std::mem::take(&mut env.operands));
+    let mark = env.symbols.mark();
+    let mut operands = std::mem::take(&mut env.operands);
     let outcome = read_compound(env, at, &mut operands);
     operands.clear();
     env.operands = operands;
-    outcome.inspect_err(|_| env.symbols.undo(mark))
+    if outcome.is_err() {
+        env.symbols.undo(mark);
+    }
+    outcome
 }
 
 /// The terms of a list that may be absent.
 pub(crate) fn read_terms(env: &mut Env, at: Option<Sexp<'_>>) -> Result<Vec<Term>> {
-    at.map(list).transpose()?.into_iter().flatten().map(|item| read_term(env, item)).collect()
-}
-
-/// A term that must have this type.
-pub(crate) fn read_term_of_type(env: &mut Env, at: Sexp<'_>, expected: Term) -> Result<Term> {
-    let term = read_term(env, at)?;
-    env.expect_type(at, term, expected).map(|()| term)
-}
-
-/// A type. It may have calls that wait for its parameters only if `computed`.
-pub(super) fn read_type(env: &mut Env, at: Sexp<'_>, computed: bool) -> Result<Term> {
-    let ty = read_term_of_type(env, at, Term::TYPE)?;
-    match (env.kernel.terms.is_stuck(ty), env.kernel.terms.is_ground(ty)) {
-        (true, true) => Err(env.stuck(Error::malformed(at, "this type does not evaluate"), ty)),
-        (true, false) if !computed => Err(Error::malformed(at, "a type cannot be computed here")),
-        _ => Ok(ty),
+    match at {
+        Some(at) => list(at)?.map(|item| read_term(env, item)).collect(),
+        None => Ok(Vec::new()),
     }
 }
 
+/// A term that must have this type.
+pub(in crate::trusted) fn read_term_of_type(env: &mut Env, at: Sexp<'_>, expected: Term) -> Result<Term> {
+    let term = read_term(env, at)?;
+    env.expect_type(at, term, expected)?;
+    Ok(term)
+}
+
+/// A type with no call in it.
+pub(super) fn read_uncomputed_type(env: &mut Env, at: Sexp<'_>) -> Result<Term> {
+    let ty = read_sort(env, at)?;
+    if env.kernel.terms.is_stuck(ty) {
+        return Err(Error::malformed(at, "a type cannot be computed here"));
+    }
+    Ok(ty)
+}
+
 #[inline]
-fn resolve(env: &Env, at: Sexp<'_>) -> Result<Term> {
+fn latest_meaning(env: &Env, at: Sexp<'_>) -> Result<Term> {
     env.symbols.meaning(symbol(at)?).ok_or_else(|| env.messages.unknown_symbol(at))
 }
 
 #[inline]
 fn read_atom(env: &mut Env, at: Sexp<'_>) -> Result<Term> {
     if at.name().is_none() {
-        let (proof, settings) = (!env.in_signature, env.settings);
-        let normalize = Numerals {
-            integers: proof && settings.normalize_numerals,
-            decimals: proof && settings.normalize_decimals,
-            hexadecimals: proof && settings.normalize_hexadecimals,
-        };
-        return literal(&mut env.kernel, at, normalize);
+        let mut normalize = Normalization::default();
+        if !env.in_signature {
+            normalize.integers = env.settings.normalize_numerals;
+            normalize.decimals = env.settings.normalize_decimals;
+            normalize.hexadecimals = env.settings.normalize_hexadecimals;
+        }
+        return read_literal(&mut env.kernel, at, normalize);
     }
-    let term = resolve(env, at)?;
-    if env.forms.of(term).is_some() || env.kernel.terms.kind(term) == Kind::Operator {
+    let term = latest_meaning(env, at)?;
+    if env.special_forms.of(term).is_some() || env.kernel.terms.kind(term) == Kind::Operator {
         return Err(Error::malformed(at, format!("`{}` needs its arguments", at.text())));
     }
     Ok(term)
 }
 
 fn read_compound(env: &mut Env, root: Sexp<'_>, operands: &mut Vec<Term>) -> Result<Term> {
-    let (mut outer, mut frame) = (Vec::new(), open_list(env, root, operands)?);
+    let mut outer = Vec::new();
+    let mut open = open_list(env, root, operands)?;
     loop {
-        if let Some(mut item) = frame.rest.next() {
-            if let Stage::Pairs(..) = frame.stage {
+        if let Some(mut item) = open.rest.next() {
+            if let Operands::Pairs { .. } = open.operands_are {
                 [_, item] = parts(item, "a name and a term")?;
             }
             if item.list().is_some() {
                 let inner = open_list(env, item, operands)?;
-                outer.push(std::mem::replace(&mut frame, inner));
+                outer.push(std::mem::replace(&mut open, inner));
             } else {
                 operands.push(read_atom(env, item)?);
             }
             continue;
         }
-        let (term, mark) = match frame.stage {
-            Stage::Pairs(pairs, binder) => {
-                bind_pairs(env, &mut frame, pairs, binder, operands).map_err(|error| error.at(pairs))?;
+        let term = match open.operands_are {
+            Operands::Pairs { pairs, binder } => {
+                bind_pairs(env, &mut open, pairs, binder, operands).map_err(|error| error.at(pairs))?;
                 continue;
             }
-            Stage::Body(mark) => (operands[frame.base], Some(mark)),
-            Stage::Arguments(mark) => {
-                let term = read_application(env, frame.whole, operands[frame.base], &operands[frame.base + 1..]);
-                (term.map_err(|error| error.at(frame.whole))?, mark)
+            Operands::Body(mark) => {
+                env.symbols.undo(mark);
+                operands[open.base]
+            }
+            Operands::Application(mark) => {
+                let term = read_application(env, open.whole, operands[open.base], &operands[open.base + 1..]);
+                if let Some(mark) = mark {
+                    env.symbols.undo(mark);
+                }
+                term.map_err(|error| error.at(open.whole))?
             }
         };
-        if let Some(mark) = mark {
-            env.symbols.undo(mark);
-        }
         let Some(parent) = outer.pop() else { return Ok(term) };
-        operands.truncate(frame.base);
+        operands.truncate(open.base);
         operands.push(term);
-        frame = parent;
+        open = parent;
     }
 }
 
+/// Tells from a list's head which of its items are read next, and as what.
 #[inline]
-fn open_list<'a>(env: &mut Env, whole: Sexp<'a>, operands: &mut Vec<Term>) -> Result<Frame<'a>> {
-    let (mut rest, base) = (list(whole)?, operands.len());
-    let head = rest.peek().ok_or_else(|| Error::expected(whole, "a term"))?;
-    let mut stage = Stage::Arguments(None);
-    match head.source() {
-        word if word == b"eo::define" || word == b"let" && !env.in_signature && env.settings.parse_let => {
-            let [_, pairs, _] = parts(whole, "bindings and one term after this word")?;
-            (rest, stage) = (list(pairs)?, Stage::Pairs(pairs, None));
-        }
-        b"!" => {
-            rest.next();
-            rest = rest.value().ok_or_else(|| Error::expected(whole, "a term to annotate"))?.alone();
-            stage = Stage::Body(env.symbols.mark());
-        }
-        _ if head.list().is_some() => {
-            if !matches!(head.head(), b"_" | b"as") {
-                return Err(Error::expected(head, "a symbol, `(_ ...)` or `(as ...)` as the head of an application"));
-            }
-        }
-        _ => {
-            let function = resolve(env, head)?;
-            rest.next();
-            match rest
-                .peek()
-                .filter(|pairs| pairs.head().starts_with(b"("))
-                .map(|p| (p, env.kernel.attribute(function)))
-            {
-                Some((pairs, Attribute::Binder(_) | Attribute::LetBinder { .. })) => {
-                    (rest, stage) = (list(pairs)?, Stage::Pairs(pairs, Some(function)));
-                }
-                _ => operands.push(function),
-            }
-        }
+fn open_list<'a>(env: &mut Env, whole: Sexp<'a>, operands: &mut Vec<Term>) -> Result<OpenList<'a>> {
+    let base = operands.len();
+    let open = |rest, operands_are| Ok(OpenList { whole, rest, base, operands_are });
+    let mut items = list(whole)?;
+    let head = items.next().ok_or_else(|| Error::expected(whole, "a term"))?;
+    let word = head.source();
+    if word == b"eo::define" || word == b"let" && !env.in_signature && env.settings.parse_let {
+        let [_, pairs, _] = parts(whole, "bindings and one term after this word")?;
+        return open(list(pairs)?, Operands::Pairs { pairs, binder: None });
     }
-    Ok(Frame { whole, rest, base, stage })
+    if word == b"!" {
+        let annotated = items.value().ok_or_else(|| Error::expected(whole, "a term to annotate"))?;
+        return open(annotated.alone(), Operands::Body(env.symbols.mark()));
+    }
+    if head.list().is_some() {
+        if !matches!(head.head(), b"_" | b"as") {
+            return Err(Error::expected(head, "a symbol, `(_ ...)` or `(as ...)` as the head of an application"));
+        }
+        return open(list(whole)?, Operands::Application(None));
+    }
+    let function = latest_meaning(env, head)?;
+    if let Some(pairs) = items.peek()
+        && pairs.head().starts_with(b"(")
+        && let Attribute::Binder(_) | Attribute::LetBinder { .. } = env.kernel.attribute(function)
+    {
+        return open(list(pairs)?, Operands::Pairs { pairs, binder: Some(function) });
+    }
+    operands.push(function);
+    open(items, Operands::Application(None))
 }
 
 /// Binds the names of a `let` or a binder, whose terms or types have been read, and goes on to what follows them.
 fn bind_pairs(
     env: &mut Env,
-    frame: &mut Frame<'_>,
+    open: &mut OpenList<'_>,
     pairs: Sexp<'_>,
     binder: Option<Term>,
     operands: &mut Vec<Term>,
 ) -> Result<()> {
-    let (mark, attribute) = (env.symbols.mark(), binder.map(|binder| env.kernel.attribute(binder)));
-    for (pair, operand) in list(pairs)?.zip(&mut operands[frame.base..]) {
+    let mark = env.symbols.mark();
+    let attribute = binder.map(|binder| env.kernel.attribute(binder));
+    for (pair, operand) in list(pairs)?.zip(&mut operands[open.base..]) {
         let [name, value] = parts(pair, "a name and a term")?;
         let mut meaning = *operand;
         if let Some(Attribute::LetBinder { pair, .. }) = attribute {
             let ty = env.type_of(value, *operand)?;
             meaning = env.kernel.terms.variable(name.bytes(), ty);
             *operand = env.kernel.application(pair, &[meaning, *operand])?;
-        } else if attribute.is_some() {
+        } else if binder.is_some() {
             env.expect_type(value, *operand, Term::TYPE)?;
             meaning = env.kernel.terms.variable(name.bytes(), *operand);
             *operand = meaning;
         }
         env.symbols.bind(symbol(name)?, meaning);
     }
-    let bound = match attribute {
-        Some(Attribute::Binder(cons) | Attribute::LetBinder { list: cons, .. }) => {
-            Some(env.kernel.application(cons, &operands[frame.base..])?)
-        }
-        _ => None,
-    };
-    operands.truncate(frame.base);
-    operands.extend(binder.into_iter().chain(bound));
-    frame.stage = if binder.is_some() { Stage::Arguments(Some(mark)) } else { Stage::Body(mark) };
-    frame.rest = list(frame.whole)?;
-    frame.rest.nth(1);
+    if let Some(binder) = binder {
+        let (Attribute::Binder(cons) | Attribute::LetBinder { list: cons, .. }) = env.kernel.attribute(binder) else {
+            unreachable!("only a binder is followed by pairs")
+        };
+        let bound = env.kernel.application(cons, &operands[open.base..])?;
+        operands.truncate(open.base);
+        operands.extend([binder, bound]);
+        open.operands_are = Operands::Application(Some(mark));
+    } else {
+        operands.truncate(open.base);
+        open.operands_are = Operands::Body(mark);
+    }
+    // What is left after the head and the pairs.
+    open.rest = list(open.whole)?;
+    open.rest.nth(1);
     Ok(())
 }
 
 #[inline]
 fn read_application(env: &mut Env, whole: Sexp<'_>, head: Term, arguments: &[Term]) -> Result<Term> {
     env.kernel.charge(8 * arguments.len() as u64)?;
-    if let Some(form) = env.forms.of(head) {
-        return read_form(env, whole, form, arguments);
+    if let Some(form) = env.special_forms.of(head) {
+        return read_special_form(env, whole, form, arguments);
     }
-    // A terminator that depends on the elements has a parameter of the signature, which a proof must not get.
-    let has_empty_list = || match env.kernel.attribute(head) {
-        Attribute::List { nil, .. } => env.in_signature || env.kernel.terms.is_value(nil),
-        _ => false,
-    };
-    if arguments.is_empty() && !has_empty_list() {
+    if arguments.is_empty() && !has_empty_list(env, head) {
         return Err(Error::malformed(whole, "an application needs an argument"));
     }
-    let term = overloaded(env, whole, head, arguments)?;
+    let term = apply_overloaded(env, whole, head, arguments)?;
     if env.numerals_adapt
         && !env.in_signature
         && arguments.iter().any(|&argument| env.kernel.terms.as_integer(argument).is_some())
@@ -251,11 +261,25 @@ fn read_application(env: &mut Env, whole: Sexp<'_>, head: Term, arguments: &[Ter
     Ok(term)
 }
 
+/// Whether `(head)` stands for the terminator of a list.
+fn has_empty_list(env: &Env, head: Term) -> bool {
+    let Attribute::List { nil, .. } = env.kernel.attribute(head) else { return false };
+    // A terminator that depends on the elements has a parameter of the signature, which a proof must not get.
+    env.in_signature || env.kernel.terms.is_value(nil)
+}
+
+/// The name at this position of a list, if a symbol is there.
+#[inline]
+fn name_at(whole: Sexp<'_>, position: usize) -> Option<Name> {
+    whole.list()?.nth(position)?.name()
+}
+
 /// Of several meanings of the head's name, the latest that is well-typed is meant, and failing that the latest.
 #[inline]
-fn overloaded(env: &mut Env, whole: Sexp<'_>, head: Term, arguments: &[Term]) -> Result<Term> {
-    let name = whole.list().and_then(|mut items| items.next()).and_then(Sexp::name);
-    if let Some(name) = name.filter(|&name| env.symbols.meanings(name).nth(1).is_some()) {
+fn apply_overloaded(env: &mut Env, whole: Sexp<'_>, head: Term, arguments: &[Term]) -> Result<Term> {
+    if let Some(name) = name_at(whole, 0)
+        && env.symbols.meanings(name).nth(1).is_some()
+    {
         for position in 0.. {
             let Some(meaning) = env.symbols.meanings(name).nth(position) else { break };
             env.kernel.charge(position as u64)?;
@@ -273,46 +297,50 @@ fn with_rationals(env: &mut Env, whole: Sexp<'_>, head: Term, arguments: &[Term]
     if env.kernel.type_of(term)?.is_some() {
         return Ok(term);
     }
-    let terms = &mut env.kernel.terms;
-    let rational =
-        |&argument: &Term| terms.as_integer(argument).cloned().map_or(argument, |n| terms.literal(Value::Rational(n)));
-    let rationals: Vec<Term> = arguments.iter().map(rational).collect();
-    let adapted = overloaded(env, whole, head, &rationals)?;
+    let mut rationals = arguments.to_vec();
+    for argument in &mut rationals {
+        if let Some(integer) = env.kernel.terms.as_integer(*argument).cloned() {
+            *argument = env.kernel.terms.literal(Value::Rational(integer));
+        }
+    }
+    let adapted = apply_overloaded(env, whole, head, &rationals)?;
     Ok(if env.kernel.type_of(adapted)?.is_some() { adapted } else { term })
 }
 
-fn read_form(env: &mut Env, whole: Sexp<'_>, form: Form, arguments: &[Term]) -> Result<Term> {
+fn read_special_form(env: &mut Env, whole: Sexp<'_>, form: SpecialForm, arguments: &[Term]) -> Result<Term> {
     let kernel = &mut env.kernel;
     match (form, arguments) {
-        (Form::Arrow, [domains @ .., range]) => Ok(kernel.terms.arrows(domains, *range)),
-        (Form::Apply, &[head, only]) if kernel.terms.kind(head) == Kind::Program => Ok(kernel.call(head, &[only])?),
-        (Form::Apply, [head, rest @ ..]) => Ok(kernel.terms.apply_all(*head, rest)),
-        (Form::Variable, &[name, ty]) => Ok(kernel.terms.pair(Kind::Variable, name, ty)),
-        (Form::Annotate | Form::Select, &[latest, ty]) => {
-            let name = whole.list().and_then(|mut items| items.nth(1)).and_then(Sexp::name);
-            let meanings = name.map_or(vec![latest], |name| env.symbols.meanings(name).collect());
-            let ambiguous =
-                meanings.iter().find(|&&meaning| form == Form::Annotate && env.kernel.is_ambiguous(meaning));
-            match ambiguous {
-                Some(&symbol) => Ok(env.kernel.terms.pair(Kind::Opaque, symbol, ty)),
-                None => select_meaning(env, &meanings, ty)?.ok_or_else(|| {
-                    Error::new(crate::trusted::ErrorKind::Type, "no meaning of this symbol has this type").at(whole)
-                }),
+        (SpecialForm::Arrow, [domains @ .., range]) => Ok(kernel.terms.arrows(domains, *range)),
+        (SpecialForm::Apply, &[head, only]) if kernel.terms.kind(head) == Kind::Program => {
+            Ok(kernel.call(head, &[only])?)
+        }
+        (SpecialForm::Apply, [head, rest @ ..]) => Ok(kernel.terms.apply_all(*head, rest)),
+        (SpecialForm::Variable, &[name, ty]) => Ok(kernel.terms.pair(Kind::Variable, name, ty)),
+        (SpecialForm::Annotate | SpecialForm::Select, &[latest, ty]) => {
+            let meanings = match name_at(whole, 1) {
+                Some(name) => env.symbols.meanings(name).collect(),
+                None => vec![latest],
+            };
+            if form == SpecialForm::Annotate
+                && let Some(&ambiguous) = meanings.iter().find(|&&meaning| env.kernel.is_ambiguous(meaning))
+            {
+                return Ok(env.kernel.terms.pair(Kind::Opaque, ambiguous, ty));
             }
+            select_meaning(env, whole, &meanings, ty)
         }
         _ => Err(Error::malformed(whole, "wrong number of arguments")),
     }
 }
 
-/// The first of the symbols that can be used at this type.
-fn select_meaning(env: &mut Env, symbols: &[Term], ty: Term) -> Result<Option<Term>> {
+/// The first of the meanings that can be used at this type.
+fn select_meaning(env: &mut Env, at: Sexp<'_>, meanings: &[Term], ty: Term) -> Result<Term> {
     let (domains, range) = env.kernel.domains_and_range(ty);
     let samples: Vec<Term> = domains.into_iter().map(|domain| env.kernel.declare("_", domain)).collect();
-    for &symbol in symbols {
-        let sample = if samples.is_empty() { symbol } else { env.kernel.application(symbol, &samples)? };
+    for &meaning in meanings {
+        let sample = if samples.is_empty() { meaning } else { env.kernel.application(meaning, &samples)? };
         if env.kernel.type_of(sample)? == Some(range) {
-            return Ok(Some(symbol));
+            return Ok(meaning);
         }
     }
-    Ok(None)
+    Err(Error::new(ErrorKind::Type, "no meaning of this symbol has this type").at(at))
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Theory;
+use super::TheorySymbols;
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::Env;
 use crate::trusted::kernel::{Bounded, Kernel, Kind, Term, Value};
@@ -10,7 +10,7 @@ use crate::trusted::syntax::{Location, Sexp};
 
 #[derive(Clone)]
 pub(super) struct Assertions {
-    theory: Theory,
+    theory: TheorySymbols,
     symmetric: bool,
     all: Vec<(Term, Location)>,
     /// The assertions as they were read, and their canonical forms. Each is made when it is first needed.
@@ -22,7 +22,7 @@ pub(super) struct Assertions {
 }
 
 impl Assertions {
-    pub(super) fn new(theory: Theory, symmetric: bool) -> Assertions {
+    pub(super) fn new(theory: TheorySymbols, symmetric: bool) -> Assertions {
         Assertions {
             theory,
             symmetric,
@@ -45,12 +45,14 @@ impl Assertions {
     pub(super) fn push(&mut self, env: &mut Env, formula: Term, location: Location) {
         env.kernel.commit();
         self.all.push((formula, location));
-        (self.exact, self.canonical) = (None, None);
+        self.exact = None;
+        self.canonical = None;
     }
 
     pub(super) fn truncate(&mut self, length: usize) {
         self.all.truncate(length);
-        (self.exact, self.canonical) = (None, None);
+        self.exact = None;
+        self.canonical = None;
     }
 
     /// Whether this very term is one of them.
@@ -58,6 +60,7 @@ impl Assertions {
         self.exact.get_or_insert_with(|| self.all.iter().map(|&(assertion, _)| assertion).collect()).contains(&formula)
     }
 
+    /// Fails unless the formula is `true`, or is closed and has the canonical form of an assertion.
     pub(super) fn admit(&mut self, env: &mut Env, at: Sexp<'_>, formula: Term) -> Result<()> {
         if formula == Term::TRUE || self.has(formula) {
             return Ok(());
@@ -67,7 +70,7 @@ impl Assertions {
             return Err(Error::rejected(at, message));
         }
         if self.canonical.is_none() {
-            let all = (0..self.all.len()).map(|position| self.canonical(env, self.all[position].0));
+            let all = self.formulas().into_iter().map(|assertion| self.canonical(env, assertion));
             self.canonical = Some(all.collect::<Result<_>>()?);
         }
         let canonical = self.canonical(env, formula)?;
@@ -105,12 +108,15 @@ impl Assertions {
             kernel.commit();
             folded
         })?;
-        Ok(only_member(theory, &env.kernel, folded).map_or(folded, |(_, member)| member))
+        match only_member(theory, &env.kernel, folded) {
+            Some((_, member)) => Ok(member),
+            None => Ok(folded),
+        }
     }
 }
 
 /// The junction and `p`, if the term is `(and p)` or `(or p)`.
-fn only_member(theory: &Theory, kernel: &Kernel, term: Term) -> Option<(Term, Term)> {
+fn only_member(theory: &TheorySymbols, kernel: &Kernel, term: Term) -> Option<(Term, Term)> {
     for (junction, nil) in [(theory.and, Term::TRUE), (theory.or, Term::FALSE)] {
         if let Some(junction) = junction
             && let Some((member, rest)) = kernel.terms.binary(junction, term)
@@ -123,7 +129,7 @@ fn only_member(theory: &Theory, kernel: &Kernel, term: Term) -> Option<(Term, Te
 }
 
 /// The application with `p` for an argument `(and p)` or `(or p)`, unless that is only the end of a longer list.
-fn unwrap_argument(theory: &Theory, kernel: &mut Kernel, application: Term) -> Term {
+fn unwrap_argument(theory: &TheorySymbols, kernel: &mut Kernel, application: Term) -> Term {
     if let Some((function, argument)) = kernel.terms.split(Kind::Apply, application)
         && let Some((junction, member)) = only_member(theory, kernel, argument)
         && kernel.terms.unary(junction, function).is_none()
@@ -134,7 +140,7 @@ fn unwrap_argument(theory: &Theory, kernel: &mut Kernel, application: Term) -> T
 }
 
 /// Writes a number as one literal, and puts `to_real` only where an integer that is no literal meets reals.
-fn fold(theory: &Theory, kernel: &mut Kernel, term: Term) -> Bounded<Term> {
+fn fold(theory: &TheorySymbols, kernel: &mut Kernel, term: Term) -> Bounded<Term> {
     let Some((head, last)) = kernel.terms.split(Kind::Apply, term) else { return Ok(term) };
     let value = match kernel.terms.value(last).cloned() {
         Some(Value::Integer(n)) if Some(head) == theory.negate => Value::Integer(-&n),
@@ -143,22 +149,28 @@ fn fold(theory: &Theory, kernel: &mut Kernel, term: Term) -> Bounded<Term> {
         _ if Some(head) == theory.to_real && theory.real.is_some() && kernel.type_of(last)? == theory.real => {
             return Ok(last);
         }
-        _ => return theory.divide.map_or(Ok(term), |divide| fold_quotient(theory, kernel, divide, term)),
+        _ => return fold_quotient(theory, kernel, term),
     };
     Ok(kernel.terms.literal(value))
 }
 
-fn fold_quotient(theory: &Theory, kernel: &mut Kernel, divide: Term, term: Term) -> Bounded<Term> {
-    let (Some((a, b)), Some(to_real)) = (kernel.terms.binary(divide, term), theory.to_real) else { return Ok(term) };
+/// Makes both operands of a `/` reals, and divides them if they are literals and the divisor is not 0.
+fn fold_quotient(theory: &TheorySymbols, kernel: &mut Kernel, term: Term) -> Bounded<Term> {
+    let (Some(divide), Some(to_real)) = (theory.divide, theory.to_real) else { return Ok(term) };
+    let Some((dividend, divisor)) = kernel.terms.binary(divide, term) else { return Ok(term) };
     let mut real = |operand: Term| {
         let converted = kernel.terms.apply(to_real, operand);
         fold(theory, kernel, converted)
     };
-    let (a, b) = (real(a)?, real(b)?);
-    let number = |term: Term| kernel.terms.value(term).and_then(Value::number).cloned();
-    let Some((a, inverse)) = number(a).zip(number(b).and_then(|b| b.reciprocal())) else {
-        return Ok(kernel.terms.apply2(divide, a, b));
-    };
-    kernel.charge(a.cost(&inverse))?;
-    Ok(kernel.terms.literal(Value::Rational(&a * &inverse)))
+    let dividend = real(dividend)?;
+    let divisor = real(divisor)?;
+    let number = |term: Term| kernel.terms.value(term)?.number().cloned();
+    if let Some(dividend) = number(dividend)
+        && let Some(divisor) = number(divisor)
+        && let Some(inverse) = divisor.reciprocal()
+    {
+        kernel.charge(dividend.cost(&inverse))?;
+        return Ok(kernel.terms.literal(Value::Rational(&dividend * &inverse)));
+    }
+    Ok(kernel.terms.apply2(divide, dividend, divisor))
 }

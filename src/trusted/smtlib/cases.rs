@@ -1,32 +1,45 @@
 //! Testers, selectors as indices, and `match`, which is read as a chain of `ite`s over testers and selectors.
+//!
+//! A `match` must cover every constructor, since its last case gets no test.
 
-use super::application::ill_typed;
-use super::terms::{Frame, Stage};
-use super::vocabulary::expect_distinct;
+use super::names::expect_distinct;
 use super::{TermReader, required};
 use crate::trusted::error::{Error, Result};
-use crate::trusted::eunoia::{Env, parts, symbol};
+use crate::trusted::eunoia::{Env, name_and_rest, symbol};
 use crate::trusted::kernel::Term;
 use crate::trusted::syntax::{Name, Sexp};
 
-/// The constructors of a term's datatype, without `as`.
-fn constructors(env: &mut Env, at: Sexp<'_>, term: Term) -> Result<Vec<Term>> {
-    let ty = env.type_of(at, term)?;
-    Ok(env.kernel.constructors(env.kernel.terms.spine(ty).0))
+/// One case of a `match`. A pattern that matches everything has the test `true`.
+#[derive(Clone, Copy)]
+struct MatchCase {
+    test: Term,
+    body: Term,
 }
 
-pub(super) fn constructor(env: &mut Env, at: Sexp<'_>, name: &[u8], of: Term) -> Result<Option<Term>> {
-    let (all, key, text) = (constructors(env, at, of)?, env.symbols.names.intern(name), String::from_utf8_lossy(name));
+/// The constructors of a term's datatype, without `as`. A term of another sort has none.
+fn constructors(env: &mut Env, at: Sexp<'_>, term: Term) -> Result<Vec<Term>> {
+    let sort = env.type_of(at, term)?;
+    let (datatype, _) = env.kernel.terms.spine(sort);
+    Ok(env.kernel.constructors(datatype))
+}
+
+/// The constructor of this name in the term's datatype.
+pub(super) fn constructor(env: &mut Env, at: Sexp<'_>, name: &[u8], term: Term) -> Result<Option<Term>> {
+    let all = constructors(env, at, term)?;
+    let text = String::from_utf8_lossy(name);
+    let mut meanings = env.symbols.meanings(env.symbols.names.intern(name));
     // A `let` can give a constructor another's name.
-    Ok(env.symbols.meanings(key).find(|&symbol| all.contains(&symbol) && env.kernel.name(symbol) == Some(&text)))
+    Ok(meanings.find(|&symbol| all.contains(&symbol) && env.kernel.name(symbol) == Some(&text)))
 }
 
 impl TermReader {
     /// `((_ is name) tested)`.
-    pub(super) fn tester(&mut self, env: &mut Env, at: Sexp<'_>, name: &[u8], tested: Term) -> Result<Term> {
-        let unknown = || Error::malformed(at, "this names no constructor of the term's sort");
-        let (constructor, is) = (constructor(env, at, name, tested)?.ok_or_else(unknown)?, required(env, at, "is")?);
-        self.apply(env, is, &[constructor, tested])?.map_err(|term| ill_typed(env, at, term))
+    pub(super) fn tester(&self, env: &mut Env, at: Sexp<'_>, name: &[u8], tested: Term) -> Result<Term> {
+        let Some(constructor) = constructor(env, at, name, tested)? else {
+            return Err(Error::malformed(at, "this names no constructor of the term's sort"));
+        };
+        let is = required(env, at, "is")?;
+        self.apply(env, at, is, &[constructor, tested])
     }
 
     /// The index of `(_ update name)`: the selector of that name in the datatype of the `updated` term.
@@ -45,70 +58,65 @@ impl TermReader {
         if self.in_problem() && !self.own_meanings(env, name)?.is_empty() {
             return Err(Error::expected(at, "a numeral, or a selector of the term's sort"));
         }
-        self.symbol(env, at, name, true)
+        self.best_meaning(env, at, name, true)
     }
 
-    /// Goes on to the next case, or ends the `match`. Its operands are the matched term, then a test and a body per case.
-    pub(super) fn next_case(
-        &mut self,
-        env: &mut Env,
-        frame: &mut Frame<'_>,
-        operands: &mut Vec<Term>,
-    ) -> Result<Option<Term>> {
-        let (at, matched) = (frame.whole, operands[frame.base]);
-        let Stage::Match(cases, scope) = &mut frame.stage else { return Ok(None) };
-        self.leave(env, *scope);
-        if let Some(case) = cases.next() {
-            let [pattern, body] = parts(case, "a pattern and a term")?;
-            operands.push(self.bind_pattern(env, pattern, matched)?);
-            frame.rest = body.alone();
-            return Ok(None);
-        }
-        // The cases after one that matches everything are dead, and the last that counts needs no test.
-        let (mut live, all) = (Vec::<(Term, Term)>::new(), constructors(env, at, matched)?.len());
-        for case in operands[frame.base + 1..].chunks(2) {
-            if live.iter().all(|&(test, _)| test != Term::TRUE && test != case[0]) && live.len() < all.max(1) {
-                live.push((case[0], case[1]));
+    /// The term of a `match`. Its operands are the matched term, and then a test and a body for each case.
+    pub(super) fn close_match(&self, env: &mut Env, at: Sexp<'_>, operands: &[Term]) -> Result<Term> {
+        let constructor_count = constructors(env, at, operands[0])?.len();
+        let mut cases: Vec<MatchCase> = Vec::new();
+        let mut tested_count = 0;
+        let mut is_exhaustive = false;
+        for pair in operands[1..].chunks_exact(2) {
+            let case = MatchCase { test: pair[0], body: pair[1] };
+            let is_reached = !is_exhaustive && cases.iter().all(|earlier| earlier.test != case.test);
+            if is_reached {
+                tested_count += 1;
+                is_exhaustive = case.test == Term::TRUE || tested_count == constructor_count;
+            }
+            // Kept as written, a case that repeats a constructor is tested too, in vain.
+            if is_reached || self.theory.wrappers.is_some() {
+                cases.push(case);
+            }
+            if case.test == Term::TRUE {
+                break;
             }
         }
-        let complete = live.len() == all || live.last().is_some_and(|&(test, _)| test == Term::TRUE);
-        if self.theory.marks.is_some() {
-            // Kept as written, a case that repeats a constructor is tested too, in vain.
-            let cases = operands[frame.base + 1..].chunks(2).map(|case| (case[0], case[1])).collect::<Vec<_>>();
-            live = cases.split_inclusive(|&(test, _)| test == Term::TRUE).next().unwrap_or_default().to_vec();
+        if !is_exhaustive {
+            return Err(Error::malformed(at, "this `match` lacks a case"));
         }
-        let (_, mut term) =
-            live.pop().filter(|_| complete).ok_or_else(|| Error::malformed(at, "this `match` lacks a case"))?;
-        for (test, body) in live.into_iter().rev() {
+        let mut term = cases.pop().expect("an exhaustive `match` has a case").body;
+        for case in cases.into_iter().rev() {
             let ite = required(env, at, "ite")?;
-            term = self.apply(env, ite, &[test, body, term])?.map_err(|term| ill_typed(env, at, term))?;
+            term = self.apply(env, at, ite, &[case.test, case.body, term])?;
         }
-        Ok(Some(self.marked(env, |marks| marks.matched, term)))
+        Ok(self.wrapped(env, |wrappers| wrappers.matched, term))
     }
 
     /// Binds the names of a pattern to the parts of the matched term, and gives the pattern's test.
-    fn bind_pattern(&mut self, env: &mut Env, pattern: Sexp<'_>, matched: Term) -> Result<Term> {
-        let mut names = pattern.list().unwrap_or(pattern.alone());
-        let head = names.next().ok_or_else(|| Error::expected(pattern, "a pattern"))?;
-        let selectors = constructor(env, pattern, head.bytes(), matched)?.map(|c| env.kernel.selectors(c));
+    pub(super) fn bind_pattern(&mut self, env: &mut Env, pattern: Sexp<'_>, matched: Term) -> Result<Term> {
+        let (head, names) = name_and_rest(pattern, "a pattern")?;
+        let count = names.clone().count();
+        let selectors = constructor(env, pattern, head.bytes(), matched)?.map(|found| env.kernel.selectors(found));
         if self.in_problem() {
             if constructors(env, pattern, matched)?.is_empty() {
                 return Err(Error::malformed(pattern, "only a term of a datatype can be matched"));
             }
-            if selectors.as_ref().is_some_and(|selectors| selectors.len() != names.clone().count()) {
+            if selectors.as_ref().is_some_and(|selectors| selectors.len() != count) {
                 return Err(Error::expected(pattern, "one name for each field of the constructor"));
             }
             expect_distinct(names.clone().filter(|name| name.source() != b"_"))?;
         }
-        match selectors.filter(|selectors| selectors.len() == names.clone().count()) {
-            Some(selectors) => {
-                for (name, selector) in names.zip(selectors) {
-                    let field = env.kernel.terms.apply(selector, matched);
-                    self.bind_value(env, symbol(name)?, field)?;
-                }
-                self.tester(env, pattern, head.bytes(), matched)
+        if let Some(selectors) = selectors
+            && selectors.len() == count
+        {
+            for (name, selector) in names.zip(selectors) {
+                let field = env.kernel.terms.apply(selector, matched);
+                self.bind_value(env, symbol(name)?, field)?;
             }
-            None => self.bind_value(env, symbol(pattern)?, matched).map(|()| Term::TRUE),
+            return self.tester(env, pattern, head.bytes(), matched);
         }
+        self.bind_value(env, symbol(pattern)?, matched)?;
+        Ok(Term::TRUE)
     }
 }

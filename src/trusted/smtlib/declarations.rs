@@ -1,57 +1,72 @@
 //! The commands of a problem that declare or define a name.
+//!
+//! A definition asserts its equation, and nothing else.
 
+use super::names::NameOrigin;
 use super::sorts::problem_sort;
-use super::vocabulary::Origin;
 use super::{Definitions, Problem, TermReader, required};
 use crate::trusted::error::{Error, Result};
-use crate::trusted::eunoia::{Env, Layer, count, list, parts, symbol, written_datatypes};
-use crate::trusted::eunoia::{declare_datatypes, declare_symbol, define_sort, sort_type};
+use crate::trusted::eunoia::{
+    DatatypeSyntax, Env, Layer, count, declare_datatypes, declare_symbol, define_sort, function_sort, list,
+    name_and_rest, parts, sort_type, symbol,
+};
 use crate::trusted::kernel::Term;
 use crate::trusted::syntax::{Location, Sexp};
 
 /// A function with a body. Under `Definitions::Symbols`, and if it is recursive, `function` is a constant.
 #[derive(Clone)]
-pub(crate) struct Definition {
-    pub(crate) function: Term,
-    pub(crate) variables: Vec<Term>,
-    pub(crate) body: Term,
+pub(in crate::trusted) struct FunctionDefinition {
+    pub(in crate::trusted) function: Term,
+    pub(in crate::trusted) variables: Vec<Term>,
+    pub(in crate::trusted) body: Term,
     /// What it asserts, and where.
     pub(super) equation: Term,
     pub(super) location: Location,
 }
 
+/// A function's definition as it is written. That of a constant need have no list of parameters.
+#[derive(Clone, Copy)]
+struct FunctionSyntax<'a> {
+    name: Sexp<'a>,
+    parameters: Option<Sexp<'a>>,
+    range: Sexp<'a>,
+    body: Sexp<'a>,
+}
+
 impl Problem {
     pub(super) fn declare_sort(&mut self, env: &mut Env, command: Sexp<'_>) -> Result<()> {
-        let (name, arity) = match (command.exactly(), command.exactly()) {
-            (Some([_, name]), _) => (name, 0),
-            (_, Some([_, name, arity])) => (name, count(arity)?),
-            _ => return Err(Error::expected(command, "(declare-sort NAME ARITY)")),
+        let (name, arity) = if let Some([_, name]) = command.exactly() {
+            (name, 0)
+        } else {
+            let [_, name, arity] = parts(command, "(declare-sort NAME ARITY)")?;
+            (name, count(arity)?)
         };
-        self.reader.vocabulary.introduce(env, name, Origin::Sort)?;
+        self.reader.names.introduce(env, name, NameOrigin::Sort)?;
         let ty = sort_type(env, command, arity)?;
         declare_symbol(env, name, ty).map(drop)
     }
 
     pub(super) fn define_sort(&mut self, env: &mut Env, command: Sexp<'_>) -> Result<()> {
         let [_, name, parameters, _] = parts(command, "(define-sort NAME (NAMES) SORT)")?;
-        self.reader.vocabulary.check_sort_parameters(name, list(parameters)?)?;
-        self.reader.vocabulary.introduce(env, name, Origin::Sort)?;
+        self.reader.names.check_sort_parameters(name, list(parameters)?)?;
+        self.reader.names.introduce(env, name, NameOrigin::Sort)?;
         define_sort(env, command, problem_sort)
     }
 
     pub(super) fn declare_datatypes(&mut self, env: &mut Env, command: Sexp<'_>) -> Result<()> {
-        let vocabulary = &mut self.reader.vocabulary;
-        let datatypes = written_datatypes(command)?;
+        let names = &mut self.reader.names;
+        let datatypes = DatatypeSyntax::all(command)?;
         for datatype in &datatypes {
-            vocabulary.introduce(env, datatype.name, Origin::Sort)?;
+            names.introduce(env, datatype.name, NameOrigin::Sort)?;
         }
         for datatype in datatypes {
-            vocabulary.check_sort_parameters(datatype.name, datatype.parameters.iter().copied())?;
+            names.check_sort_parameters(datatype.name, datatype.parameters.iter().copied())?;
             for constructor in datatype.constructors {
-                // The constructor's name, and then each selector with its sort.
-                for part in constructor.list().unwrap_or(constructor.alone()) {
-                    let name = part.exactly().map_or(part, |[selector, _]| selector);
-                    vocabulary.introduce_member(env, name)?;
+                let (name, fields) = name_and_rest(constructor, "a constructor")?;
+                names.introduce_member(env, name)?;
+                for field in fields {
+                    let [selector, _] = parts(field, "a selector and its sort")?;
+                    names.introduce_member(env, selector)?;
                 }
             }
         }
@@ -64,25 +79,25 @@ impl Problem {
             (name, problem_sort(env, range)?)
         } else {
             let [_, name, domains, range] = parts(command, "(declare-fun NAME (SORTS) SORT)")?;
-            (name, function_type(env, list(domains)?, range)?)
+            (name, function_sort(env, list(domains)?, range, problem_sort)?)
         };
-        self.introduce(env, name, ty, Origin::Declared)?;
+        self.introduce(env, name, ty, NameOrigin::Declared)?;
         declare_symbol(env, name, ty).map(drop)
     }
 
     /// A name can have several meanings, but only one of each type.
-    fn introduce(&mut self, env: &mut Env, name: Sexp<'_>, ty: Term, origin: Origin) -> Result<()> {
+    fn introduce(&mut self, env: &mut Env, name: Sexp<'_>, ty: Term, origin: NameOrigin) -> Result<()> {
         for earlier in env.symbols.meanings_in(Layer::Proof, symbol(name)?).collect::<Vec<_>>() {
             env.kernel.charge(8)?;
             if env.kernel.type_of(earlier)? == Some(ty) {
                 return Err(Error::malformed(name, format!("`{}` is already declared", name.text())));
             }
         }
-        self.reader.vocabulary.introduce(env, name, origin)
+        self.reader.names.introduce(env, name, origin)
     }
 
     /// The variables, and the body as a term of the sort.
-    pub(crate) fn function_body(
+    pub(in crate::trusted) fn function_body(
         &mut self,
         env: &mut Env,
         parameters: Option<Sexp<'_>>,
@@ -90,94 +105,117 @@ impl Problem {
         body: Sexp<'_>,
     ) -> Result<(Vec<Term>, Term)> {
         let scope = self.reader.scope(env);
-        let variables = parameters.map_or(Ok(Vec::new()), |at| self.reader.bind_variables(env, at));
-        let outcome = variables.and_then(|variables| {
+        let mut read = || {
+            let variables = match parameters {
+                Some(parameters) => self.reader.bind_variables(env, parameters)?,
+                None => Vec::new(),
+            };
             let range = self.reader.sort(env, range)?;
             Ok((variables, self.reader.term_of_sort(env, body, range)?))
-        });
+        };
+        let outcome = read();
         self.reader.leave(env, scope);
         outcome
     }
 
+    /// `define-const` or `define-fun`.
     pub(super) fn define(&mut self, env: &mut Env, command: Sexp<'_>) -> Result<()> {
-        let (name, parameters, range, body) = match (command.head(), command.exactly(), command.exactly()) {
-            (b"define-const", Some([_, name, range, body]), _) => (name, None, range, body),
-            (b"define-fun", _, Some([_, name, parameters, range, body])) => (name, Some(parameters), range, body),
-            _ => return Err(Error::expected(command, "a name, a function's parameters, a sort and a term")),
+        const FORM: &str = "a name, a function's parameters, a sort and a term";
+        let written = if command.head() == b"define-const" {
+            let [_, name, range, body] = parts(command, FORM)?;
+            FunctionSyntax { name, parameters: None, range, body }
+        } else {
+            let [_, name, parameters, range, body] = parts(command, FORM)?;
+            FunctionSyntax { name, parameters: Some(parameters), range, body }
         };
-        self.define_as(env, command, name, parameters, range, body)
+        self.define_plainly(env, command, written)
     }
 
-    fn define_as(
-        &mut self,
-        env: &mut Env,
-        command: Sexp<'_>,
-        name: Sexp<'_>,
-        parameters: Option<Sexp<'_>>,
-        range: Sexp<'_>,
-        body: Sexp<'_>,
-    ) -> Result<()> {
-        let (variables, body) = self.function_body(env, parameters, range, body)?;
+    /// Gives the name its meaning after its body is read, and asserts that it equals its `lambda`.
+    fn define_plainly(&mut self, env: &mut Env, command: Sexp<'_>, written: FunctionSyntax<'_>) -> Result<()> {
+        let (variables, body) = self.function_body(env, written.parameters, written.range, written.body)?;
         let meaning = quantify(env, command, "lambda", &variables, body)?;
         let ty = env.type_of(command, meaning)?;
-        self.introduce(env, name, ty, Origin::Defined)?;
+        self.introduce(env, written.name, ty, NameOrigin::Defined)?;
         let function = if self.reader.style.definitions == Definitions::Symbols {
-            declare_symbol(env, name, ty)?
+            declare_symbol(env, written.name, ty)?
         } else {
-            env.symbols.bind(symbol(name)?, meaning);
+            env.symbols.bind(symbol(written.name)?, meaning);
             meaning
         };
         let equals = required(env, command, "=")?;
         let equation = env.kernel.terms.apply2(equals, function, meaning);
         self.add_assertion(env, command, equation)?;
-        self.definitions.push(Definition { function, variables, body, equation, location: command.location() });
+        self.definitions.push(FunctionDefinition { function, variables, body, equation, location: command.location() });
         Ok(())
     }
 
     /// Declares the functions, and asserts each to equal its body for all arguments.
     pub(super) fn define_recursively(&mut self, env: &mut Env, command: Sexp<'_>) -> Result<()> {
-        let all: Vec<([Sexp<'_>; 3], Sexp<'_>)> = match (command.head(), command.exactly(), command.exactly()) {
-            (b"define-fun-rec", Some([_, name, parameters, range, body]), _) => vec![([name, parameters, range], body)],
-            (b"define-funs-rec", _, Some([_, heads, bodies])) if list(heads)?.count() == list(bodies)?.count() => {
-                let head = |(head, body)| Ok((parts(head, "a name, parameters and a sort")?, body));
-                list(heads)?.zip(list(bodies)?).map(head).collect::<Result<_>>()?
+        let all = recursive_functions(command)?;
+        let names = all.iter().map(|written| symbol(written.name)).collect::<Result<Vec<_>>>()?;
+        let mut recursive = Vec::new();
+        for written in all {
+            // cvc5 takes a constant whose body mentions none of these names for an ordinary definition.
+            if self.reader.style.definitions == Definitions::Lambdas
+                && written.parameters.is_none()
+                && !written.body.descendants().filter_map(Sexp::name).any(|name| names.contains(&name))
+            {
+                self.define_plainly(env, command, written)?;
+            } else {
+                recursive.push(written);
             }
-            _ => return Err(Error::expected(command, "a name, parameters, a sort and a body for each function")),
-        };
-        // cvc5 takes a constant whose body mentions none of these names for an ordinary definition.
-        let names: Vec<_> = all.iter().map(|([name, ..], _)| name.name()).collect();
-        let (plain, all): (Vec<_>, Vec<_>) = all.into_iter().partition(|([_, parameters, _], body)| {
-            let constant = parameters.exactly::<0>().is_some() && self.reader.style.definitions == Definitions::Lambdas;
-            constant && !body.descendants().any(|part| part.name().is_some() && names.contains(&part.name()))
-        });
-        for ([name, _, range], body) in plain {
-            self.define_as(env, command, name, None, range, body)?;
         }
         let mut functions = Vec::new();
-        for &([name, parameters, range], _) in &all {
-            let domains = list(parameters)?.map(|entry| parts(entry, "a name and a sort").map(|[_, sort]| sort));
-            let ty = function_type(env, domains.collect::<Result<Vec<_>>>()?.into_iter(), range)?;
-            self.introduce(env, name, ty, Origin::Defined)?;
-            functions.push(declare_symbol(env, name, ty)?);
+        for written in &recursive {
+            let mut domains = Vec::new();
+            if let Some(parameters) = written.parameters {
+                for entry in list(parameters)? {
+                    let [_, sort] = parts(entry, "a name and a sort")?;
+                    domains.push(sort);
+                }
+            }
+            let ty = function_sort(env, domains, written.range, problem_sort)?;
+            self.introduce(env, written.name, ty, NameOrigin::Defined)?;
+            functions.push(declare_symbol(env, written.name, ty)?);
         }
-        for (([_, parameters, range], body), function) in all.into_iter().zip(functions) {
-            let (variables, body) = self.function_body(env, Some(parameters), range, body)?;
-            let (equals, call) = (required(env, command, "=")?, env.kernel.terms.apply_all(function, &variables));
+        for (written, function) in recursive.into_iter().zip(functions) {
+            let (variables, body) = self.function_body(env, written.parameters, written.range, written.body)?;
+            let equals = required(env, command, "=")?;
+            let call = env.kernel.terms.apply_all(function, &variables);
             let equation = env.kernel.terms.apply2(equals, call, body);
             let equation = quantify(env, command, "forall", &variables, equation)?;
             self.add_assertion(env, command, equation)?;
-            self.definitions.push(Definition { function, variables, body, equation, location: command.location() });
+            let location = command.location();
+            self.definitions.push(FunctionDefinition { function, variables, body, equation, location });
         }
         Ok(())
     }
 }
 
-fn function_type<'a>(env: &mut Env, domains: impl Iterator<Item = Sexp<'a>>, range: Sexp<'_>) -> Result<Term> {
-    let domains = domains.map(|domain| problem_sort(env, domain)).collect::<Result<Vec<_>>>()?;
-    let range = problem_sort(env, range)?;
-    Ok(env.kernel.terms.arrows(&domains, range))
+/// The functions of `define-fun-rec` or `define-funs-rec`.
+fn recursive_functions<'a>(command: Sexp<'a>) -> Result<Vec<FunctionSyntax<'a>>> {
+    const FORM: &str = "a name, parameters, a sort and a body for each function";
+    let function = |[name, parameters, range]: [Sexp<'a>; 3], body| {
+        let parameters = if parameters.exactly::<0>().is_some() { None } else { Some(parameters) };
+        FunctionSyntax { name, parameters, range, body }
+    };
+    if command.head() == b"define-fun-rec" {
+        let [_, name, parameters, range, body] = parts(command, FORM)?;
+        return Ok(vec![function([name, parameters, range], body)]);
+    }
+    let [_, heads, bodies] = parts(command, FORM)?;
+    if list(heads)?.count() != list(bodies)?.count() {
+        return Err(Error::expected(command, FORM));
+    }
+    let mut all = Vec::new();
+    for (head, body) in list(heads)?.zip(list(bodies)?) {
+        all.push(function(parts(head, "a name, parameters and a sort")?, body));
+    }
+    Ok(all)
 }
 
+/// The body under the signature's binder of this name, or alone if there are no variables.
 fn quantify(env: &mut Env, at: Sexp<'_>, binder: &str, variables: &[Term], body: Term) -> Result<Term> {
     if variables.is_empty() {
         Ok(body)

@@ -1,11 +1,13 @@
 //! Indexed identifiers. A signature takes indices as first arguments: `(_ f i j)` applied to `a` is `(f i j a)`.
+//!
+//! A problem must write the indices of a symbol, and nothing else, after `_`.
 
 use super::TermReader;
-use super::application::ill_typed;
-use super::resolution::{takes, wrong_count};
+use super::application::{misfit, wrong_count};
+use super::resolution::has_arity;
 use super::sorts::is_sort;
 use crate::trusted::error::{Error, Result};
-use crate::trusted::eunoia::{Env, Layer, Numerals, count, list, literal, symbol};
+use crate::trusted::eunoia::{Env, Layer, Normalization, count, list, read_literal, symbol};
 use crate::trusted::kernel::{Attribute, CODE_POINTS, Number, Term, Value};
 use crate::trusted::syntax::{Items, Sexp, Shape};
 
@@ -24,7 +26,7 @@ pub(super) enum Indices {
 /// The indices of a symbol of the signature, which a problem cannot write as arguments. Types do not tell the two
 /// apart, so this goes by the names of SMT-LIB and cvc5, and for any other symbol by its `:opaque` arguments.
 #[inline]
-pub(super) fn of(env: &Env, name: Sexp<'_>, meaning: Term) -> Option<Indices> {
+pub(super) fn indices_of(env: &Env, name: Sexp<'_>, meaning: Term) -> Option<Indices> {
     Some(match (name.bytes(), env.kernel.attribute(meaning)) {
         (b"is" | b"update", _) => Indices::Symbol,
         (b"repeat" | b"divisible" | b"int_to_bv" | b"int2bv" | b"nat2bv" | b"iand", _) => Indices::Positive,
@@ -66,6 +68,7 @@ impl Indices {
 }
 
 impl TermReader {
+    /// `(_ name indices...)`, applied to arguments.
     pub(super) fn indexed(&mut self, env: &mut Env, head: Sexp<'_>, arguments: &[Term]) -> Result<Term> {
         let mut indices = list(head)?;
         let name = indices.nth(1).ok_or_else(|| Error::expected(head, "(_ NAME INDICES)"))?;
@@ -80,15 +83,17 @@ impl TermReader {
         }
         match (name.source(), indices.clone().exactly(), arguments) {
             (b"char", Some([code]), []) if code.shape() == Shape::Hexadecimal => {
-                let code = u32::from_str_radix(&code.text()[2..], 16).ok().filter(|&code| code < CODE_POINTS);
-                let code = code.ok_or_else(|| Error::expected(head, "a code point below #x30000"))?;
-                Ok(env.kernel.terms.literal(Value::String([code].into())))
+                match u32::from_str_radix(&code.text()[2..], 16) {
+                    Ok(code) if code < CODE_POINTS => Ok(env.kernel.terms.literal(Value::String([code].into()))),
+                    _ => Err(Error::expected(head, "a code point below #x30000")),
+                }
             }
             (b"is", Some([constructor]), &[tested]) => self.tester(env, head, constructor.bytes(), tested),
             _ => self.indexed_function(env, head, name, indices, arguments),
         }
     }
 
+    /// `(_ bvDIGITS width)`.
     fn bit_vector(&self, env: &mut Env, digits: &[u8], width: Sexp<'_>) -> Result<Term> {
         if self.in_problem() && !is_positive(width) {
             return Err(Error::expected(width, "a width above 0"));
@@ -104,7 +109,7 @@ impl TermReader {
     /// cvc5 does neither.
     fn expect_unhidden(&mut self, env: &mut Env, name: Sexp<'_>, indices: Items<'_>, arguments: &[Term]) -> Result<()> {
         let own = self.own_meanings(env, symbol(name)?)?;
-        if self.takers(env, name, &own, arguments)? > 0 {
+        if self.count_applicable(env, name, &own, arguments)? > 0 {
             let message = format!("`{}` is ambiguous: the problem has its own symbol of that name", name.text());
             return Err(Error::malformed(name, message));
         }
@@ -116,6 +121,7 @@ impl TermReader {
         Ok(())
     }
 
+    /// The latest of the signature's functions of this name that fits.
     fn indexed_function(
         &mut self,
         env: &mut Env,
@@ -128,7 +134,7 @@ impl TermReader {
         for index in indices.clone() {
             all.push(match index.name() {
                 Some(selector) => self.selector(env, index, selector, arguments.first().copied())?,
-                None => literal(&mut env.kernel, index, Numerals::default())?,
+                None => read_literal(&mut env.kernel, index, Normalization::default())?,
             });
         }
         all.extend(arguments);
@@ -138,17 +144,23 @@ impl TermReader {
                 continue;
             }
             if self.in_problem() {
-                let unindexed = || Error::malformed(name, format!("`{}` takes no indices", name.text()));
-                of(env, name, function).ok_or_else(unindexed)?.check(head, indices.clone())?;
-                if !takes(env, function, all.len())? {
+                let Some(expected) = indices_of(env, name, function) else {
+                    return Err(Error::malformed(name, format!("`{}` takes no indices", name.text())));
+                };
+                expected.check(head, indices.clone())?;
+                if !has_arity(env, function, all.len())? {
                     return Err(wrong_count(head, arguments.len()));
                 }
             }
-            match self.apply(env, function, &all)? {
-                Ok(term) if !is_sort(env, term)? => return Ok(term),
-                Ok(term) | Err(term) => failed = Some(term),
+            match self.fit(env, function, &all)? {
+                Ok(reading) if !is_sort(env, reading.term)? => return Ok(reading.term),
+                Ok(reading) => failed = Some(reading.term),
+                Err(term) => failed = Some(term),
             }
         }
-        Err(failed.map_or_else(|| env.messages.unknown_symbol(name), |term| ill_typed(env, head, term)))
+        match failed {
+            Some(term) => Err(misfit(env, head, term, None)),
+            None => Err(env.messages.unknown_symbol(name)),
+        }
     }
 }

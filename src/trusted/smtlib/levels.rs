@@ -1,26 +1,36 @@
 //! The assertion stack: `push`, `pop`, the two resets, and the options that bear on a problem's meaning.
+//!
+//! An assertion ends with its level. Only the equation of a global definition stays.
 
 use super::Problem;
-use super::vocabulary::Vocabulary;
+use super::names::ProblemNames;
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::{Env, list};
 use crate::trusted::syntax::{Mark, Sexp};
 
 /// A state to return to.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Level {
+pub(super) struct AssertionLevel {
     symbols: Mark,
     named: Mark,
-    vocabulary: Mark,
+    names: Mark,
     definitions: usize,
     assertions: usize,
 }
 
-impl Level {
+impl AssertionLevel {
     /// The state before any command.
-    pub(super) fn first(env: &Env) -> Level {
-        Level { symbols: env.symbols.mark(), ..Level::default() }
+    pub(super) fn first(env: &Env) -> AssertionLevel {
+        AssertionLevel { symbols: env.symbols.mark(), ..AssertionLevel::default() }
     }
+}
+
+/// A `push` that is still open.
+#[derive(Clone, Copy)]
+pub(super) struct Push {
+    before: AssertionLevel,
+    /// How many of its levels are open, at least one.
+    count: u32,
 }
 
 /// How long declarations and definitions last.
@@ -70,27 +80,26 @@ impl Problem {
     }
 
     pub(super) fn push(&mut self, env: &Env, count: u32) {
-        let level = Level {
+        let before = AssertionLevel {
             symbols: env.symbols.mark(),
             named: self.reader.named.mark(),
-            vocabulary: self.reader.vocabulary.mark(),
+            names: self.reader.names.mark(),
             definitions: self.definitions.len(),
             assertions: self.assertions.len(),
         };
         if count > 0 {
-            self.levels.push((level, count));
+            self.pushes.push(Push { before, count });
         }
     }
 
     pub(super) fn pop(&mut self, env: &mut Env, command: Sexp<'_>, mut count: u32) -> Result<()> {
         while count > 0 {
-            let [_, .., (level, opened)] = self.levels[..] else {
+            let Some(push) = self.pushes.pop() else {
                 return Err(Error::malformed(command, "there is no `push` for this `pop`"));
             };
-            self.levels.pop();
-            self.return_to(env, level, self.lifetime)?;
-            self.push(env, opened.saturating_sub(count));
-            count = count.saturating_sub(opened);
+            self.return_to(env, push.before, self.lifetime)?;
+            self.push(env, push.count.saturating_sub(count));
+            count = count.saturating_sub(push.count);
         }
         Ok(())
     }
@@ -98,14 +107,14 @@ impl Problem {
     /// z3 keeps the declarations, even those that are not global.
     pub(super) fn reset_assertions(&mut self, env: &mut Env) -> Result<()> {
         let lifetime = if self.lifetime == Lifetime::Global { Lifetime::Global } else { Lifetime::Disputed };
-        self.levels.truncate(1);
-        self.return_to(env, self.levels[0].0, lifetime)
+        self.pushes.clear();
+        self.return_to(env, self.start, lifetime)
     }
 
     pub(super) fn reset(&mut self, env: &mut Env) -> Result<()> {
-        self.levels.truncate(1);
-        self.return_to(env, self.levels[0].0, Lifetime::Scoped)?;
-        self.reader.vocabulary = Vocabulary::new();
+        self.pushes.clear();
+        self.return_to(env, self.start, Lifetime::Scoped)?;
+        self.reader.names = ProblemNames::new();
         self.reader.real_numerals = false;
         self.logic = None;
         self.begun = false;
@@ -116,7 +125,7 @@ impl Problem {
         Ok(())
     }
 
-    fn return_to(&mut self, env: &mut Env, level: Level, lifetime: Lifetime) -> Result<()> {
+    fn return_to(&mut self, env: &mut Env, level: AssertionLevel, lifetime: Lifetime) -> Result<()> {
         self.assertions.truncate(level.assertions);
         if lifetime == Lifetime::Global {
             for definition in &self.definitions[level.definitions..] {
@@ -126,7 +135,7 @@ impl Problem {
         } else {
             env.symbols.undo(level.symbols);
             self.reader.named.undo(level.named);
-            self.reader.vocabulary.undo(level.vocabulary, lifetime == Lifetime::Scoped);
+            self.reader.names.undo(level.names, lifetime == Lifetime::Scoped);
             self.definitions.truncate(level.definitions);
         }
         Ok(())

@@ -1,4 +1,4 @@
-//! What the name of a logic says about how a problem is read.
+//! What the name of a logic says about how a problem is read: which names z3 and cvc5 keep for its theories.
 
 const CORE: &str = "true false not and or xor => = distinct ite";
 const ARITHMETIC: &str = "+ - * < <= > >= ^";
@@ -18,21 +18,27 @@ const EXTENSIONS: &str = "bag. ff. fp. int. nullable. re. rel. seq. set. str. ta
     bvultbv bvsltbv div_total mod_total /_total piand pto sep wand exp sqrt sin cos tan csc sec cot arcsin arccos \
     arctan arccsc arcsec arccot";
 
+/// Whether the name is one of these, which have spaces between them.
+fn is_among(name: &str, names: &str) -> bool {
+    names.split(' ').any(|other| other == name)
+}
+
 pub(super) fn is_extension(name: &str) -> bool {
-    let family = name.split_inclusive('.').next().unwrap_or(name);
-    EXTENSIONS.split(' ').any(|extension| extension == family)
+    match name.find('.') {
+        Some(dot) => is_among(&name[..=dot], EXTENSIONS),
+        None => is_among(name, EXTENSIONS),
+    }
 }
 
 const FLOATING_POINT_SORTS: &str = "Float16 Float32 Float64 Float128 RoundingMode";
 
 /// Whether z3 may have a sort of this name without arguments, whatever the logic.
 pub(super) fn is_sort_of_z3(name: &str) -> bool {
-    let names = ["Int Real String StringSequence Unicode RegLan", FLOATING_POINT_SORTS];
-    names.iter().flat_map(|names| names.split(' ')).any(|other| other == name)
+    is_among(name, "Int Real String StringSequence Unicode RegLan") || is_among(name, FLOATING_POINT_SORTS)
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Logic {
+pub(super) struct SmtLogic {
     pub(super) higher_order: bool,
     /// Whether it has a theory that the bundled signatures lack.
     pub(super) extended: bool,
@@ -46,12 +52,12 @@ pub(super) struct Logic {
     floating_point: bool,
 }
 
-impl Logic {
-    pub(super) fn named(name: &str) -> Logic {
+impl SmtLogic {
+    pub(super) fn named(name: &str) -> SmtLogic {
         let theories = name.trim_start_matches("HO_").trim_start_matches("QF_").trim_start_matches("SEP_");
         let all = theories.starts_with("ALL");
         let has = |parts: &[&str]| all || parts.iter().any(|part| theories.contains(part));
-        Logic {
+        SmtLogic {
             higher_order: name.starts_with("HO_"),
             extended: has(&["FF", "FP", "FS", "RAT"]) || name.contains("SEP_"),
             integers: has(&["IA", "IRA", "IDL"]),
@@ -81,7 +87,7 @@ impl Logic {
             (self.bit_vectors, BIT_VECTORS),
             (self.strings, STRINGS),
         ];
-        theories.iter().any(|&(present, names)| present && names.split(' ').any(|other| other == name))
+        theories.iter().any(|&(present, names)| present && is_among(name, names))
     }
 
     /// Whether z3 and cvc5 both have a sort of this name in the logic.
@@ -92,7 +98,7 @@ impl Logic {
             "Real" => self.reals,
             "Array" => self.arrays,
             "String" | "RegLan" | "Seq" => self.strings,
-            _ => self.floating_point && FLOATING_POINT_SORTS.split(' ').any(|other| other == name),
+            _ => self.floating_point && is_among(name, FLOATING_POINT_SORTS),
         }
     }
 

@@ -1,7 +1,21 @@
 //! SMT-LIB 2.6: the sorts and terms of problems and of Alethe and RESOLUTE proofs, and the commands of problems.
 //!
-//! Theory symbols are whatever the signature declares under SMT-LIB's names. The few that reading itself needs are in
-//! [`Theory`].
+//! A theory's symbols are whatever the signature declares under SMT-LIB's names. A problem has one meaning or is
+//! refused, and docs/problems.md lists the refusals.
+//!
+//! | file | what it decides |
+//! | --- | --- |
+//! | `problem` | which query is meant, and which formulas are asserted |
+//! | `levels` | what `pop` and the resets undo, and which options are refused |
+//! | `declarations` | what a declaration or a definition means |
+//! | `reference` | the same under Eunoia's `reference`, whose terms are in Eunoia's notation |
+//! | `assertions` | whether an assumption is an assertion |
+//! | `sorts`, `terms` | the sort or the term that a text stands for; binders, `let` and `:named` |
+//! | `application`, `indices`, `cases` | applications and their conversions; `(_ f i)`; `match` and testers |
+//! | `resolution` | the one meaning of a name in a problem |
+//! | `names`, `logic` | which names a problem can give a meaning; which ones its logic has |
+//! | `overloads` | which meaning of a name a proof takes |
+//! | `verbatim` | how terms that only look different are kept apart, for RESOLUTE |
 
 mod application;
 mod assertions;
@@ -10,17 +24,18 @@ mod declarations;
 mod indices;
 mod levels;
 mod logic;
+mod names;
+mod overloads;
 mod problem;
 mod reference;
 mod resolution;
 mod sorts;
 mod terms;
 mod verbatim;
-mod vocabulary;
 
 pub(crate) use problem::Problem;
-pub(crate) use sorts::sort;
-pub(crate) use terms::TermReader;
+pub(super) use sorts::sort;
+pub(super) use terms::TermReader;
 
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::{Env, Layer, Symbols};
@@ -50,25 +65,34 @@ pub(crate) enum Definitions {
 
 /// The signature's symbols that have a part in reading. A signature need not have those that a problem does not use.
 #[derive(Clone, Copy)]
-pub(crate) struct Theory {
-    pub(crate) int: Option<Term>,
-    pub(crate) real: Option<Term>,
-    pub(crate) to_real: Option<Term>,
-    pub(crate) negate: Option<Term>,
-    pub(crate) divide: Option<Term>,
-    pub(crate) equals: Option<Term>,
-    pub(crate) and: Option<Term>,
-    pub(crate) or: Option<Term>,
-    pub(crate) lambda: Option<Term>,
-    marks: Option<verbatim::Marks>,
+pub(super) struct TheorySymbols {
+    pub(super) int: Option<Term>,
+    pub(super) real: Option<Term>,
+    pub(super) to_real: Option<Term>,
+    pub(super) negate: Option<Term>,
+    pub(super) divide: Option<Term>,
+    pub(super) and: Option<Term>,
+    pub(super) or: Option<Term>,
+    pub(super) equals: Option<Term>,
+    pub(super) lambda: Option<Term>,
+    wrappers: Option<verbatim::Wrappers>,
 }
 
-impl Theory {
-    pub(crate) fn of(env: &Env) -> Theory {
-        let [int, real, to_real, divide, equals, and, or, lambda] =
-            ["Int", "Real", "to_real", "/", "=", "and", "or", "lambda"].map(|name| env.symbols.theory_symbol(name));
-        let negate = negation(&env.kernel, &env.symbols);
-        Theory { int, real, to_real, negate, divide, equals, and, or, lambda, marks: verbatim::Marks::of(env) }
+impl TheorySymbols {
+    fn of(env: &Env) -> TheorySymbols {
+        let symbol = |name| env.symbols.theory_symbol(name);
+        TheorySymbols {
+            int: symbol("Int"),
+            real: symbol("Real"),
+            to_real: symbol("to_real"),
+            negate: negation(&env.kernel, &env.symbols),
+            divide: symbol("/"),
+            and: symbol("and"),
+            or: symbol("or"),
+            equals: symbol("="),
+            lambda: symbol("lambda"),
+            wrappers: verbatim::Wrappers::of(env),
+        }
     }
 }
 
@@ -79,7 +103,7 @@ pub(crate) fn negation(kernel: &Kernel, symbols: &Symbols) -> Option<Term> {
 }
 
 /// The signature's symbol of this name, which reading `at` cannot do without.
-pub(crate) fn required(env: &Env, at: Sexp<'_>, name: &str) -> Result<Term> {
+pub(super) fn required(env: &Env, at: Sexp<'_>, name: &str) -> Result<Term> {
     env.symbols
         .theory_symbol(name)
         .ok_or_else(|| Error::malformed(at, format!("this needs a symbol `{name}`, which the signature lacks")))

@@ -1,42 +1,34 @@
 //! The commands of a problem, up to the `check-sat` that a proof answers.
+//!
+//! The assertions that are left are those in force at that query. Each is a closed formula, except under `reference`.
 
 use super::assertions::Assertions;
-use super::declarations::Definition;
-use super::levels::{Level, Lifetime};
-use super::logic::Logic;
-use super::reference::normalized;
-use super::vocabulary::expect_no_naming;
+use super::declarations::FunctionDefinition;
+use super::levels::{AssertionLevel, Lifetime, Push};
+use super::logic::SmtLogic;
+use super::names::expect_no_naming;
+use super::reference::Reference;
 use super::{Style, TermReader};
 use crate::trusted::Options;
 use crate::trusted::error::{Error, ErrorKind, Result};
-use crate::trusted::eunoia::read_term_of_type;
-use crate::trusted::eunoia::{Env, count, list, parts};
+use crate::trusted::eunoia::{Env, count, echo, list, parts, read_term_of_type};
 use crate::trusted::input::Opened;
 use crate::trusted::kernel::Term;
 use crate::trusted::stream::problem_chunks;
-use crate::trusted::syntax::Chunk;
-use crate::trusted::syntax::Sexp;
-
-/// How a problem's terms and declarations are written.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Notation {
-    SmtLib,
-    /// As under Eunoia's `reference`. The normalizer is applied to assertions and assumptions before they are compared.
-    Eunoia {
-        normalizer: Option<Term>,
-    },
-}
+use crate::trusted::syntax::{Chunk, Sexp};
 
 #[derive(Clone)]
 pub(crate) struct Problem {
-    pub(super) notation: Notation,
+    /// Set if a `reference` command has named the problem, whose terms are then in Eunoia's notation.
+    pub(super) reference: Option<Reference>,
     /// Reads terms as the problem's logic has them, with its `:named` terms.
     pub(crate) reader: TermReader,
-    pub(crate) definitions: Vec<Definition>,
-    pub(crate) logic: Option<String>,
+    pub(in crate::trusted) definitions: Vec<FunctionDefinition>,
+    pub(in crate::trusted) logic: Option<String>,
     pub(super) assertions: Assertions,
-    /// The state before any command, and then that at each open `push`, with the number of levels that it opened.
-    pub(super) levels: Vec<(Level, u32)>,
+    /// The state before any command.
+    pub(super) start: AssertionLevel,
+    pub(super) pushes: Vec<Push>,
     pub(super) lifetime: Lifetime,
     /// Whether there has been a command after which solvers no longer take a logic.
     pub(super) begun: bool,
@@ -48,19 +40,25 @@ impl Problem {
         let reader = TermReader::new(env, style);
         let assertions = Assertions::new(reader.theory, style.symmetric);
         Problem {
-            notation: Notation::SmtLib,
+            reference: None,
             reader,
             definitions: Vec::new(),
             logic: None,
             assertions,
-            levels: vec![(Level::first(env), 0)],
+            start: AssertionLevel::first(env),
+            pushes: Vec::new(),
             lifetime: Lifetime::Scoped,
             begun: false,
         }
     }
 
     /// Reads a file, and leaves in force what is at its query. A fault in it decides nothing about the proof.
-    pub(crate) fn read(env: &mut Env, input: &mut Opened, style: Style, options: &Options) -> Result<Problem> {
+    pub(in crate::trusted) fn read(
+        env: &mut Env,
+        input: &mut Opened,
+        style: Style,
+        options: &Options,
+    ) -> Result<Problem> {
         let mut problem = Problem::new(env, style);
         let chunks = problem_chunks(input, &env.symbols.names, || options.threads())?;
         let outcome = problem.read_to_query(env, chunks, &input.name, options.query);
@@ -69,6 +67,7 @@ impl Problem {
         Ok(problem)
     }
 
+    /// Runs the commands up to the query of this number. With no number, there can be at most one query.
     pub(super) fn read_to_query(
         &mut self,
         env: &mut Env,
@@ -76,10 +75,12 @@ impl Problem {
         name: &str,
         query: Option<usize>,
     ) -> Result<()> {
-        let (wanted, mut queries, mut empty) = (query.unwrap_or(1), 0, true);
+        let wanted = query.unwrap_or(1);
+        let mut queries = 0;
+        let mut is_empty = true;
         'file: for chunk in chunks {
             for command in chunk?.items() {
-                empty = false;
+                is_empty = false;
                 match command.head() {
                     b"exit" => {
                         parts::<1>(command, "(exit)")?;
@@ -99,19 +100,19 @@ impl Problem {
                         }
                     }
                     _ if queries < wanted => self.command(env, command).map_err(|error| error.at(command))?,
+                    // A reference's `echo` is shown also after the query.
+                    b"echo" if self.reference.is_some() => echo(env, command)?,
                     _ => {}
                 }
             }
         }
-        match query {
-            _ if empty && self.notation == Notation::SmtLib => {
-                Err(Error::input(format!("the problem {name} is empty")))
-            }
-            Some(wanted) => {
-                Err(Error::input(format!("there is no query {wanted}: {name} has {queries}, counted from 1")))
-            }
-            None => Ok(()),
+        if is_empty && self.reference.is_none() {
+            return Err(Error::input(format!("the problem {name} is empty")));
         }
+        if query.is_some() {
+            return Err(Error::input(format!("there is no query {wanted}: {name} has {queries}, counted from 1")));
+        }
+        Ok(())
     }
 
     /// Reads a query. If it is the `wanted` one, its assumptions become assertions.
@@ -120,12 +121,12 @@ impl Problem {
         if command.head() == b"check-sat" {
             return parts::<1>(command, "(check-sat)").map(drop);
         }
-        self.reader.vocabulary.check_disputed(env, command)?;
+        self.reader.names.check_disputed(env, command)?;
         let [_, assumptions] = parts(command, "(check-sat-assuming (FORMULAS))")?;
         for at in list(assumptions)? {
             if wanted {
                 self.assert(env, at)?;
-            } else if self.notation == Notation::SmtLib {
+            } else if self.reference.is_none() {
                 // It may have a `:named` term.
                 self.reader.term(env, at)?;
             }
@@ -136,10 +137,16 @@ impl Problem {
     /// Any command but a query.
     pub(crate) fn command(&mut self, env: &mut Env, command: Sexp<'_>) -> Result<()> {
         match command.head() {
+            // Eunoia's notation has no logics, and none of the solvers' options.
+            b"set-logic" | b"set-option" if self.reference.is_some() => Ok(()),
+            b"echo" if self.reference.is_some() => echo(env, command),
             b"set-logic" => self.set_logic(command),
             b"set-option" => self.set_option(command),
             b"set-info" | b"echo" => Ok(()),
-            b"reset" => parts::<1>(command, "(reset)").and_then(|_| self.reset(env)),
+            b"reset" => {
+                parts::<1>(command, "(reset)")?;
+                self.reset(env)
+            }
             word if word.starts_with(b"get-") || word == b"declare-pool" => expect_no_naming(command),
             _ => self.change_assertions(env, command),
         }
@@ -148,15 +155,16 @@ impl Problem {
     /// A command that bears on the assertions, or on the names that they can use.
     fn change_assertions(&mut self, env: &mut Env, command: Sexp<'_>) -> Result<()> {
         self.begun = true;
-        self.reader.vocabulary.check_disputed(env, command)?;
+        self.reader.names.check_disputed(env, command)?;
         match command.head() {
             b"assert" => self.assert(env, parts::<2>(command, "(assert FORMULA)")?[1])?,
-            b"push" => self.push(env, levels(command)?),
-            b"pop" => self.pop(env, command, levels(command)?)?,
+            b"push" => self.push(env, level_count(command)?),
+            b"pop" => self.pop(env, command, level_count(command)?)?,
             b"reset-assertions" => {
-                parts::<1>(command, "(reset-assertions)").and_then(|_| self.reset_assertions(env))?
+                parts::<1>(command, "(reset-assertions)")?;
+                self.reset_assertions(env)?;
             }
-            _ if self.notation != Notation::SmtLib => self.declare_in_eunoia(env, command)?,
+            _ if self.reference.is_some() => self.declare_in_eunoia(env, command)?,
             b"declare-const" | b"declare-fun" => self.declare_function(env, command)?,
             b"declare-sort" => self.declare_sort(env, command)?,
             b"define-sort" => self.define_sort(env, command)?,
@@ -166,13 +174,7 @@ impl Problem {
             b"step" | b"assume" | b"anchor" => {
                 return Err(Error::input("this is a proof, not a problem: the proof comes first"));
             }
-            _ => {
-                let word = command.list().and_then(|mut items| items.next());
-                return Err(word.map_or_else(
-                    || Error::expected(command, "a command of SMT-LIB"),
-                    |word| unknown_command(env, word),
-                ));
-            }
+            _ => return Err(unknown_command(env, command)),
         }
         env.kernel.commit();
         Ok(())
@@ -183,25 +185,25 @@ impl Problem {
         if self.logic.is_some() || self.begun {
             return Err(Error::malformed(command, "the logic can be set only once, and before it is used"));
         }
-        let logic = Logic::named(&name.text());
+        let logic = SmtLogic::named(&name.text());
         self.reader.real_numerals = logic.numerals_are_reals();
-        self.reader.vocabulary.logic = logic;
+        self.reader.names.logic = logic;
         self.logic = Some(name.text().into_owned());
         Ok(())
     }
 
     fn assert(&mut self, env: &mut Env, at: Sexp<'_>) -> Result<()> {
-        let formula = match self.notation {
-            Notation::SmtLib => self.reader.term_of_sort(env, at, Term::BOOL)?,
-            Notation::Eunoia { .. } => read_term_of_type(env, at, Term::BOOL)?,
+        let formula = match self.reference {
+            Some(_) => read_term_of_type(env, at, Term::BOOL)?,
+            None => self.reader.term_of_sort(env, at, Term::BOOL)?,
         };
         self.add_assertion(env, at, formula)
     }
 
     /// Every assertion comes through here, also the equation of a definition.
     pub(super) fn add_assertion(&mut self, env: &mut Env, at: Sexp<'_>, formula: Term) -> Result<()> {
-        if let Notation::Eunoia { normalizer } = self.notation {
-            let formula = normalized(env, normalizer, formula)?;
+        if let Some(reference) = self.reference {
+            let formula = reference.normalized(env, formula)?;
             self.assertions.push(env, formula, at.location());
             return Ok(());
         }
@@ -216,39 +218,74 @@ impl Problem {
     }
 
     /// Makes the `:named` terms visible to a proof in Eunoia's notation.
-    pub(crate) fn export_names(&self, env: &mut Env) {
-        self.reader.named.iter().for_each(|(name, &term)| env.symbols.bind(name, term));
+    pub(in crate::trusted) fn export_names(&self, env: &mut Env) {
+        for (name, &term) in self.reader.named.iter() {
+            env.symbols.bind(name, term);
+        }
     }
 
     /// The assertions in force.
-    pub(crate) fn assertions(&self) -> Vec<Term> {
+    pub(in crate::trusted) fn assertions(&self) -> Vec<Term> {
         self.assertions.formulas()
     }
 
     /// Fails unless the formula is an assertion in force, up to what a solver's parser does.
-    pub(crate) fn admit(&mut self, env: &mut Env, at: Sexp<'_>, formula: Term) -> Result<()> {
-        let Notation::Eunoia { normalizer } = self.notation else { return self.assertions.admit(env, at, formula) };
-        if self.assertions.has(normalized(env, normalizer, formula)?) {
+    pub(in crate::trusted) fn admit(&mut self, env: &mut Env, at: Sexp<'_>, formula: Term) -> Result<()> {
+        let Some(reference) = self.reference else { return self.assertions.admit(env, at, formula) };
+        if self.assertions.has(reference.normalized(env, formula)?) {
             return Ok(());
         }
         Err(Error::rejected(at, "this assumption is not an assertion of the reference"))
     }
 
     /// Whether two terms are the same up to what a solver's parser does.
-    pub(crate) fn equivalent(&mut self, env: &mut Env, a: Term, b: Term) -> Result<bool> {
+    pub(in crate::trusted) fn equivalent(&mut self, env: &mut Env, a: Term, b: Term) -> Result<bool> {
         Ok(a == b || self.assertions.canonical(env, a)? == self.assertions.canonical(env, b)?)
     }
 }
 
 /// How many levels a `push` or `pop` is for. Solvers take none for one.
-fn levels(command: Sexp<'_>) -> Result<u32> {
+fn level_count(command: Sexp<'_>) -> Result<u32> {
     match command.exactly::<1>() {
         Some(_) => Ok(1),
         None => count(parts::<2>(command, "one number of levels")?[1]),
     }
 }
 
-fn unknown_command(env: &Env, word: Sexp<'_>) -> Error {
-    let theory = Some(env.messages.unknown_symbol(word)).filter(|error| !error.is_decisive());
-    theory.unwrap_or_else(|| Error::malformed(word, format!("`{}` is not a command of SMT-LIB 2.6", word.excerpt())))
+fn unknown_command(env: &Env, command: Sexp<'_>) -> Error {
+    let Some(word) = command.list().and_then(|items| items.peek()) else {
+        return Error::expected(command, "a command of SMT-LIB");
+    };
+    let error = env.messages.unknown_symbol(word);
+    // An error that decides nothing says that the word is of a theory that Kanon does not read.
+    if !error.is_decisive() {
+        return error;
+    }
+    Error::malformed(word, format!("`{}` is not a command of SMT-LIB 2.6", word.excerpt()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::trusted::formats::cpc::STYLE;
+    use crate::trusted::syntax::{Enclosure, Reader};
+    use crate::trusted::{Format, Signature};
+
+    /// The reader refuses every text that would get this far.
+    #[test]
+    fn only_a_closed_formula_is_asserted() {
+        let mut env = Signature::bundled(Format::Cpc).proof.env;
+        let mut problem = Problem::new(&env, STYLE);
+        let text = br#"(eo::var "x" Bool) (= eo::List::nil eo::List::nil) true"#;
+        let reader = Reader::new(Box::new(&text[..]), "test", &env.symbols.names, Enclosure::Kept);
+        let mut accepted = Vec::new();
+        for chunk in reader {
+            for at in chunk.map_err(Error::from).unwrap().items() {
+                let formula = read_term_of_type(&mut env, at, Term::BOOL).unwrap();
+                accepted.push(problem.add_assertion(&mut env, at, formula).is_ok());
+            }
+        }
+        assert_eq!(accepted, [false, false, true]);
+        assert_eq!(problem.assertions(), [Term::TRUE]);
+    }
 }

@@ -1,17 +1,32 @@
 //! The problem that Eunoia's `reference` command names. Its commands are those of any problem, and its terms and
 //! declarations are in Eunoia's notation, as Ethos reads them for any signature.
 
-use super::problem::Notation;
 use super::{Definitions, Problem, Style};
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::eunoia::{
-    Env, abstract_over, declare, declare_symbol, define_sort, list, named_file, parts, read_parameters, read_sort,
-    read_term, read_term_of_type, symbol,
+    Env, declare, declare_symbol, define_sort, function_sort, list, make_macro, named_file, parts, read_parameters,
+    read_sort, read_term, read_term_of_type, symbol,
 };
 use crate::trusted::kernel::{Attribute, Term};
 use crate::trusted::syntax::{Enclosure, Reader, Sexp};
 
-/// It has no part in Eunoia's notation.
+#[derive(Clone, Copy)]
+pub(super) struct Reference {
+    /// A program that is applied to assertions and to assumptions before they are compared.
+    normalizer: Option<Term>,
+}
+
+impl Reference {
+    /// The formula as it is compared.
+    pub(super) fn normalized(self, env: &mut Env, formula: Term) -> Result<Term> {
+        match self.normalizer {
+            Some(normalizer) => Ok(env.kernel.application(normalizer, &[formula])?),
+            None => Ok(formula),
+        }
+    }
+}
+
+/// A reference reads no term of SMT-LIB, so any style would do.
 const STYLE: Style = Style { definitions: Definitions::Symbols, keep_lets: false, symmetric: false };
 
 impl Problem {
@@ -32,7 +47,7 @@ impl Problem {
         env.notes.trusted.push(note);
         env.kernel.commit();
 
-        let mut problem = Problem { notation: Notation::Eunoia { normalizer }, ..Problem::new(env, STYLE) };
+        let mut problem = Problem { reference: Some(Reference { normalizer }), ..Problem::new(env, STYLE) };
         let name = source.to_string();
         let reader = Reader::new(source.open(&env.loader.files)?, &name, &env.symbols.names, Enclosure::Kept);
         let was_in_signature = std::mem::replace(&mut env.in_signature, false);
@@ -47,9 +62,7 @@ impl Problem {
         match command.head() {
             b"declare-fun" => {
                 let [_, name, domains, range] = parts(command, "(declare-fun NAME (SORTS) SORT)")?;
-                let domains: Vec<Term> = list(domains)?.map(|domain| read_sort(env, domain)).collect::<Result<_>>()?;
-                let range = read_sort(env, range)?;
-                let ty = env.kernel.terms.arrows(&domains, range);
+                let ty = function_sort(env, list(domains)?, range, read_sort)?;
                 declare_symbol(env, name, ty)?;
             }
             b"define-const" => {
@@ -75,8 +88,7 @@ impl Problem {
         let mut bound = Vec::new();
         let mut domains = Vec::new();
         let mut meaning = env.scoped(|env| {
-            for (parameter, entry) in read_parameters(env, parameters, false)?.into_iter().zip(list(parameters)?) {
-                let mut term = parameter.term;
+            for (mut term, entry) in read_parameters(env, parameters)?.into_iter().zip(list(parameters)?) {
                 let ty = env.type_of(entry, term)?;
                 if !is_macro {
                     let [name, _] = parts(entry, "a name and a sort")?;
@@ -90,7 +102,7 @@ impl Problem {
             read_term_of_type(env, body, range)
         })?;
         if is_macro {
-            let definition = abstract_over(env, &bound, meaning);
+            let definition = make_macro(env, &bound, meaning);
             env.symbols.bind(symbol(name)?, definition);
             return Ok(());
         }
@@ -111,15 +123,8 @@ impl Problem {
     }
 }
 
+/// Unlike a theory's symbol, this may be one that the proof has declared.
 fn needed(env: &Env, command: Sexp<'_>, name: &str) -> Result<Term> {
     let meaning = env.symbols.meaning(env.symbols.names.intern(name));
     meaning.ok_or_else(|| Error::malformed(command, format!("`define-fun` needs a symbol `{name}`")))
-}
-
-/// The formula as it is compared: after the reference's normalizer, if it has one.
-pub(super) fn normalized(env: &mut Env, normalizer: Option<Term>, formula: Term) -> Result<Term> {
-    match normalizer {
-        Some(normalizer) => Ok(env.kernel.application(normalizer, &[formula])?),
-        None => Ok(formula),
-    }
 }

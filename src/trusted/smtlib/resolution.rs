@@ -3,23 +3,15 @@
 //! A bound name hides everything else. A name that the problem declares or defines hides the signature's, whether it
 //! fits or not. What is left must fit in just one way.
 
-use super::application::ill_typed;
+use super::TermReader;
+use super::application::{Distance, Fit, Reading, annotated, is_function, misfit, wrong_count};
+use super::indices::indices_of;
+use super::names::NameOrigin;
 use super::sorts::is_sort;
-use super::vocabulary::Origin;
-use super::{TermReader, indices};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::{Env, Layer, symbol};
 use crate::trusted::kernel::{Attribute, Kind, Term};
 use crate::trusted::syntax::{Name, Sexp, Shape};
-
-/// A well-sorted application of one meaning of a name.
-#[derive(Clone, Copy)]
-struct Reading {
-    function: Term,
-    term: Term,
-    /// Whether an integer was made a real.
-    converted: bool,
-}
 
 /// The words that z3 takes for syntax at the head of a list even between bars.
 fn is_reserved(word: &[u8]) -> bool {
@@ -27,16 +19,15 @@ fn is_reserved(word: &[u8]) -> bool {
 }
 
 /// The sorts of the arguments that a term takes.
-fn domains(env: &mut Env, function: Term) -> Result<Vec<Term>> {
-    Ok(match env.kernel.type_of(function)? {
-        Some(ty) => env.kernel.domains_and_range(ty).0,
-        None => Vec::new(),
-    })
+fn domains(env: &mut Env, at: Sexp<'_>, function: Term) -> Result<Vec<Term>> {
+    let ty = env.type_of(at, function)?;
+    let (domains, _) = env.kernel.domains_and_range(ty);
+    Ok(domains)
 }
 
 /// Whether a function of the signature can have this many arguments. No logic applies one in part.
 #[inline]
-pub(super) fn takes(env: &mut Env, function: Term, count: usize) -> Result<bool> {
+pub(super) fn has_arity(env: &mut Env, function: Term, count: usize) -> Result<bool> {
     Ok(match env.kernel.attribute(function) {
         Attribute::List { .. } | Attribute::ArgumentList(_) => count >= 1,
         Attribute::Associative { .. } | Attribute::Chainable(_) | Attribute::Pairwise(_) => count >= 2,
@@ -70,17 +61,23 @@ impl TermReader {
     }
 
     /// The terms that the problem has given this name, as far as they can be seen from here.
+    #[inline]
     pub(super) fn own_meanings(&self, env: &mut Env, name: Name) -> Result<Vec<Term>> {
-        let visible = if self.is_local(env, name) { 1 } else { usize::MAX };
-        let mut meanings: Vec<Term> = env.symbols.meanings_in(Layer::Proof, name).take(visible).collect();
-        env.kernel.charge(meanings.len() as u64)?;
-        for position in (0..meanings.len()).rev() {
-            if is_sort(env, meanings[position])? {
-                meanings.remove(position);
+        let mut meanings = Vec::new();
+        if env.symbols.meanings_in(Layer::Proof, name).next().is_some() {
+            let visible = if self.is_local(env, name) { 1 } else { usize::MAX };
+            meanings.extend(env.symbols.meanings_in(Layer::Proof, name).take(visible));
+            env.kernel.charge(meanings.len() as u64)?;
+            for position in (0..meanings.len()).rev() {
+                if is_sort(env, meanings[position])? {
+                    meanings.remove(position);
+                }
             }
         }
-        if meanings.is_empty() {
-            meanings.extend(self.named.get(name));
+        if meanings.is_empty()
+            && let Some(&named) = self.named.get(name)
+        {
+            meanings.push(named);
         }
         Ok(meanings)
     }
@@ -117,38 +114,35 @@ impl TermReader {
     ) -> Result<Term> {
         let name = symbol(at)?;
         let mut own = self.own_meanings(env, name)?;
-        let namesake = self.vocabulary.functions(name).any(|origin| origin == Origin::Namesake);
+        let namesake = self.names.functions(name).any(|origin| origin == NameOrigin::Namesake);
         if namesake && !arguments.is_empty() && !self.is_local(env, name) {
             // cvc5 applies the theory's function. So does z3, if it has one and the problem's own does not fit.
-            if self.takers(env, at, &own, arguments)? > 0 || !self.vocabulary.logic.has_function(&at.text()) {
+            if self.count_applicable(env, at, &own, arguments)? > 0 || !self.names.logic.has_function(&at.text()) {
                 return Err(ambiguous(at).note("note", "cvc5 applies the theory's function of this name"));
             }
             own.clear();
         }
-        let reading = if own.is_empty() {
-            match self.theory_reading(env, at, arguments, sort)? {
-                Some(reading) => reading,
-                None => return self.undeclared(env, at, arguments, sort),
-            }
-        } else {
-            self.own_reading(env, at, &own, arguments, sort)?
-        };
-        self.flat(env, reading.function, arguments, reading.term)
+        if !own.is_empty() {
+            let reading = self.own_reading(env, at, &own, arguments, sort)?;
+            return self.flat(env, reading, arguments);
+        }
+        if let Some(reading) = self.theory_reading(env, at, arguments, sort)? {
+            return self.flat(env, reading, arguments);
+        }
+        let is_at = at.bytes() == b"@" && arguments.len() > 1 && self.names.logic.higher_order;
+        let term = self.undeclared(env, at, arguments, is_at)?;
+        if let Some(sort) = sort {
+            env.expect_type(at, term, sort)?;
+        }
+        Ok(term)
     }
 
-    /// The application if it is well-sorted and has the sort, and otherwise the term to blame.
+    /// The application, which must also have the sort if one is given.
     #[inline]
-    fn reading(
-        &mut self,
-        env: &mut Env,
-        function: Term,
-        arguments: &[Term],
-        sort: Option<Term>,
-    ) -> Result<std::result::Result<Reading, Term>> {
+    fn fit_sort(&self, env: &mut Env, function: Term, arguments: &[Term], sort: Option<Term>) -> Result<Fit> {
         Ok(match self.fit(env, function, arguments)? {
-            Ok((term, _)) if sort.is_some() && env.kernel.type_of(term)? != sort => Err(term),
-            Ok((term, converted)) => Ok(Reading { function, term, converted }),
-            Err(term) => Err(term),
+            Ok(reading) if sort.is_some() && env.kernel.type_of(reading.term)? != sort => Err(reading.term),
+            fit => fit,
         })
     }
 
@@ -160,19 +154,21 @@ impl TermReader {
         if is_reserved(at.bytes()) {
             return Err(Error::malformed(at, format!("z3 reads `{}` here as the reserved word", at.excerpt())));
         }
-        if let (Some(constructor), &[tested]) = (at.bytes().strip_prefix(b"is-"), arguments)
+        if let Some(constructor) = at.bytes().strip_prefix(b"is-")
+            && let &[tested] = arguments
             && super::cases::constructor(env, at, constructor, tested)?.is_some()
         {
             return Err(ambiguous(at).note("note", "it is also the tester of a constructor"));
         }
-        if self.is_local(env, symbol(at)?) && self.vocabulary.cvc5_may_apply(env, at)? {
+        if self.is_local(env, symbol(at)?) && self.names.cvc5_may_apply(env, at)? {
             return Err(ambiguous(at).note("note", "cvc5 applies the theory's function, though the name is bound"));
         }
         Ok(())
     }
 
+    /// The nearest reading of the problem's own meanings of a name, if only one is that near.
     fn own_reading(
-        &mut self,
+        &self,
         env: &mut Env,
         at: Sexp<'_>,
         meanings: &[Term],
@@ -180,36 +176,44 @@ impl TermReader {
         sort: Option<Term>,
     ) -> Result<Reading> {
         self.check_head(env, at, arguments)?;
-        let mut whole = Vec::new();
-        let mut partial = Vec::new();
+        let mut best: Option<(Distance, Reading)> = None;
+        let mut is_tied = false;
         let mut failed = None;
         for &meaning in meanings {
             let function = annotated(env, meaning, sort);
-            match self.reading(env, function, arguments, sort)? {
-                Ok(reading) if super::application::is_function(env, reading.term)? => partial.push(reading),
-                Ok(reading) => whole.push(reading),
-                Err(term) => failed = failed.or(Some(term)),
+            let reading = match self.fit_sort(env, function, arguments, sort)? {
+                Ok(reading) => reading,
+                Err(term) => {
+                    failed.get_or_insert(term);
+                    continue;
+                }
+            };
+            let distance = Distance { partial: is_function(env, reading.term)?, converted: reading.converted };
+            match best {
+                Some((nearest, _)) if nearest <= distance => is_tied |= nearest == distance,
+                _ => {
+                    best = Some((distance, reading));
+                    is_tied = false;
+                }
             }
         }
-        if whole.is_empty() && !partial.is_empty() && !arguments.is_empty() && !self.vocabulary.logic.higher_order {
+        let Some((distance, reading)) = best else {
+            return Err(misfit(env, at, failed.expect("a meaning either fits or fails"), sort));
+        };
+        if distance.partial && !arguments.is_empty() && !self.names.logic.higher_order {
             let message = format!("`{}` lacks an argument, and the logic is not higher-order", at.text());
             return Err(Error::malformed(at, message));
         }
-        let mut readings = if whole.is_empty() { partial } else { whole };
-        if readings.iter().any(|reading| !reading.converted) {
-            readings.retain(|reading| !reading.converted);
+        if is_tied || meanings.len() > 1 && self.has_rival(env, at, reading, meanings, arguments)? {
+            return Err(ambiguous(at));
         }
-        match readings[..] {
-            [] => Err(misfit(env, at, failed.expect("a meaning either fits or fails"), sort)),
-            [only] if meanings.len() == 1 || !self.has_rival(env, at, only, meanings, arguments)? => Ok(only),
-            _ => Err(ambiguous(at)),
-        }
+        Ok(reading)
     }
 
     /// Whether a solver might prefer another of the meanings. All prefer a declared rank that fits exactly to one that
     /// needs a conversion. Beyond that, z3 tries definitions first, and goes by their order.
     fn has_rival(
-        &mut self,
+        &self,
         env: &mut Env,
         at: Sexp<'_>,
         chosen: Reading,
@@ -217,47 +221,48 @@ impl TermReader {
         arguments: &[Term],
     ) -> Result<bool> {
         // Both lists start with the latest.
-        let origins = self.vocabulary.functions(symbol(at)?);
+        let origins = self.names.functions(symbol(at)?);
         let defined =
-            origins.zip(meanings).any(|(origin, &other)| origin == Origin::Defined && other != chosen.function);
+            origins.zip(meanings).any(|(origin, &other)| origin == NameOrigin::Defined && other != chosen.function);
         let ty = env.type_of(at, chosen.function)?;
         let mut converted = chosen.converted;
         if self.real_numerals {
             // A numeral was made a real as it was read, which a solver that takes a rank with `Int` has not done.
             for &meaning in meanings {
-                converted |= domains(env, meaning)?.iter().any(|&domain| Some(domain) == self.theory.int);
+                converted |= domains(env, at, meaning)?.iter().any(|&domain| Some(domain) == self.theory.int);
             }
         }
         if !defined && !converted && env.kernel.terms.is_ground(ty) {
             return Ok(false);
         }
-        Ok(self.takers(env, at, meanings, arguments)? > 1)
+        Ok(self.count_applicable(env, at, meanings, arguments)? > 1)
     }
 
     /// How many of the terms z3 could apply to these arguments.
-    pub(super) fn takers(
-        &mut self,
+    pub(super) fn count_applicable(
+        &self,
         env: &mut Env,
         at: Sexp<'_>,
         meanings: &[Term],
         arguments: &[Term],
     ) -> Result<usize> {
-        let mut takers = 0;
+        let mut count = 0;
         for &meaning in meanings {
-            if self.could_take(env, at, meaning, arguments)? {
-                takers += 1;
+            if self.z3_could_apply(env, at, meaning, arguments)? {
+                count += 1;
             }
         }
-        Ok(takers)
+        Ok(count)
     }
 
     /// Whether z3 could apply the term to these arguments: it converts between `Int` and `Real` in both
     /// directions, and applies an array as if it were a function.
-    fn could_take(&mut self, env: &mut Env, at: Sexp<'_>, function: Term, arguments: &[Term]) -> Result<bool> {
+    fn z3_could_apply(&self, env: &mut Env, at: Sexp<'_>, function: Term, arguments: &[Term]) -> Result<bool> {
         let ty = env.type_of(at, function)?;
-        let domains = domains(env, function)?;
+        let domains = domains(env, at, function)?;
         if domains.len() != arguments.len() {
-            return Ok(Some(env.kernel.terms.spine(ty).0) == env.symbols.theory_symbol("Array"));
+            let (head, _) = env.kernel.terms.spine(ty);
+            return Ok(Some(head) == env.symbols.theory_symbol("Array"));
         }
         if !env.kernel.terms.is_ground(ty) {
             return Ok(self.fit(env, function, arguments)?.is_ok());
@@ -290,16 +295,16 @@ impl TermReader {
             if !self.is_public(env, at, meaning) || is_sort(env, meaning)? {
                 continue;
             }
-            if indices::of(env, at, meaning).is_some() {
+            if indices_of(env, at, meaning).is_some() {
                 return Err(Error::malformed(at, format!("`{0}` is indexed: write (_ {0} ...)", at.text())));
             }
             known = true;
-            self.vocabulary.borrow(name);
+            self.names.note_theory_use(name);
             let function = annotated(env, meaning, sort);
-            if !takes(env, function, arguments.len())? {
+            if !has_arity(env, function, arguments.len())? {
                 continue;
             }
-            match self.reading(env, function, arguments, sort)? {
+            match self.fit_sort(env, function, arguments, sort)? {
                 Ok(reading) if !reading.converted => return Ok(Some(reading)),
                 Ok(reading) => best = best.or(Some(reading)),
                 Err(term) => failed = failed.or(Some(term)),
@@ -312,58 +317,24 @@ impl TermReader {
         }
     }
 
-    /// cvc5's `@` and the testers `is-C`, which nothing declares.
-    fn undeclared(&mut self, env: &mut Env, at: Sexp<'_>, arguments: &[Term], sort: Option<Term>) -> Result<Term> {
-        let term = match (at.bytes(), arguments) {
-            (b"@", &[function, _, ..]) if self.vocabulary.logic.higher_order => {
-                self.apply(env, function, &arguments[1..])?.map_err(|term| ill_typed(env, at, term))?
-            }
-            ([b'i', b's', b'-', constructor @ ..], &[tested]) => self.tester(env, at, constructor, tested)?,
-            _ => return Err(env.messages.unknown_symbol(at)),
-        };
-        if let Some(sort) = sort {
-            env.expect_type(at, term, sort)?;
-        }
-        Ok(term)
-    }
-
     /// Refuses a literal that can also be read with one of the problem's names: `-5` is a symbol in SMT-LIB, and z3
     /// reads `1/2` as `1` and `/2`.
     #[inline]
     pub(super) fn check_literal(&self, env: &mut Env, at: Sexp<'_>) -> Result<()> {
-        let mut denominator = None;
-        if at.shape() == Shape::Rational {
+        let denominator = if at.shape() == Shape::Rational {
             let slash = at.source().iter().position(|&byte| byte == b'/').expect("a rational has a slash");
-            denominator = Some(env.symbols.names.intern(&at.source()[slash..]));
-        }
-        for name in [at.name_of_negative(), denominator].into_iter().flatten() {
-            if !self.own_meanings(env, name)?.is_empty() {
+            Some(env.symbols.names.intern(&at.source()[slash..]))
+        } else {
+            None
+        };
+        for name in [at.name_of_negative(), denominator] {
+            if let Some(name) = name
+                && !self.own_meanings(env, name)?.is_empty()
+            {
                 let message = format!("`{}` is a number, but also spells a name that the problem has", at.text());
                 return Err(Error::malformed(at, message));
             }
         }
         Ok(())
-    }
-}
-
-/// The symbol, with the sort that `as` gives it if it needs one.
-#[inline]
-fn annotated(env: &mut Env, symbol: Term, sort: Option<Term>) -> Term {
-    match sort {
-        Some(sort) if env.kernel.is_ambiguous(symbol) => env.kernel.terms.pair(Kind::Opaque, symbol, sort),
-        _ => symbol,
-    }
-}
-
-pub(super) fn wrong_count(at: Sexp<'_>, count: usize) -> Error {
-    let plural = if count == 1 { "" } else { "s" };
-    Error::malformed(at, format!("`{}` cannot take {count} argument{plural}", at.excerpt()))
-}
-
-/// The error for an application that is ill-sorted, or lacks the sort that `as` gives.
-pub(super) fn misfit(env: &mut Env, at: Sexp<'_>, term: Term, sort: Option<Term>) -> Error {
-    match sort.map(|sort| env.expect_type(at, term, sort)) {
-        Some(Err(error)) => error,
-        _ => ill_typed(env, at, term),
     }
 }

@@ -1,45 +1,42 @@
 //! Sorts. They share Eunoia's one table of names with functions, and are told from them by their types.
+//!
+//! Each is read without recursion, and has the type `Type`.
 
 use super::indices::{is_natural, is_positive};
 use super::required;
 use crate::trusted::error::{Error, Result};
-use crate::trusted::eunoia::{Env, Layer, Numerals, literal, symbol};
+use crate::trusted::eunoia::{Env, Layer, Normalization, read_literal, symbol};
 use crate::trusted::kernel::{Kind, Term};
 use crate::trusted::syntax::{Items, Sexp};
 
 /// Whether the term is a sort, or a function to sorts.
 #[inline]
 pub(super) fn is_sort(env: &mut Env, term: Term) -> Result<bool> {
-    let mut ty = env.kernel.type_of(term)?.unwrap_or(Term::ANY);
+    let Some(mut ty) = env.kernel.type_of(term)? else { return Ok(false) };
     while let Some((_, range)) = env.kernel.terms.split(Kind::Arrow, ty) {
         ty = range;
     }
     Ok(ty == Term::TYPE)
 }
 
-fn named(env: &mut Env, at: Sexp<'_>) -> Result<Term> {
-    let meanings = env.symbols.meanings(symbol(at)?).collect();
-    first_sort(env, at, meanings)
-}
-
-/// Only a theory has sorts with indices.
-fn indexed(env: &mut Env, at: Sexp<'_>) -> Result<Term> {
-    let meanings = env.symbols.meanings_in(Layer::Signature, symbol(at)?).collect();
-    first_sort(env, at, meanings)
-}
-
-fn first_sort(env: &mut Env, at: Sexp<'_>, meanings: Vec<Term>) -> Result<Term> {
+/// The latest meaning of a name that is a sort or makes one. Only a theory has sorts with indices.
+fn find_sort(env: &mut Env, at: Sexp<'_>, has_indices: bool) -> Result<Option<Term>> {
+    let name = symbol(at)?;
+    let meanings: Vec<Term> = if has_indices {
+        env.symbols.meanings_in(Layer::Signature, name).collect()
+    } else {
+        env.symbols.meanings(name).collect()
+    };
     for meaning in meanings {
         if meaning != Term::TYPE && meaning != Term::LIST && is_sort(env, meaning)? {
-            return Ok(meaning);
+            return Ok(Some(meaning));
         }
     }
-    Err(env.messages.unknown_symbol(at))
+    Ok(None)
 }
 
-/// Whether a name that has a meaning of its own here is taken for a sort.
-fn is_declared(env: &mut Env, at: Sexp<'_>) -> bool {
-    named(env, at).is_ok()
+fn named_sort(env: &mut Env, at: Sexp<'_>) -> Result<Term> {
+    find_sort(env, at, false)?.ok_or_else(|| env.messages.unknown_symbol(at))
 }
 
 /// A sort in a problem. It has no name that is private to the signature, and numerals only as its indices.
@@ -58,7 +55,7 @@ pub(super) fn problem_sort(env: &mut Env, root: Sexp<'_>) -> Result<Term> {
         } else if let Some(name) = part.name()
             && is_internal(part.bytes())
         {
-            let meaning = named(env, part)?;
+            let meaning = named_sort(env, part)?;
             if !env.symbols.meanings_in(Layer::Proof, name).any(|own| own == meaning) {
                 return Err(env.messages.unknown_symbol(part));
             }
@@ -73,43 +70,58 @@ pub(super) fn is_internal(name: &[u8]) -> bool {
     matches!(name, [b'@' | b'$', ..]) || name.starts_with(b"eo::")
 }
 
-pub(crate) fn sort(env: &mut Env, root: Sexp<'_>) -> Result<Term> {
-    // Each open list: its head, whether that has indices, what is left of it, and where its arguments start.
-    let mut open = Vec::<(Sexp<'_>, bool, Items<'_>, usize)>::new();
+/// A list whose items are being read. Its arguments so far are those from `base` on.
+struct OpenSort<'a> {
+    head: Sexp<'a>,
+    has_indices: bool,
+    rest: Items<'a>,
+    base: usize,
+}
+
+/// A sort in a proof.
+pub(in crate::trusted) fn sort(env: &mut Env, root: Sexp<'_>) -> Result<Term> {
+    let mut open = Vec::new();
     let mut operands = Vec::new();
     let mut next = root;
     loop {
-        if let Some(mut items) = next.list() {
-            let has_indices = items.eat(b"_");
-            let head = items.next().ok_or_else(|| Error::expected(next, "a sort"))?;
-            open.push((head, has_indices, items, operands.len()));
+        if let Some(mut rest) = next.list() {
+            let has_indices = rest.eat(b"_");
+            let head = rest.next().ok_or_else(|| Error::expected(next, "a sort"))?;
+            open.push(OpenSort { head, has_indices, rest, base: operands.len() });
         } else if is_natural(next) {
-            operands.push(literal(&mut env.kernel, next, Numerals::default())?);
+            operands.push(read_literal(&mut env.kernel, next, Normalization::default())?);
         } else {
-            operands.push(named(env, next)?);
+            operands.push(named_sort(env, next)?);
         }
+        // Closes the lists that end here.
         next = loop {
-            let Some((head, has_indices, items, base)) = open.last_mut() else {
-                return env.expect_type(root, operands[0], Term::TYPE).map(|()| operands[0]);
+            let Some(innermost) = open.last_mut() else {
+                env.expect_type(root, operands[0], Term::TYPE)?;
+                return Ok(operands[0]);
             };
-            if let Some(item) = items.next() {
+            if let Some(item) = innermost.rest.next() {
                 break item;
             }
-            let sort = match (head.source(), &operands[*base..]) {
-                (_, indices) if *has_indices => {
-                    let constructor = indexed(env, *head)?;
-                    env.kernel.application(constructor, indices)?
-                }
-                (b"->", [domains @ .., range]) if !is_declared(env, *head) => env.kernel.terms.arrows(domains, *range),
-                (b"Relation", columns) if !is_declared(env, *head) => {
-                    let row = env.kernel.application(required(env, *head, "Tuple")?, columns)?;
-                    env.kernel.application(required(env, *head, "Set")?, &[row])?
-                }
-                (_, arguments) => named(env, *head).and_then(|head| Ok(env.kernel.application(head, arguments)?))?,
-            };
-            operands.truncate(*base);
+            let sort = apply_sort(env, innermost, &operands[innermost.base..])?;
+            operands.truncate(innermost.base);
             operands.push(sort);
             open.pop();
         };
+    }
+}
+
+/// `->` and `Relation` are cvc5's, unless a sort has been given that name.
+fn apply_sort(env: &mut Env, list: &OpenSort<'_>, arguments: &[Term]) -> Result<Term> {
+    let head = list.head;
+    if let Some(constructor) = find_sort(env, head, list.has_indices)? {
+        return Ok(env.kernel.application(constructor, arguments)?);
+    }
+    match (head.source(), arguments) {
+        (b"->", [domains @ .., range]) if !list.has_indices => Ok(env.kernel.terms.arrows(domains, *range)),
+        (b"Relation", columns) if !list.has_indices => {
+            let row = env.kernel.application(required(env, head, "Tuple")?, columns)?;
+            Ok(env.kernel.application(required(env, head, "Set")?, &[row])?)
+        }
+        _ => Err(env.messages.unknown_symbol(head)),
     }
 }

@@ -1,5 +1,7 @@
-//! Whether datatypes recur only strictly positively. One that holds its own predicates has no model, by Cantor's
-//! theorem, and its constructors' axioms would refute any problem.
+//! Whether datatypes have a model: each must recur only strictly positively, and have a finite value.
+//!
+//! One that holds its own predicates has none, by Cantor's theorem, and neither has one without a finite value. Its
+//! constructors' axioms would refute any problem. In doubt, a datatype has no model.
 
 use rustc_hash::FxHashSet;
 
@@ -14,7 +16,8 @@ const CONTAINERS: [&str; 5] = ["Seq", "Set", "Tuple", "Bag", "Nullable"];
 /// gives one of the datatypes that is itself in such a place.
 pub(super) fn find_negative_recursion(env: &mut Env, sorts: &[Term]) -> Result<Option<Term>> {
     loop {
-        let fields = sorts.iter().flat_map(|sort| env.datatypes.by_sort[sort].fields()).collect();
+        let constructors = sorts.iter().flat_map(|sort| &env.datatypes.by_sort[sort].constructors);
+        let fields = constructors.flat_map(|constructor| &constructor.fields).copied().collect();
         let negative = negative_parts(env, fields)?;
         let mut changed = false;
         for sort in sorts {
@@ -75,4 +78,41 @@ fn is_positive_in(env: &Env, head: Term, position: usize) -> bool {
     }
     // Nothing is known of a sort from `declare-sort`, so a model can make it ignore its arguments.
     env.kernel.terms.kind(head) == Kind::Constant
+}
+
+/// Whether each of these mutually recursive datatypes has a finite value.
+pub(super) fn have_finite_values(env: &mut Env, sorts: &[Term]) -> Result<bool> {
+    // Those that are not yet known to have one.
+    let mut empty: FxHashSet<Term> = sorts.iter().copied().collect();
+    loop {
+        let before = empty.len();
+        for sort in sorts {
+            let constructors = &env.datatypes.by_sort[sort].constructors;
+            if constructors.iter().any(|constructor| have_values(env, &constructor.fields, &empty)) {
+                empty.remove(sort);
+            }
+        }
+        env.kernel.charge(256 * sorts.len() as u64)?;
+        if empty.len() == before || empty.is_empty() {
+            return Ok(empty.is_empty());
+        }
+    }
+}
+
+/// Whether each of these sorts has a value that needs none of an `empty` datatype.
+fn have_values(env: &Env, sorts: &[Term], empty: &FxHashSet<Term>) -> bool {
+    let needed = env.kernel.terms.subterms(sorts, |part| !has_empty_container(env, part, empty));
+    !needed.iter().any(|part| empty.contains(part))
+}
+
+/// Whether the sort has a value whatever its arguments are, such as the empty set.
+fn has_empty_container(env: &Env, sort: Term, empty: &FxHashSet<Term>) -> bool {
+    let (head, _) = env.kernel.terms.spine(sort);
+    if env.kernel.terms.kind(sort) != Kind::Apply || empty.contains(&head) {
+        return false;
+    }
+    match env.datatypes.by_sort.get(&head) {
+        Some(datatype) => datatype.constructors.iter().any(|constructor| constructor.fields.is_empty()),
+        None => ["Seq", "Set"].iter().any(|name| env.symbols.theory_symbol(name) == Some(head)),
+    }
 }

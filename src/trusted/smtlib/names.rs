@@ -1,15 +1,17 @@
 //! The names that a problem has given a meaning, and whether it may give one to another.
+//!
+//! A name is refused if z3, cvc5 and SMT-LIB could then disagree on what it stands for.
 
 use rustc_hash::FxHashSet;
 
-use super::logic::{Logic, is_extension, is_sort_of_z3};
+use super::logic::{SmtLogic, is_extension, is_sort_of_z3};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::{Env, Layer, symbol};
 use crate::trusted::syntax::{Mark, Name, Scopes, Sexp};
 
 /// How a name got a meaning. Sorts have a name space of their own.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Origin {
+pub(super) enum NameOrigin {
     Sort,
     /// Also a constructor or a selector.
     Declared,
@@ -20,16 +22,16 @@ pub(super) enum Origin {
 }
 
 #[derive(Clone)]
-pub(super) struct Vocabulary {
-    pub(super) logic: Logic,
-    origins: Scopes<Origin>,
+pub(super) struct ProblemNames {
+    pub(super) logic: SmtLogic,
+    origins: Scopes<NameOrigin>,
     /// The names that have stood for a function of the signature.
-    borrowed: FxHashSet<Name>,
+    used_for_theory: Scopes<()>,
     /// The names that went out of scope for one solver and not for another.
     disputed: FxHashSet<Name>,
 }
 
-fn in_signature(env: &Env, name: Name) -> bool {
+fn signature_has(env: &Env, name: Name) -> bool {
     env.symbols.meanings_in(Layer::Signature, name).next().is_some()
 }
 
@@ -38,34 +40,34 @@ fn disputed(at: Sexp<'_>) -> Error {
         .note("note", "z3 keeps declarations at `reset-assertions`, and has its own rules for global declarations")
 }
 
-impl Vocabulary {
-    /// That of a problem that has set no logic, which solvers read as `ALL`.
-    pub(super) fn new() -> Vocabulary {
-        Vocabulary {
-            logic: Logic::named("ALL"),
+impl ProblemNames {
+    /// Those of a problem that has set no logic, which solvers read as `ALL`.
+    pub(super) fn new() -> ProblemNames {
+        ProblemNames {
+            logic: SmtLogic::named("ALL"),
             origins: Scopes::default(),
-            borrowed: FxHashSet::default(),
+            used_for_theory: Scopes::default(),
             disputed: FxHashSet::default(),
         }
     }
 
     /// Notes that a name gets a meaning, unless that would leave it with two readings.
-    pub(super) fn introduce(&mut self, env: &mut Env, at: Sexp<'_>, origin: Origin) -> Result<()> {
+    pub(super) fn introduce(&mut self, env: &mut Env, at: Sexp<'_>, origin: NameOrigin) -> Result<()> {
         let name = symbol(at)?;
         let refuse = |reason: &str| Err(Error::malformed(at, format!("`{}` {reason}", at.text())));
         if self.disputed.contains(&name) {
             return Err(disputed(at));
         }
-        if origin == Origin::Sort {
+        if origin == NameOrigin::Sort {
             self.expect_no_sort(at)?;
-        } else if origin != Origin::Namesake && in_signature(env, name) && self.logic.has_function(&at.text()) {
+        } else if origin != NameOrigin::Namesake && signature_has(env, name) && self.logic.has_function(&at.text()) {
             return refuse("is a symbol of the problem's logic, and cannot get another meaning");
-        } else if origin != Origin::Namesake && self.borrowed.contains(&name) {
+        } else if origin != NameOrigin::Namesake && self.used_for_theory.get(name).is_some() {
             return refuse("is used as a theory's symbol before it gets this meaning");
         } else {
             for earlier in self.functions(name) {
                 env.kernel.charge(1)?;
-                if earlier == Origin::Named || origin == Origin::Named {
+                if earlier == NameOrigin::Named || origin == NameOrigin::Named {
                     return refuse("is already in use, and a `:named` name cannot be overloaded");
                 }
             }
@@ -77,17 +79,17 @@ impl Vocabulary {
     /// The same for a constructor or a selector.
     pub(super) fn introduce_member(&mut self, env: &mut Env, at: Sexp<'_>) -> Result<()> {
         let namesake = self.cvc5_may_apply(env, at)? && !matches!(at.bytes(), b"true" | b"false");
-        self.introduce(env, at, if namesake { Origin::Namesake } else { Origin::Declared })
+        self.introduce(env, at, if namesake { NameOrigin::Namesake } else { NameOrigin::Declared })
     }
 
     /// Whether cvc5 may take this name at the head of a list for a theory's function, whatever else it stands for.
     pub(super) fn cvc5_may_apply(&self, env: &Env, at: Sexp<'_>) -> Result<bool> {
-        let extension = is_extension(&at.text()) && (self.logic.extended || in_signature(env, symbol(at)?));
+        let extension = is_extension(&at.text()) && (self.logic.extended || signature_has(env, symbol(at)?));
         Ok(extension || self.logic.has_function(&at.text()))
     }
 
     fn expect_no_sort(&self, at: Sexp<'_>) -> Result<()> {
-        if self.origins.all(symbol(at)?).any(|&origin| origin == Origin::Sort) || self.logic.has_sort(&at.text()) {
+        if self.origins.all(symbol(at)?).any(|&origin| origin == NameOrigin::Sort) || self.logic.has_sort(&at.text()) {
             return Err(Error::malformed(at, format!("`{}` is already a sort", at.text())));
         }
         Ok(())
@@ -116,14 +118,16 @@ impl Vocabulary {
     }
 
     /// How the name got each meaning that is no sort, latest first.
-    pub(super) fn functions(&self, name: Name) -> impl Iterator<Item = Origin> {
-        self.origins.all(name).copied().filter(|&origin| origin != Origin::Sort)
+    pub(super) fn functions(&self, name: Name) -> impl Iterator<Item = NameOrigin> {
+        self.origins.all(name).copied().filter(|&origin| origin != NameOrigin::Sort)
     }
 
     /// Notes that a name stands for a function of the signature.
     #[inline]
-    pub(super) fn borrow(&mut self, name: Name) {
-        self.borrowed.insert(name);
+    pub(super) fn note_theory_use(&mut self, name: Name) {
+        if self.used_for_theory.get(name).is_none() {
+            self.used_for_theory.bind(name, ());
+        }
     }
 
     pub(super) fn mark(&self) -> Mark {
@@ -146,7 +150,7 @@ impl Vocabulary {
         for at in command.descendants() {
             if let Some(name) = at.name()
                 && self.disputed.contains(&name)
-                && (in_signature(env, name) || matches!(at.bytes(), b"@" | b"Relation" | [b'i', b's', b'-', ..]))
+                && (signature_has(env, name) || matches!(at.bytes(), b"@" | b"Relation" | [b'i', b's', b'-', ..]))
             {
                 return Err(disputed(at));
             }
