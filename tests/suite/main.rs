@@ -14,6 +14,7 @@ mod oracle;
 mod pairing;
 mod problems;
 mod readings;
+mod references;
 mod refusals;
 mod resolute;
 mod resume;
