@@ -44,10 +44,10 @@ fn only_the_assertions_in_force_at_the_query_count() {
 fn query_picks_among_several() {
     let commands = "(push 1) (assert a) (check-sat) (pop 1) (check-sat-assuming (b)) (assert c) (check-sat)";
     assert_eq!([1, 2, 3].map(|query| assumable(commands, &format!("--query {query}"))), ["a", "b", "c"]);
-    for (flags, cause) in [("", "several queries"), ("--query 4", "there is no query 4")] {
-        let run = assume(commands, "c", flags);
-        assert!(run.code == 2 && run.stderr.contains(cause), "{run:?}");
-    }
+    assert_eq!(assumable(commands, ""), "c");
+    assert!(assume(commands, "c", "").stderr.contains("the last of its 3 queries"));
+    let run = assume(commands, "c", "--query 4");
+    assert!(run.code == 2 && run.stderr.contains("there is no query 4"), "{run:?}");
 }
 
 #[test]

@@ -88,10 +88,7 @@ impl Script {
                 self.reference = Some(Box::new(Problem::read_reference(env, command, self.query)?));
             }
             b"set-option" => set_option(env, command)?,
-            b"echo" => match items.next() {
-                Some(text) => env.notes.echoes.push(text.string().ok_or_else(|| Error::expected(text, "a string"))?),
-                None => env.notes.echoes.push(String::new()),
-            },
+            b"echo" => eunoia::echo(env, command)?,
             b"push" => self.push(env, items.next().map_or(Ok(1), count)?),
             b"pop" => self.pop(env, command, items.next().map_or(Ok(1), count)?)?,
             b"reset" => {

@@ -4,8 +4,8 @@
 use super::{Definitions, Problem, Style};
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::eunoia::{
-    Env, declare, declare_symbol, define_sort, function_sort, list, make_macro, named_file, parts, read_parameters,
-    read_sort, read_term, read_term_of_type, symbol,
+    Env, Source, declare, declare_symbol, define_sort, function_sort, list, make_macro, named_file, parts,
+    read_parameters, read_sort, read_term, read_term_of_type, symbol,
 };
 use crate::trusted::kernel::{Attribute, Term};
 use crate::trusted::syntax::{Enclosure, Reader, Sexp};
@@ -30,15 +30,22 @@ impl Reference {
 const STYLE: Style = Style { definitions: Definitions::Symbols, keep_lets: false, symmetric: false };
 
 impl Problem {
-    /// Reads the file of `(reference "path" NORMALIZER)`, and leaves in force what is at its query.
+    /// Reads the file of `(reference "path" NORMALIZER)`, and leaves in force what is at the query of this number, or
+    /// else at its last.
     pub(in crate::trusted) fn read_reference(
         env: &mut Env,
         command: Sexp<'_>,
-        query: Option<usize>,
+        mut query: Option<usize>,
     ) -> Result<Problem> {
         let mut items = list(command)?;
         let source = named_file(env, items.nth(1).unwrap_or(command))?;
         let mut note = format!("only the assumptions after its `reference` command are held against {source}");
+        if query.is_none()
+            && let count @ 2.. = count_queries(env, &source).map_err(|error| error.blame(ErrorKind::Input))?
+        {
+            query = Some(count);
+            note += &format!(", at the last of its {count} queries");
+        }
         let mut normalizer = None;
         if let Some(written) = items.next() {
             normalizer = Some(read_term(env, written)?);
@@ -121,6 +128,21 @@ impl Problem {
         let equation = env.kernel.application(equals, &[function, meaning])?;
         self.add_assertion(env, command, equation)
     }
+}
+
+fn count_queries(env: &Env, source: &Source) -> Result<usize> {
+    let mut count = 0;
+    for chunk in Reader::new(source.open(&env.loader.files)?, &source.to_string(), &env.symbols.names, Enclosure::Kept)
+    {
+        for command in chunk?.items() {
+            match command.head() {
+                b"check-sat" | b"check-sat-assuming" => count += 1,
+                b"exit" => return Ok(count),
+                _ => {}
+            }
+        }
+    }
+    Ok(count)
 }
 
 /// Unlike a theory's symbol, this may be one that the proof has declared.
