@@ -11,6 +11,9 @@ use crate::tools::elaborate;
 use crate::trusted::error::{Error, Result};
 use crate::{Format, Options, Report, Verdict};
 
+/// A path, and what to write there.
+type OutputFile = (PathBuf, Vec<u8>);
+
 #[derive(clap::Args)]
 #[command(after_help = "The verdict goes to standard error. Nothing is written unless it is valid or incomplete.")]
 pub(super) struct Elaborate {
@@ -46,7 +49,7 @@ impl Elaborate {
     }
 
     /// The report, and the files to write.
-    fn elaborate(&self, options: &Options) -> Result<(Report, Vec<(PathBuf, Vec<u8>)>)> {
+    fn elaborate(&self, options: &Options) -> Result<(Report, Vec<OutputFile>)> {
         let (signature, job) = checker::begin(options, input(&self.proof), self.problem.as_deref().map(input))?;
         match (job.format, &self.cnf) {
             (Format::Smmt, Some(path)) => {
