@@ -1,4 +1,4 @@
-//! The limits on evaluation.
+//! The limits on evaluation. Reaching one is an error that decides nothing: it never makes a call stuck, or false.
 
 use std::time::Instant;
 
@@ -46,11 +46,13 @@ pub(crate) struct Budget {
     /// The most work for one command. A unit is about a nanosecond or two: visiting a list cell is 1, a call is 16.
     pub(crate) work: u64,
     pub(crate) deadline: Option<Instant>,
-    /// The most bytes of terms, stacks and caches, together with those that the kernel's user has `held`.
+    /// The most bytes of terms, stacks and caches, together with those that are `held`.
     pub(crate) memory: Option<usize>,
+    /// The bytes that the kernel's user needs for names and text.
     pub(crate) held: usize,
-    /// The work that is left of this slice, and the work of this command's earlier slices.
+    /// The work that is left before the limits are next looked at.
     slice: i64,
+    /// The work of this command's earlier slices.
     spent: u64,
 }
 
@@ -98,7 +100,8 @@ impl Kernel {
 
     #[cold]
     fn next_slice(&mut self) -> Bounded<()> {
-        let (bytes, budget) = (self.terms.bytes() + self.machine.bytes() + self.scratch.bytes(), &mut self.budget);
+        let bytes = self.terms.bytes() + self.machine.bytes() + self.scratch.bytes();
+        let budget = &mut self.budget;
         budget.spent = budget.spent.saturating_add((SLICE - budget.slice) as u64);
         budget.slice = SLICE;
         if budget.spent > budget.work.saturating_add(SLICE as u64) {

@@ -1,4 +1,8 @@
-//! Compiles a program, on its first call, to tests on numbered slots and code for a stack machine.
+//! Compiles a program, on its first call, for the stack machine in `machine`.
+//!
+//! A case's patterns become tests, which pass exactly when the arguments match, and leave each parameter in a slot.
+//! Its result becomes instructions that push that term's value. They skip the branch that `eo::ite` does not take,
+//! and the result of an `eo::requires` that fails.
 
 use std::ops::Range;
 
@@ -26,11 +30,14 @@ pub(super) enum Test {
 pub(super) enum Instruction {
     Constant(Term),
     Load(Slot),
+    /// This and the next five pop their operands, and push what they make of them.
     Pair(Kind),
     Unary(Term),
     Binary(Term),
-    /// An operator, with its arity.
-    Operate(Term, u32),
+    Operate {
+        operator: Term,
+        arity: u32,
+    },
     Call(ProgramId),
     /// A call whose result is that of the running program.
     TailCall(ProgramId),
@@ -58,7 +65,7 @@ pub(super) enum Instruction {
 
 #[derive(Clone)]
 pub(super) struct CompiledCase {
-    /// The head that the selecting argument must have, or `NONE`.
+    /// The head that the selecting argument must have, or `NONE` if any will do. It only saves tests.
     pub(super) head: Term,
     pub(super) tests: Range<u32>,
     /// The slots of shared subterms, which start empty.
@@ -68,19 +75,20 @@ pub(super) struct CompiledCase {
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Compiled {
-    pub(super) cases: (u32, u32),
+    /// Its range of [`Code::cases`].
+    pub(super) first_case: u32,
+    pub(super) end_case: u32,
     pub(super) arity: u32,
     pub(super) slots: u32,
     /// The argument whose head rules out most cases, if that is worth a look.
     pub(super) selector: Option<Slot>,
     /// Whether a case makes several calls. Only then can a DAG be walked as a tree, so only then are results kept.
     pub(super) memoize: bool,
-    pub(super) ready: bool,
 }
 
 #[derive(Clone, Default)]
 pub(super) struct Code {
-    pub(super) programs: Vec<Compiled>,
+    pub(super) programs: Vec<Option<Compiled>>,
     pub(super) cases: Vec<CompiledCase>,
     pub(super) tests: Vec<Test>,
     pub(super) instructions: Vec<Instruction>,
@@ -100,57 +108,71 @@ pub(super) fn head(terms: &Store, mut term: Term) -> Term {
 }
 
 impl Kernel {
+    /// A program that is only declared has no case, and is compiled again at its next call.
     #[cold]
     pub(super) fn compile(&mut self, id: ProgramId) -> Compiled {
-        let program = &self.programs[id.0 as usize];
+        let program = &self.programs[id.index()];
         let arity = program.arity as u32;
-        let Some(cases) = program.cases.clone() else { return Compiled { arity, slots: arity, ..Compiled::default() } };
-        let head_at = |case: &Case, slot: Slot| {
-            Some(head(&self.terms, case.patterns[slot as usize]))
-                .filter(|&h| h != Term::NONE && self.terms.is_ground(h))
-        };
-        let selective = |slot: &Slot| cases.iter().filter_map(|case| head_at(case, *slot)).count();
-        let selector = (0..arity).rev().max_by_key(selective).filter(|slot| selective(slot) > 3);
-        let heads: Vec<_> = cases.iter().map(|case| selector.and_then(|slot| head_at(case, slot))).collect();
+        let mut compiled = Compiled { arity, slots: arity, ..Compiled::default() };
+        let Some(cases) = &program.cases else { return compiled };
+        let heads_at = |slot: &Slot| cases.iter().filter(|case| self.required_head(case, *slot) != Term::NONE).count();
+        compiled.selector = (0..arity).rev().max_by_key(heads_at).filter(|slot| heads_at(slot) > 3);
 
         let mut code = std::mem::take(&mut self.code);
-        let first = code.cases.len() as u32;
-        let (mut slots, mut memoize) = (arity, false);
-        for (case, head) in cases.iter().zip(heads) {
+        compiled.first_case = code.cases.len() as u32;
+        for case in cases.iter() {
+            let head = match compiled.selector {
+                Some(slot) => self.required_head(case, slot),
+                None => Term::NONE,
+            };
             let mut compiler =
-                Compiler { kernel: self, code: &mut code, slots: Default::default(), free: arity, calls: 0 };
-            let compiled = compiler.case(case, head.unwrap_or(Term::NONE));
-            memoize |= compiler.calls > 1;
-            slots = slots.max(compiled.shared.end);
-            code.cases.push(compiled);
+                Compiler { kernel: self, code: &mut code, slots: FxHashMap::default(), free: arity, calls: 0 };
+            let case = compiler.case(case, head);
+            compiled.memoize |= compiler.calls > 1;
+            compiled.slots = compiled.slots.max(case.shared.end);
+            code.cases.push(case);
         }
-        let compiled =
-            Compiled { cases: (first, code.cases.len() as u32), arity, slots, selector, memoize, ready: true };
-        code.programs.resize(self.programs.len(), Compiled::default());
-        code.programs[id.0 as usize] = compiled;
+        compiled.end_case = code.cases.len() as u32;
+        code.programs.resize(self.programs.len(), None);
+        code.programs[id.index()] = Some(compiled);
         self.code = code;
         compiled
     }
+
+    /// The [`head`] of every argument that matches the case's pattern, or `NONE` if they differ.
+    fn required_head(&self, case: &Case, argument: Slot) -> Term {
+        let head = head(&self.terms, case.patterns[argument as usize]);
+        if self.terms.is_ground(head) { head } else { Term::NONE }
+    }
 }
 
+/// Compiles one case.
 struct Compiler<'a> {
     kernel: &'a Kernel,
     code: &'a mut Code,
     /// Where the tests left each part of the patterns.
     slots: FxHashMap<Term, Slot>,
+    /// The first slot that is not in use.
     free: Slot,
+    /// The number of program calls so far.
     calls: usize,
 }
 
-enum Task {
-    /// Code that pushes the term's value. With `true`, the program returns that value.
-    Value(Term, bool),
-    Emit(Instruction),
-    /// Emits an instruction whose targets are still unknown.
+/// Code that is still to be emitted. In the tail position, a term's value is the result of the program.
+enum Emit {
+    /// Code that pushes the term's value.
+    Value {
+        term: Term,
+        is_tail: bool,
+    },
+    Instruction(Instruction),
+    /// A `Branch` or a `Require`, whose targets are still unknown.
     Open(Instruction),
-    /// Ends the first branch of the open `Branch`.
-    Otherwise(bool),
-    /// Gives the open instructions of one `Branch` or `Require` their end.
+    /// The end of the first branch of the innermost open `Branch`.
+    Otherwise {
+        is_tail: bool,
+    },
+    /// The end of the innermost open `Branch` or `Require`.
     Close,
 }
 
@@ -172,6 +194,7 @@ impl Compiler<'_> {
         CompiledCase { head, tests, shared: first_shared..self.free, start }
     }
 
+    /// Emits the tests. A part that occurs again, such as a parameter, must be the same term as the first time.
     fn patterns(&mut self, patterns: &[Term]) {
         let terms = &self.kernel.terms;
         let mut pending: Vec<(Term, Slot)> = patterns.iter().copied().zip(0..patterns.len() as u32).rev().collect();
@@ -186,7 +209,7 @@ impl Compiler<'_> {
             }
             self.slots.insert(pattern, slot);
             let to = self.free;
-            let (test, parts) = match self.form(pattern) {
+            let (test, parts) = match self.builder(pattern) {
                 Some((Instruction::Binary(f), parts)) => (Test::Binary { slot, f, to }, parts),
                 Some((Instruction::Unary(f), parts)) => (Test::Unary { slot, f, to }, parts),
                 Some((_, parts)) => (Test::Split { slot, kind: terms.kind(pattern), to }, parts),
@@ -199,30 +222,36 @@ impl Compiler<'_> {
     }
 
     /// The instruction that builds a compound term, and the parts that it pops.
-    fn form(&self, term: Term) -> Option<(Instruction, Vec<Term>)> {
+    fn builder(&self, term: Term) -> Option<(Instruction, Vec<Term>)> {
         let terms = &self.kernel.terms;
-        let ((left, right), kind) = (terms.children(term)?, terms.kind(term));
+        let (left, right) = terms.children(term)?;
+        let kind = terms.kind(term);
         if kind == Kind::Call {
             let arguments: Vec<Term> = terms.tuple_items(right).collect();
-            if let Some(id) = self.kernel.program_id(left) {
-                if self.kernel.programs[id.0 as usize].arity == arguments.len() {
-                    return Some((Instruction::Call(id), arguments));
-                }
-            } else if self.kernel.operator(left).is_some_and(|operator| operator.arity == arguments.len()) {
-                return Some((Instruction::Operate(left, arguments.len() as u32), arguments));
+            let arity = arguments.len();
+            if let Some(id) = self.kernel.program_id(left)
+                && self.kernel.programs[id.index()].arity == arity
+            {
+                return Some((Instruction::Call(id), arguments));
+            }
+            if self.kernel.operator(left).is_some_and(|operator| operator.arity == arity) {
+                return Some((Instruction::Operate { operator: left, arity: arity as u32 }, arguments));
             }
         }
-        Some(match terms.split(Kind::Apply, left) {
-            _ if kind == Kind::Apply && terms.is_value(left) && !terms.kind(left).is_compound() => {
-                (Instruction::Unary(left), vec![right])
+        if kind == Kind::Apply {
+            if terms.is_value(left) && !terms.kind(left).is_compound() {
+                return Some((Instruction::Unary(left), vec![right]));
             }
-            Some((f, first)) if kind == Kind::Apply && terms.is_value(f) => {
-                (Instruction::Binary(f), vec![first, right])
+            if let Some((f, first)) = terms.split(Kind::Apply, left)
+                && terms.is_value(f)
+            {
+                return Some((Instruction::Binary(f), vec![first, right]));
             }
-            _ => (Instruction::Pair(kind), vec![left, right]),
-        })
+        }
+        Some((Instruction::Pair(kind), vec![left, right]))
     }
 
+    /// Whether the term is neither a constant nor in a slot.
     fn needs_code(&self, term: Term) -> bool {
         let terms = &self.kernel.terms;
         terms.kind(term).is_compound() && !terms.is_value(term) && !self.slots.contains_key(&term)
@@ -230,10 +259,17 @@ impl Compiler<'_> {
 
     /// The subterms that are used more than once, children first. Each is evaluated when first needed.
     fn shared_subterms(&self, root: Term) -> Vec<Term> {
-        let (mut uses, mut pending) = (FxHashMap::<Term, u32>::default(), vec![root]);
+        let mut uses = FxHashMap::<Term, u32>::default();
+        let mut pending = vec![root];
         while let Some(term) = pending.pop() {
-            if self.needs_code(term) && *uses.entry(term).and_modify(|count| *count += 1).or_insert(1) == 1 {
-                pending.extend(self.form(term).into_iter().flat_map(|(_, parts)| parts));
+            if !self.needs_code(term) {
+                continue;
+            }
+            let count = uses.entry(term).or_insert(0);
+            *count += 1;
+            if *count == 1 {
+                let (_, parts) = self.builder(term).expect("a term that needs code is compound");
+                pending.extend(parts);
             }
         }
         let mut shared: Vec<Term> = uses.into_iter().filter(|&(_, count)| count > 1).map(|(term, _)| term).collect();
@@ -241,40 +277,44 @@ impl Compiler<'_> {
         shared
     }
 
-    fn body(&mut self, root: Term, last: bool, shared: &FxHashMap<Term, Instruction>) -> Address {
+    /// Emits the code that pushes a term's value, and gives its address. `shared` has each shared subterm's `Force`.
+    fn body(&mut self, root: Term, is_tail: bool, shared: &FxHashMap<Term, Instruction>) -> Address {
         let start = self.code.instructions.len() as Address;
-        let (mut tasks, mut open) = (vec![Task::Value(root, last)], Vec::new());
+        let mut tasks = vec![Emit::Value { term: root, is_tail }];
+        let mut open = Vec::new();
         while let Some(task) = tasks.pop() {
-            let here = self.code.instructions.len();
+            let instructions = &mut self.code.instructions;
             match task {
-                Task::Value(term, last) => match (self.slots.get(&term), shared.get(&term)) {
-                    (Some(&slot), _) => self.code.instructions.push(Instruction::Load(slot)),
-                    (_, Some(&force)) => self.code.instructions.push(force),
-                    _ => self.plan(term, last, &mut tasks),
-                },
-                Task::Emit(instruction) => self.code.instructions.push(instruction),
-                Task::Open(instruction) => {
-                    open.push(here);
-                    self.code.instructions.push(instruction);
-                }
-                Task::Otherwise(last) => {
-                    self.code.instructions.push(if last { Instruction::Return } else { Instruction::Jump(0) });
-                    if let Some(Instruction::Branch { otherwise, .. }) =
-                        open.last().map(|&at| &mut self.code.instructions[at])
-                    {
-                        *otherwise = here as Address + 1;
+                Emit::Value { term, is_tail } => {
+                    if let Some(&slot) = self.slots.get(&term) {
+                        instructions.push(Instruction::Load(slot));
+                    } else if let Some(&force) = shared.get(&term) {
+                        instructions.push(force);
+                    } else {
+                        self.plan(term, is_tail, &mut tasks);
                     }
                 }
-                Task::Close => self.close(open.pop().unwrap_or(here)),
+                Emit::Instruction(instruction) => instructions.push(instruction),
+                Emit::Open(instruction) => {
+                    open.push(instructions.len());
+                    instructions.push(instruction);
+                }
+                Emit::Otherwise { is_tail } => {
+                    instructions.push(if is_tail { Instruction::Return } else { Instruction::Jump(0) });
+                    let branch = *open.last().expect("a branch is open");
+                    instructions[branch] = Instruction::Branch { otherwise: instructions.len() as Address, end: 0 };
+                }
+                Emit::Close => self.close(open.pop().expect("what is closed was opened")),
             }
         }
         start
     }
 
-    fn close(&mut self, at: usize) {
+    /// Makes the next address the end of a `Branch` or a `Require`.
+    fn close(&mut self, opened: usize) {
         let instructions = &mut self.code.instructions;
         let here = instructions.len() as Address;
-        match &mut instructions[at] {
+        match &mut instructions[opened] {
             Instruction::Require { end, .. } => *end = here,
             Instruction::Branch { otherwise, end } => {
                 *end = here;
@@ -283,42 +323,43 @@ impl Compiler<'_> {
                     *target = here;
                 }
             }
-            _ => {}
+            _ => unreachable!("nothing else is opened"),
         }
     }
 
     /// Adds the tasks for one term, the last first.
-    fn plan(&mut self, term: Term, last: bool, tasks: &mut Vec<Task>) {
-        let Some((instruction, parts)) = self.form(term).filter(|_| self.needs_code(term)) else {
-            return tasks.push(Task::Emit(Instruction::Constant(term)));
-        };
-        match (instruction, &parts[..]) {
-            (Instruction::Operate(operator, _), &[condition, yes, no]) if operator == self.kernel.ite() => tasks
-                .extend([
-                    Task::Close,
-                    Task::Value(no, last),
-                    Task::Otherwise(last),
-                    Task::Value(yes, last),
-                    Task::Open(Instruction::Branch { otherwise: 0, end: 0 }),
-                    Task::Value(condition, false),
-                ]),
-            (Instruction::Operate(operator, _), &[a, b, result]) if operator == self.kernel.requires() => {
-                tasks.extend([
-                    Task::Close,
-                    Task::Value(result, last),
-                    Task::Open(Instruction::Require { end: 0, source: a }),
-                    Task::Value(b, false),
-                    Task::Value(a, false),
-                ])
-            }
-            _ => {
-                self.calls += usize::from(matches!(instruction, Instruction::Call(_)));
-                tasks.push(Task::Emit(match instruction {
-                    Instruction::Call(program) if last => Instruction::TailCall(program),
-                    other => other,
-                }));
-                tasks.extend(parts.iter().rev().map(|&part| Task::Value(part, false)));
-            }
+    fn plan(&mut self, term: Term, is_tail: bool, tasks: &mut Vec<Emit>) {
+        if !self.needs_code(term) {
+            return tasks.push(Emit::Instruction(Instruction::Constant(term)));
         }
+        let operand = |term: Term| Emit::Value { term, is_tail: false };
+        let result = |term: Term| Emit::Value { term, is_tail };
+        let (mut instruction, parts) = self.builder(term).expect("a term that needs code is compound");
+        match (instruction, &parts[..]) {
+            (Instruction::Operate { operator, .. }, &[condition, yes, no]) if operator == self.kernel.ite() => {
+                let branch = Emit::Open(Instruction::Branch { otherwise: 0, end: 0 });
+                return tasks.extend([
+                    Emit::Close,
+                    result(no),
+                    Emit::Otherwise { is_tail },
+                    result(yes),
+                    branch,
+                    operand(condition),
+                ]);
+            }
+            (Instruction::Operate { operator, .. }, &[a, b, guarded]) if operator == self.kernel.requires() => {
+                let require = Emit::Open(Instruction::Require { end: 0, source: a });
+                return tasks.extend([Emit::Close, result(guarded), require, operand(b), operand(a)]);
+            }
+            (Instruction::Call(program), _) => {
+                self.calls += 1;
+                if is_tail {
+                    instruction = Instruction::TailCall(program);
+                }
+            }
+            _ => {}
+        }
+        tasks.push(Emit::Instruction(instruction));
+        tasks.extend(parts.into_iter().rev().map(operand));
     }
 }

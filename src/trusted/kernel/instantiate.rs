@@ -11,23 +11,23 @@ pub(crate) type Bindings = FxHashMap<Term, Term>;
 impl Store {
     /// Extends the bindings so that the pattern becomes the term. Types are not compared.
     pub(crate) fn matches(&self, pattern: Term, term: Term, bindings: &mut Bindings) -> bool {
-        let (mut pending, mut seen) = (vec![(pattern, term)], FxHashSet::default());
+        let mut pending = vec![(pattern, term)];
+        let mut seen = FxHashSet::default();
         while let Some((pattern, term)) = pending.pop() {
-            let kind = self.kind(pattern);
-            let fits = if self.is_ground(pattern) {
-                pattern == term
-            } else if kind == Kind::Parameter {
-                *bindings.entry(pattern).or_insert(term) == term
-            } else if let (Some((p, q)), Some((a, b))) = (self.children(pattern), self.split(kind, term)) {
-                if seen.insert((pattern, term)) {
-                    pending.extend([(q, b), (p, a)]);
+            if self.is_ground(pattern) {
+                if pattern != term {
+                    return false;
                 }
-                true
+            } else if self.kind(pattern) == Kind::Parameter {
+                if *bindings.entry(pattern).or_insert(term) != term {
+                    return false;
+                }
             } else {
-                false
-            };
-            if !fits {
-                return false;
+                let Some((left_pattern, right_pattern)) = self.children(pattern) else { return false };
+                let Some((left, right)) = self.split(self.kind(pattern), term) else { return false };
+                if seen.insert((pattern, term)) {
+                    pending.extend([(right_pattern, right), (left_pattern, left)]);
+                }
             }
         }
         true
@@ -37,19 +37,25 @@ impl Store {
     pub(crate) fn subterms(&self, roots: &[Term], mut enter: impl FnMut(Term) -> bool) -> Vec<Term> {
         // Most terms are small, and then searching what was found is faster than hashing.
         const FEW: usize = 20;
-        let (mut pending, mut found) = (Vec::with_capacity(FEW), Vec::with_capacity(FEW));
+        let mut pending = Vec::with_capacity(FEW);
+        let mut found = Vec::with_capacity(FEW);
         let mut seen = FxHashSet::<Term>::default();
         pending.extend(roots.iter().rev());
         while let Some(term) = pending.pop() {
-            if enter(term) && if found.len() < FEW { !found.contains(&term) } else { seen.insert(term) } {
-                found.push(term);
-                if found.len() == FEW {
-                    seen.reserve(4 * FEW);
-                    seen.extend(&found);
-                }
-                if let Some((left, right)) = self.children(term) {
-                    pending.extend([right, left]);
-                }
+            if !enter(term) {
+                continue;
+            }
+            let is_new = if found.len() < FEW { !found.contains(&term) } else { seen.insert(term) };
+            if !is_new {
+                continue;
+            }
+            found.push(term);
+            if found.len() == FEW {
+                seen.reserve(4 * FEW);
+                seen.extend(&found);
+            }
+            if let Some((left, right)) = self.children(term) {
+                pending.extend([right, left]);
             }
         }
         found
@@ -70,8 +76,9 @@ impl Kernel {
             return Ok(term);
         }
         self.nested(|kernel| {
-            let (mut done, mut pending) = (bindings, Vec::with_capacity(32));
+            let mut done = bindings;
             done.reserve(24);
+            let mut pending = Vec::with_capacity(32);
             pending.push(term);
             while let Some(&next) = pending.last() {
                 kernel.charge(8)?;
@@ -84,30 +91,38 @@ impl Kernel {
         })
     }
 
-    /// The instance of a term if those of the children that it needs are `done`. Otherwise it asks for them.
+    /// The instance of a term, if those of the children that it needs are `done`. Otherwise those become `pending`.
     fn instantiate_top(&mut self, term: Term, done: &Bindings, pending: &mut Vec<Term>) -> Bounded<Option<Term>> {
         let terms = &self.terms;
-        let known = |term: Term| {
-            let fixed = terms.is_value(term) || !terms.kind(term).is_compound();
-            done.get(&term).copied().or(fixed.then_some(term))
+        let known = |term: Term| match done.get(&term) {
+            Some(&instance) => Some(instance),
+            None if terms.is_value(term) || !terms.kind(term).is_compound() => Some(term),
+            None => None,
         };
+        if let Some(instance) = known(term) {
+            return Ok(Some(instance));
+        }
         let mut need = |term: Term| {
             let instance = known(term);
-            pending.extend(instance.is_none().then_some(term));
+            if instance.is_none() {
+                pending.push(term);
+            }
             instance
         };
-        let (None, Some((left, right))) = (known(term), terms.children(term)) else { return Ok(known(term)) };
+        let (left, right) = terms.children(term).expect("the instance of a leaf is known");
         let kind = terms.kind(term);
         if kind != Kind::Call {
             let (Some(right), Some(left)) = (need(right), need(left)) else { return Ok(None) };
-            return match kind {
-                // A macro can take a program of one argument.
-                Kind::Apply if terms.kind(left) == Kind::Program => self.call(left, &[right]).map(Some),
-                _ => Ok(Some(self.terms.pair(kind, left, right))),
-            };
+            // A macro can take a program of one argument.
+            if kind == Kind::Apply && terms.kind(left) == Kind::Program {
+                return self.call(left, &[right]).map(Some);
+            }
+            return Ok(Some(self.terms.pair(kind, left, right)));
         }
         let arguments: Vec<Term> = terms.tuple_items(right).collect();
-        if let (true, &[condition, yes, no]) = (left == self.ite(), &arguments[..]) {
+        if left == self.ite()
+            && let [condition, yes, no] = arguments[..]
+        {
             match need(condition) {
                 None => return Ok(None),
                 Some(Term::TRUE) => return Ok(need(yes)),
@@ -122,17 +137,23 @@ impl Kernel {
         self.call(left, &instances).map(Some)
     }
 
-    /// The result of a program or operator, or the call itself if there is none (yet).
+    /// The result of a program or operator, or the call itself if it has none. The call is kept whole, since it may
+    /// wait for a parameter's value, or for a program that is so far only declared.
     pub(crate) fn call(&mut self, callee: Term, arguments: &[Term]) -> Bounded<Term> {
-        let result = match self.program_id(callee) {
-            Some(_) if !arguments.iter().all(|&argument| self.terms.is_value(argument)) => None,
-            // A stuck call is kept whole, since it may wait for a program that is so far only declared.
-            Some(program) => Some(self.run(program, arguments)?).filter(|&result| self.terms.is_value(result)),
-            None => self.operate(callee, arguments)?,
-        };
-        Ok(result.unwrap_or_else(|| self.unevaluated(callee, arguments)))
+        if let Some(program) = self.program_id(callee) {
+            if arguments.iter().all(|&argument| self.terms.is_value(argument)) {
+                let result = self.run(program, arguments)?;
+                if self.terms.is_value(result) {
+                    return Ok(result);
+                }
+            }
+        } else if let Some(result) = self.operate(callee, arguments)? {
+            return Ok(result);
+        }
+        Ok(self.unevaluated(callee, arguments))
     }
 
+    /// The call as a term.
     pub(crate) fn unevaluated(&mut self, callee: Term, arguments: &[Term]) -> Term {
         let arguments = self.terms.tuple(arguments);
         self.terms.pair(Kind::Call, callee, arguments)

@@ -3,9 +3,7 @@
 //! Eunoia has polymorphic values, types that depend on terms, and syntax as data. Rules are sound for SMT-LIB's
 //! formulas, which have none of these. docs/logic.md has the grammar that this file checks, and its model.
 
-use std::sync::Arc;
-
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::{Attribute, Bounded, Kernel, Kind, Store, Term, Value};
 
@@ -56,8 +54,6 @@ pub(super) struct Logic {
     declared_at: Option<usize>,
     /// The type constructors from before that point which make sorts. Every later one does.
     sorts: FxHashSet<Term>,
-    /// The first positions of a symbol. Any further ones are for terms, or for sorts if it makes a sort.
-    positions: FxHashMap<Term, Arc<[Position]>>,
     /// The nodes that the check under way has given a class. It checks each in turn, and undoes all if one fails.
     agenda: Vec<(Term, Class)>,
     /// The arguments of the application at hand, the last first, each with whether it is opaque.
@@ -87,9 +83,10 @@ impl Kernel {
         self.logic.sorts.extend(sorts);
     }
 
-    /// Gives a constant its first positions. Facts that are already made stay as they are.
+    /// Gives a constant its first positions. Any further ones are for terms, or for sorts if it makes a sort.
+    /// Facts that are already made stay as they are.
     pub(in crate::trusted) fn set_positions(&mut self, symbol: Term, positions: &[Position]) {
-        self.logic.positions.insert(symbol, positions.into());
+        self.symbol_mut(symbol).positions = Some(positions.into());
     }
 
     /// Whether the term is well-typed, and a term of the logic.
@@ -139,17 +136,24 @@ impl Kernel {
                 return Ok(());
             }
         }
-        self.require(self.type_of_part(term), Class::Sort);
+        self.require(self.known_type(term), Class::Sort);
+        // Most others, such as equations, apply a polymorphic constant to two terms.
+        if let Some((function, second)) = self.terms.split(Kind::Apply, term)
+            && let Some((head, first)) = self.terms.split(Kind::Apply, function)
+            && self.terms.kind(head) == Kind::Constant
+            && self.takes_only_terms(head)
+            && !self.terms.is_value(self.known_type(head))
+        {
+            self.require(first, Class::Term);
+            self.require(second, Class::Term);
+            return Ok(());
+        }
         match self.terms.kind(term) {
             Kind::Literal => Ok(()),
             Kind::Variable => self.check_name(term),
             Kind::Constant | Kind::Apply | Kind::Opaque => self.check_application(term),
             _ => Err(Breach::NotATerm(term)),
         }
-    }
-
-    fn type_of_part(&self, part: Term) -> Term {
-        self.terms.cached_type(part).expect("every part of a well-typed formula has its type cached")
     }
 
     fn check_name(&self, variable: Term) -> Result<(), Breach> {
@@ -163,9 +167,7 @@ impl Kernel {
         self.check_arguments(term, head, Class::Term)?;
         // A constant may be polymorphic, as the sorts around it fix the instance. One that is not, and that takes only
         // terms, is a term too: saying so lets its other applications take the short way.
-        let is_plain = self.terms.is_value(self.type_of_part(head))
-            && self.opaque_arguments(head) == 0
-            && !self.logic.positions.contains_key(&head);
+        let is_plain = self.terms.is_value(self.known_type(head)) && self.takes_only_terms(head);
         if is_plain || self.terms.kind(head) != Kind::Constant {
             self.require(head, Class::Term);
         }
@@ -184,7 +186,7 @@ impl Kernel {
         if !makes_sorts || self.terms.kind(head) != Kind::Constant {
             return Err(Breach::NotASort(sort));
         }
-        let (domains, range) = self.domains_and_range(self.terms.cached_type(head).expect("a constant has a type"));
+        let (domains, range) = self.domains_and_range(self.known_type(head));
         if range != Term::TYPE || domains.len() != self.logic.arguments.len() {
             return Err(Breach::NotASort(sort));
         }
@@ -204,6 +206,12 @@ impl Kernel {
         head
     }
 
+    #[inline]
+    fn takes_only_terms(&self, head: Term) -> bool {
+        self.symbol(head).is_none_or(|symbol| symbol.positions.is_none()) && self.opaque_arguments(head) == 0
+    }
+
+    #[inline]
     fn opaque_arguments(&self, head: Term) -> usize {
         match self.attribute(head) {
             Attribute::Opaque(count) => count as usize,
@@ -213,7 +221,7 @@ impl Kernel {
 
     /// Holds each argument of the application that was last taken apart to its position.
     fn check_arguments(&mut self, application: Term, head: Term, class: Class) -> Result<(), Breach> {
-        let declared = self.logic.positions.get(&head).cloned();
+        let declared = self.symbol(head).and_then(|symbol| symbol.positions.clone());
         let positions: &[Position] = match &declared {
             Some(positions) => positions,
             None if self.is_ambiguous(head) => &[Position::Sort],

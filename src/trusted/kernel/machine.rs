@@ -1,15 +1,16 @@
 //! Runs compiled programs on an explicit stack.
-
-use std::hash::Hasher;
-
-use hashbrown::HashTable;
-use rustc_hash::FxHasher;
+//!
+//! A call gives the result of its first case that matches. It is *stuck* if none does, or if an argument is no value,
+//! and then gives itself as a `Call` term. A call's part of the stack has its slots, and above them its operands.
 
 use super::budget::{MOST_FRAMES, MOST_NESTING};
 use super::compile::{Address, Compiled, Instruction, Test, head};
-use super::operators::MOST_ARGUMENTS;
+use super::memo::Memo;
 use super::symbol::ProgramId;
 use super::{Bounded, Kernel, Limit, Store, Term};
+
+const LARGEST_STACK: usize = 1 << 28;
+const MOST_STUCK_CALLS: usize = 1 << 20;
 
 /// Is told of each call of a program, for statistics and traces.
 pub(crate) trait CallObserver: Send + Sync {
@@ -21,33 +22,42 @@ pub(crate) trait CallObserver: Send + Sync {
 
 #[derive(Clone, Default)]
 pub(super) struct Machine {
-    /// The slots and operands of all calls under way. An evaluation has it to itself.
+    /// A buffer for the stack. An evaluation takes it out, so that one inside it gets another.
     stack: Vec<Term>,
-    frames: Vec<Frame>,
-    /// Records of a program, its result (`NONE` until known) and its arguments, found through `memo`.
-    records: Vec<Term>,
-    memo: HashTable<(u32, u32)>,
-    /// The records that wait for the result of a call under way.
-    waiting: Vec<u32>,
-    /// Calls that got stuck, each with the program that made it and, for a requirement, its source or else `NONE`.
-    stuck: Vec<(Term, ProgramId, Term)>,
+    callers: Vec<CallFrame>,
+    memo: Memo,
+    /// For messages only.
+    stuck: Vec<StuckCall>,
+    /// The number of evaluations under way.
     nesting: u32,
 }
 
-/// What a caller goes on with.
+/// A call under way.
 #[derive(Clone, Copy)]
-struct Frame {
+struct CallFrame {
     program: ProgramId,
+    /// Its next instruction.
     address: Address,
+    /// Where its slots start in the stack.
     base: u32,
-    /// How many records were waiting when it began.
+    /// How many calls were waiting in the memo when it began.
     waiting: u32,
 }
 
-/// How a call begins.
-enum Entry {
-    Case(Address),
-    Result(Term),
+#[derive(Clone, Copy)]
+struct StuckCall {
+    call: Term,
+    caller: ProgramId,
+    /// For a requirement, its first argument as the caller writes it.
+    source: Option<Term>,
+}
+
+/// What the innermost call does next.
+enum Control {
+    Run(Address),
+    Call(ProgramId),
+    TailCall(ProgramId),
+    Return(Term),
 }
 
 impl Machine {
@@ -57,7 +67,7 @@ impl Machine {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        4 * (self.stack.capacity() + self.records.len()) + 16 * (self.frames.len() + self.memo.len())
+        4 * self.stack.capacity() + 16 * self.callers.len() + self.memo.bytes()
     }
 
     /// Drops the remembered results, unless an evaluation needs them.
@@ -65,39 +75,8 @@ impl Machine {
     pub(super) fn forget(&mut self) {
         if self.is_idle() {
             self.stuck.clear();
-            if !self.records.is_empty() {
-                self.records.clear();
-                // Clearing costs the capacity, so one large step must not leave the table large.
-                if self.memo.capacity() > 4096 && self.memo.len() < self.memo.capacity() / 64 {
-                    self.memo = HashTable::new();
-                }
-                self.memo.clear();
-            }
+            self.memo.clear();
         }
-    }
-
-    /// The result of an earlier call with these arguments. If there was none, this one is recorded as waiting.
-    #[inline]
-    fn recall(&mut self, program: ProgramId, arguments: &[Term]) -> Bounded<Option<Term>> {
-        let mut hasher = FxHasher::default();
-        hasher.write_u32(program.0);
-        arguments.iter().for_each(|argument| hasher.write_u32(argument.0));
-        let short = hasher.finish() as u32;
-        let spread = |short: u32| u64::from(short).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26);
-        let records = &self.records;
-        let same = |&(hash, at): &(u32, u32)| {
-            let record = &records[at as usize..];
-            hash == short && record[0].0 == program.0 && record[2..].iter().zip(arguments).all(|(a, b)| a == b)
-        };
-        if let Some(&(_, at)) = self.memo.find(spread(short), same) {
-            return Some(records[at as usize + 1]).filter(|&result| result != Term::NONE).map(Some).ok_or(Limit::Loop);
-        }
-        let at = u32::try_from(records.len()).map_err(|_| Limit::Memory)?;
-        self.records.extend([Term(program.0), Term::NONE]);
-        self.records.extend_from_slice(arguments);
-        self.memo.insert_unique(spread(short), (short, at), |entry| spread(entry.0));
-        self.waiting.push(at);
-        Ok(None)
     }
 }
 
@@ -117,242 +96,265 @@ impl Kernel {
     /// The calls that got stuck in this command. Each has the program that made it, and a requirement has its first
     /// argument as that program writes it.
     pub(crate) fn stuck_calls(&self) -> impl Iterator<Item = (Term, Term, Option<Term>)> {
-        self.machine.stuck.iter().map(|&(call, maker, source)| {
-            (call, self.programs[maker.0 as usize].term, (source != Term::NONE).then_some(source))
-        })
+        self.machine.stuck.iter().map(|stuck| (stuck.call, self.programs[stuck.caller.index()].term, stuck.source))
     }
 
     /// Like [`Kernel::call`], but a program that is stuck gives what is left of its body. `None` for any other callee.
     pub(crate) fn run_program(&mut self, callee: Term, arguments: &[Term]) -> Bounded<Option<Term>> {
-        self.program_id(callee).map(|program| self.run(program, arguments)).transpose()
+        let Some(program) = self.program_id(callee) else { return Ok(None) };
+        self.run(program, arguments).map(Some)
     }
 
     /// The result of a program, which is stuck if the call has none.
     pub(super) fn run(&mut self, program: ProgramId, arguments: &[Term]) -> Bounded<Term> {
-        let definition = &self.programs[program.0 as usize];
+        let definition = &self.programs[program.index()];
         if definition.arity != arguments.len() {
             return Ok(self.unevaluated(definition.term, arguments));
         }
+        let callers = self.machine.callers.len();
+        let waiting = self.machine.memo.waiting_count();
         let mut stack = std::mem::take(&mut self.machine.stack);
-        let (frames, waiting) = (self.machine.frames.len(), self.machine.waiting.len());
         stack.clear();
         stack.extend_from_slice(arguments);
         let outcome = self.nested(|kernel| kernel.execute(program, &mut stack));
         self.machine.stack = stack;
         if outcome.is_err() {
-            self.machine.frames.truncate(frames);
-            self.machine.waiting.truncate(waiting);
-            self.machine.memo.clear();
+            self.machine.callers.truncate(callers);
+            self.machine.memo.abandon(waiting);
         }
         outcome
     }
 
+    /// Makes the call whose arguments are the stack, and all that it leads to.
     fn execute(&mut self, program: ProgramId, stack: &mut Vec<Term>) -> Bounded<Term> {
-        let bottom = self.machine.frames.len();
-        let mut frame = Frame { program, address: 0, base: 0, waiting: self.machine.waiting.len() as u32 };
-        let mut entry = self.enter(program, program, stack, 0)?;
+        let bottom = self.machine.callers.len();
+        let mut frame = CallFrame { program, address: 0, base: 0, waiting: self.machine.memo.waiting_count() };
+        let mut next = self.enter(program, program, stack, 0)?;
         loop {
-            let result = match entry {
-                Entry::Result(result) => result,
-                Entry::Case(address) => {
+            next = match next {
+                Control::Run(address) => {
                     frame.address = address;
-                    match self.interpret(&mut frame, stack)? {
-                        Instruction::Call(callee) => {
-                            if self.machine.frames.len() >= MOST_FRAMES || stack.len() >= 1 << 28 {
-                                return Err(Limit::Frames);
-                            }
-                            self.machine.frames.push(frame);
-                            let (caller, base) = (frame.program, stack.len() - self.arity(callee));
-                            let waiting = self.machine.waiting.len() as u32;
-                            frame = Frame { program: callee, address: 0, base: base as u32, waiting };
-                            entry = self.enter(caller, callee, stack, base)?;
-                            continue;
-                        }
-                        Instruction::TailCall(callee) => {
-                            let (base, arity) = (frame.base as usize, self.arity(callee));
-                            let first = stack.len() - arity;
-                            (0..arity).for_each(|slot| stack[base + slot] = stack[first + slot]);
-                            stack.truncate(base + arity);
-                            if let Some(observer) = &self.observer {
-                                observer.leave(None);
-                            }
-                            entry = self.enter(std::mem::replace(&mut frame.program, callee), callee, stack, base)?;
-                            continue;
-                        }
-                        _ => pop(stack),
+                    self.interpret(&mut frame, stack)?
+                }
+                Control::Call(callee) => {
+                    if self.machine.callers.len() >= MOST_FRAMES || stack.len() >= LARGEST_STACK {
+                        return Err(Limit::Frames);
                     }
+                    self.machine.callers.push(frame);
+                    let caller = frame.program;
+                    let base = stack.len() - self.arity(callee);
+                    let waiting = self.machine.memo.waiting_count();
+                    frame = CallFrame { program: callee, address: 0, base: base as u32, waiting };
+                    self.enter(caller, callee, stack, base)?
+                }
+                Control::TailCall(callee) => {
+                    let base = frame.base as usize;
+                    let arity = self.arity(callee);
+                    let first = stack.len() - arity;
+                    for slot in 0..arity {
+                        stack[base + slot] = stack[first + slot];
+                    }
+                    stack.truncate(base + arity);
+                    if let Some(observer) = &self.observer {
+                        observer.leave(None);
+                    }
+                    let caller = std::mem::replace(&mut frame.program, callee);
+                    self.enter(caller, callee, stack, base)?
+                }
+                Control::Return(result) => {
+                    if let Some(observer) = &self.observer {
+                        observer.leave(Some(result));
+                    }
+                    self.machine.memo.finish(frame.waiting, result);
+                    if self.machine.callers.len() == bottom {
+                        return Ok(result);
+                    }
+                    stack.truncate(frame.base as usize);
+                    stack.push(result);
+                    frame = self.machine.callers.pop().expect("a call above the bottom has a caller");
+                    Control::Run(frame.address)
                 }
             };
-            if let Some(observer) = &self.observer {
-                observer.leave(Some(result));
-            }
-            let machine = &mut self.machine;
-            while machine.waiting.len() > frame.waiting as usize {
-                let record = machine.waiting.pop().unwrap_or_default();
-                machine.records[record as usize + 1] = result;
-            }
-            if machine.frames.len() == bottom {
-                return Ok(result);
-            }
-            stack.truncate(frame.base as usize);
-            stack.push(result);
-            frame = machine.frames.pop().unwrap_or(frame);
-            entry = Entry::Case(frame.address);
         }
     }
 
     #[inline]
     fn arity(&self, program: ProgramId) -> usize {
-        self.programs[program.0 as usize].arity
+        self.programs[program.index()].arity
     }
 
     /// Begins a call whose arguments are on the stack from `base`.
     #[inline(always)]
-    fn enter(&mut self, caller: ProgramId, program: ProgramId, stack: &mut Vec<Term>, base: usize) -> Bounded<Entry> {
+    fn enter(&mut self, caller: ProgramId, program: ProgramId, stack: &mut Vec<Term>, base: usize) -> Bounded<Control> {
         self.charge(16)?;
-        let compiled = match self.code.programs.get(program.0 as usize) {
-            Some(compiled) if compiled.ready => *compiled,
+        let compiled = match self.code.programs.get(program.index()) {
+            Some(Some(compiled)) => *compiled,
             _ => self.compile(program),
         };
         if let Some(observer) = &self.observer {
-            observer.enter(self.programs[program.0 as usize].term, &stack[base..]);
+            observer.enter(self.programs[program.index()].term, &stack[base..]);
         }
         if stack[base..].iter().all(|&argument| self.terms.is_value(argument)) {
             if compiled.memoize {
                 self.charge(32)?;
-                if let Some(result) = self.machine.recall(program, &stack[base..])? {
-                    return Ok(Entry::Result(result));
+                if let Some(result) = self.machine.memo.find_or_wait(program, &stack[base..])? {
+                    return Ok(Control::Return(result));
                 }
             }
             stack.resize(base + compiled.slots as usize, Term::NONE);
             if let Some(address) = self.select(&compiled, &mut stack[base..]) {
-                return Ok(Entry::Case(address));
+                return Ok(Control::Run(address));
             }
         }
-        let callee = self.programs[program.0 as usize].term;
-        Ok(Entry::Result(self.stuck(caller, callee, &stack[base..base + compiled.arity as usize])))
+        let callee = self.programs[program.index()].term;
+        Ok(Control::Return(self.stuck(caller, callee, &stack[base..base + compiled.arity as usize], None)))
     }
 
     /// The code of the first case that matches, with its parameters in their slots.
     #[inline(always)]
     fn select(&self, compiled: &Compiled, slots: &mut [Term]) -> Option<Address> {
-        let found = compiled.selector.map_or(Term::NONE, |slot| head(&self.terms, slots[slot as usize]));
-        for case in &self.code.cases[compiled.cases.0 as usize..compiled.cases.1 as usize] {
+        let found = match compiled.selector {
+            Some(slot) => head(&self.terms, slots[slot as usize]),
+            None => Term::NONE,
+        };
+        'cases: for case in &self.code.cases[compiled.first_case as usize..compiled.end_case as usize] {
             if case.head != found && case.head != Term::NONE {
                 continue;
             }
-            let tests = &self.code.tests[case.tests.start as usize..case.tests.end as usize];
-            if tests.iter().all(|&test| passes(&self.terms, test, slots)) {
-                case.shared.clone().for_each(|slot| slots[slot as usize] = Term::NONE);
-                return Some(case.start);
+            for &test in &self.code.tests[case.tests.start as usize..case.tests.end as usize] {
+                if !passes(&self.terms, test, slots) {
+                    continue 'cases;
+                }
             }
+            for slot in case.shared.start..case.shared.end {
+                slots[slot as usize] = Term::NONE;
+            }
+            return Some(case.start);
         }
         None
     }
 
-    /// Runs the frame's code up to a call or a return, and gives that instruction.
+    /// Runs the frame's code up to a call or a return.
     #[inline(always)]
-    fn interpret(&mut self, frame: &mut Frame, stack: &mut Vec<Term>) -> Bounded<Instruction> {
-        let (mut address, base) = (frame.address, frame.base as usize);
+    fn interpret(&mut self, frame: &mut CallFrame, stack: &mut Vec<Term>) -> Bounded<Control> {
+        let base = frame.base as usize;
         loop {
-            let instruction = self.code.instructions[address as usize];
-            address += 1;
+            let instruction = self.code.instructions[frame.address as usize];
+            frame.address += 1;
             let value = match instruction {
                 Instruction::Constant(term) => term,
                 Instruction::Load(slot) => stack[base + slot as usize],
                 Instruction::Pair(kind) => {
-                    let (right, left) = (pop(stack), pop(stack));
+                    let (left, right) = pop_two(stack);
                     self.terms.pair(kind, left, right)
                 }
                 Instruction::Unary(f) => self.terms.apply(f, pop(stack)),
                 Instruction::Binary(f) => {
-                    let (second, first) = (pop(stack), pop(stack));
+                    let (first, second) = pop_two(stack);
                     self.terms.apply2(f, first, second)
                 }
-                Instruction::Operate(operator, arity) => {
-                    let mut arguments = [Term::NONE; MOST_ARGUMENTS];
-                    let arguments = &mut arguments[..arity as usize];
-                    arguments.iter_mut().rev().for_each(|argument| *argument = pop(stack));
-                    match self.operate(operator, arguments)? {
-                        Some(result) => result,
-                        None => self.stuck(frame.program, operator, arguments),
-                    }
+                Instruction::Operate { operator, arity } => {
+                    self.operate_on_stack(frame.program, operator, arity, stack)?
                 }
                 Instruction::Branch { otherwise, end } => match pop(stack) {
                     Term::TRUE => continue,
                     Term::FALSE => {
-                        address = otherwise;
+                        frame.address = otherwise;
                         continue;
                     }
                     condition => {
-                        address = end;
-                        self.stuck(frame.program, self.ite(), &[condition, Term::SKIPPED, Term::SKIPPED])
+                        frame.address = end;
+                        self.stuck(frame.program, self.ite(), &[condition, Term::SKIPPED, Term::SKIPPED], None)
                     }
                 },
                 Instruction::Require { end, source } => {
-                    let (second, first) = (pop(stack), pop(stack));
+                    let (first, second) = pop_two(stack);
                     if first == second && self.terms.is_value(first) {
                         continue;
                     }
-                    address = end;
-                    let call = self.stuck(frame.program, self.requires(), &[first, second, Term::SKIPPED]);
-                    self.machine
-                        .stuck
-                        .last_mut()
-                        .filter(|last| last.0 == call)
-                        .into_iter()
-                        .for_each(|last| last.2 = source);
-                    call
+                    frame.address = end;
+                    self.stuck(frame.program, self.requires(), &[first, second, Term::SKIPPED], Some(source))
                 }
                 Instruction::Jump(target) => {
-                    address = target;
+                    frame.address = target;
                     continue;
                 }
                 Instruction::Force { slot, start } => match stack[base + slot as usize] {
-                    Term::NONE => Term(std::mem::replace(&mut address, start)),
+                    // This is no term, but the address to come back to. Only `Resume` pops it.
+                    Term::NONE => Term(std::mem::replace(&mut frame.address, start)),
                     known => known,
                 },
                 Instruction::Resume(slot) => {
-                    let value = pop(stack);
-                    address = pop(stack).0;
+                    let (address, value) = pop_two(stack);
+                    frame.address = address.0;
                     stack[base + slot as usize] = value;
                     value
                 }
-                Instruction::Call(_) | Instruction::TailCall(_) | Instruction::Return => {
-                    frame.address = address;
-                    return Ok(instruction);
-                }
+                Instruction::Call(callee) => return Ok(Control::Call(callee)),
+                Instruction::TailCall(callee) => return Ok(Control::TailCall(callee)),
+                Instruction::Return => return Ok(Control::Return(pop(stack))),
             };
             stack.push(value);
         }
     }
 
+    /// Pops an operator's arguments, and gives its result.
+    #[inline(always)]
+    fn operate_on_stack(
+        &mut self,
+        caller: ProgramId,
+        operator: Term,
+        arity: u32,
+        stack: &mut Vec<Term>,
+    ) -> Bounded<Term> {
+        let first = stack.len() - arity as usize;
+        let result = match self.operate(operator, &stack[first..])? {
+            Some(result) => result,
+            None => self.stuck(caller, operator, &stack[first..], None),
+        };
+        stack.truncate(first);
+        Ok(result)
+    }
+
+    /// The term for a call that has no result.
     #[inline(never)]
-    fn stuck(&mut self, caller: ProgramId, callee: Term, arguments: &[Term]) -> Term {
+    fn stuck(&mut self, caller: ProgramId, callee: Term, arguments: &[Term], source: Option<Term>) -> Term {
         let call = self.unevaluated(callee, arguments);
-        if self.machine.stuck.len() < 1 << 20 {
-            self.machine.stuck.push((call, caller, Term::NONE));
+        if self.machine.stuck.len() < MOST_STUCK_CALLS {
+            self.machine.stuck.push(StuckCall { call, caller, source });
         }
         call
     }
 }
 
-/// Compiled code never pops more than it pushed; were it to, `NONE` is stuck and open, and proves nothing.
 #[inline(always)]
 fn pop(stack: &mut Vec<Term>) -> Term {
-    stack.pop().unwrap_or(Term::NONE)
+    stack.pop().expect("compiled code pops only what it pushed")
 }
 
+/// The two topmost terms, in the order in which they were pushed.
+#[inline(always)]
+fn pop_two(stack: &mut Vec<Term>) -> (Term, Term) {
+    let second = pop(stack);
+    (pop(stack), second)
+}
+
+/// Makes a test, and puts the parts that it finds in their slots.
 #[inline(always)]
 fn passes(terms: &Store, test: Test, slots: &mut [Term]) -> bool {
     let (parts, to) = match test {
         Test::Is { slot, term } => return slots[slot as usize] == term,
         Test::Same { slot, other } => return slots[slot as usize] == slots[other as usize],
         Test::Unary { slot, f, to } => {
-            return terms.unary(f, slots[slot as usize]).map(|argument| slots[to as usize] = argument).is_some();
+            let Some(argument) = terms.unary(f, slots[slot as usize]) else { return false };
+            slots[to as usize] = argument;
+            return true;
         }
         Test::Split { slot, kind, to } => (terms.split(kind, slots[slot as usize]), to as usize),
         Test::Binary { slot, f, to } => (terms.binary(f, slots[slot as usize]), to as usize),
     };
-    parts.map(|parts| (slots[to], slots[to + 1]) = parts).is_some()
+    let Some((first, second)) = parts else { return false };
+    slots[to] = first;
+    slots[to + 1] = second;
+    true
 }

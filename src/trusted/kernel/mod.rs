@@ -7,7 +7,7 @@
 //! | `types` | the type of a term |
 //! | `logic` | which terms are formulas |
 //! | `instantiate` | matching and evaluation of terms with parameters |
-//! | `compile`, `machine` | the value of a program call |
+//! | `compile`, `machine`, `memo` | the value of a program call |
 //! | `operators` | the value of an `eo::` or `kanon::` call |
 //! | `rule` | the formula that a rule gives for a step |
 //! | `facts` | what becomes a [`Fact`], and when there is a [`Certificate`] |
@@ -25,6 +25,7 @@ mod holes;
 mod instantiate;
 mod logic;
 mod machine;
+mod memo;
 mod number;
 mod nursery;
 mod operators;
@@ -45,12 +46,13 @@ pub(crate) use instantiate::Bindings;
 pub(crate) use logic::{Breach, Position};
 pub(crate) use machine::CallObserver;
 pub(crate) use number::Number;
-pub(crate) use operators::{Operator, Outcome, Yields, or_stuck};
+pub(in crate::trusted) use operators::{Operator, Outcome, Yields, or_stuck};
 pub(in crate::trusted) use oracle::Refuter;
 pub(crate) use rule::{Arguments, Discharge, Premises, Rejection, Rule, RuleId, RuleInput, Step};
 pub(crate) use store::Store;
 pub(crate) use symbol::{Attribute, Case, Program};
-pub(crate) use term::{CATEGORIES, CODE_POINTS, Kind, Term, Value};
+pub(in crate::trusted) use term::CATEGORIES;
+pub(crate) use term::{CODE_POINTS, Kind, Term, Value};
 pub(crate) use types::TypeFault;
 
 use std::sync::Arc;
@@ -77,7 +79,7 @@ pub(crate) struct Kernel {
     code: compile::Code,
     machine: machine::Machine,
     scratch: operators::Scratch,
-    forms: rule::Forms,
+    forms: rule::RuleForms,
     facts: facts::Facts,
 }
 
@@ -104,7 +106,7 @@ impl Kernel {
         };
         // In the order of the constants of `Term`.
         for (kind, name, flags, ty) in [
-            (Kind::Constant, "?", OPEN | STUCK, Term::NONE),
+            (Kind::Constant, "?", OPEN | STUCK, Term::ANY),
             (Kind::Constant, "Type", 0, Term::TYPE),
             (Kind::Constant, "?", OPEN | STUCK, Term::TYPE),
             (Kind::Constant, "...", STUCK | PARTIAL, Term::ANY),
@@ -134,9 +136,7 @@ impl Kernel {
     pub(crate) fn commit(&mut self) {
         self.terms.commit();
         if self.machine.is_idle() {
-            self.machine.forget();
-            self.types.forget_faults();
-            self.budget.next_command();
+            self.end_command();
         }
     }
 
@@ -151,7 +151,15 @@ impl Kernel {
         self.terms.sweep(self.facts.roots(facts).chain(terms.iter().copied()));
         self.facts.after_sweep(&self.terms, floor, facts);
         self.scratch.after_sweep(&self.terms, floor);
-        terms.iter_mut().for_each(|term| *term = self.terms.moved(floor, *term));
+        for term in terms {
+            *term = self.terms.moved(floor, *term);
+        }
+        self.end_command();
+    }
+
+    /// Empties the caches that may hold young terms, and starts to count work anew.
+    #[inline]
+    fn end_command(&mut self) {
         self.machine.forget();
         self.types.forget_faults();
         self.budget.next_command();

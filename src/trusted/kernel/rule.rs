@@ -162,15 +162,15 @@ impl Rejection {
 
 /// A form of a rule, and the program with one case that applies it.
 #[derive(Clone)]
-struct Form {
+struct RuleForm {
     rule: Arc<Rule>,
     program: ProgramId,
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Forms {
+pub(super) struct RuleForms {
     /// For each rule, its forms in the order in which they are tried.
-    by_rule: Vec<Vec<Form>>,
+    by_rule: Vec<Vec<RuleForm>>,
     /// A buffer for the inputs of the step at hand.
     inputs: Vec<Term>,
 }
@@ -195,7 +195,7 @@ impl Kernel {
             self.forms.by_rule.push(Vec::new());
             RuleId(self.forms.by_rule.len() as u32 - 1)
         });
-        let form = Form { rule: Arc::new(rule), program: self.program_id(program).expect("it was just declared") };
+        let form = RuleForm { rule: Arc::new(rule), program: self.program_id(program).expect("it was just declared") };
         self.forms.by_rule[id.index()].push(form);
         (id, program)
     }
@@ -206,7 +206,7 @@ impl Kernel {
 
     /// Whether this program is the one that applies a rule.
     pub(crate) fn is_rule(&self, program: Term) -> bool {
-        self.program(program).and_then(|p| self.terms.tuple_items(p.signature).last()) == Some(Term::ANY)
+        self.program(program).is_some_and(|p| self.terms.tuple_items(p.signature).last() == Some(Term::ANY))
     }
 
     /// What every fact has passed: it is well-typed, Boolean, and a formula of the logic.
@@ -264,11 +264,11 @@ impl Kernel {
         inputs: &mut Vec<Term>,
     ) -> Result<Derived, Rejection> {
         self.gather(id, form, step, inputs)?;
-        let Form { program, ref rule } = self.forms.by_rule[id.index()][form];
+        let RuleForm { program, ref rule } = self.forms.by_rule[id.index()][form];
         let sorry = rule.sorry;
         let derived = self.run(program, inputs)?;
         if !self.terms.is_value(derived) {
-            let Form { program, rule } = self.forms.by_rule[id.index()][form].clone();
+            let RuleForm { program, rule } = self.forms.by_rule[id.index()][form].clone();
             let callee = self.terms.split(Kind::Call, derived).and_then(|(callee, _)| self.program_id(callee));
             if callee == Some(program) {
                 self.match_inputs(&rule, inputs)?;

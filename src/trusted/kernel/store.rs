@@ -1,7 +1,11 @@
-//! The hash-consed arena of terms, in two generations.
+//! The hash-consed arena of terms. It keeps two things true: equal terms are one index, and children come before their
+//! parents.
 //!
 //! New terms are *young*. [`Store::commit`] makes all of them *lasting*. [`Store::sweep`] keeps only some, and moves
 //! those; any other young index is then meaningless. A lasting term never moves.
+//!
+//! A compound term is found from its *later child*, the one with the larger index. Most terms are the later child of
+//! one parent at most, which their node points to. Other parents, and literals, are in their generation's hash table.
 
 use std::hash::BuildHasher;
 
@@ -37,10 +41,10 @@ pub(super) struct Node {
     pub(super) kind: Kind,
     flags: u8,
     class: Class,
-    /// The first term of this one's generation whose later child this is, or `NONE`. Most terms have no other, and so
-    /// that parent is found from here, without hashing. `crowded` says that the lasting table has further ones.
+    /// The first term of this one's generation whose later child this is, or `NONE`.
     parent: Term,
-    crowded: bool,
+    /// Whether the lasting table has further terms whose later child this is.
+    has_more_parents: bool,
 }
 
 impl Node {
@@ -55,7 +59,7 @@ impl Node {
             flags,
             class: Class::Unknown,
             parent: Term::NONE,
-            crowded: false,
+            has_more_parents: false,
         }
     }
 
@@ -78,13 +82,15 @@ pub(crate) struct Store {
     values: Vec<Value>,
     lasting: HashTable<Term>,
     young: Nursery,
-    /// The counts of lasting nodes and values.
+    /// The number of lasting nodes.
     floor: u32,
+    /// The number of lasting values.
     value_floor: usize,
     /// Lasting terms whose cached type is young.
     typed: Vec<Term>,
-    /// During a sweep: where each young term goes, and the survivors.
+    /// Where each young term went in the last sweep, or `NONE` if it was dropped.
     forward: Vec<Term>,
+    /// A buffer for the young terms that a sweep keeps.
     survivors: Vec<Term>,
 }
 
@@ -137,6 +143,12 @@ impl Store {
         self.node(term).flags & (OPEN | STUCK) == 0
     }
 
+    /// Whether the term is stuck, and has no parameter whose value could change that.
+    #[inline]
+    pub(super) fn has_failed(&self, term: Term) -> bool {
+        self.node(term).flags & (OPEN | STUCK) == STUCK
+    }
+
     /// Whether the term has an `eo::var`, bound or free.
     #[inline]
     pub(crate) fn has_variable(&self, term: Term) -> bool {
@@ -176,7 +188,8 @@ impl Store {
     /// `a`, if the term is `(f a)`.
     #[inline]
     pub(crate) fn unary(&self, f: Term, term: Term) -> Option<Term> {
-        self.split(Kind::Apply, term).and_then(|(head, a)| (head == f).then_some(a))
+        let (head, a) = self.split(Kind::Apply, term)?;
+        if head == f { Some(a) } else { None }
     }
 
     /// `a` and `b`, if the term is `((f a) b)`.
@@ -224,7 +237,7 @@ impl Store {
     #[inline]
     pub(crate) fn value(&self, term: Term) -> Option<&Value> {
         let node = self.node(term);
-        (node.kind == Kind::Literal).then(|| &self.values[node.left.index()])
+        if node.kind == Kind::Literal { Some(&self.values[node.left.index()]) } else { None }
     }
 
     /// The value of a numeral.
@@ -235,7 +248,8 @@ impl Store {
 
     #[inline]
     pub(super) fn cached_type(&self, term: Term) -> Option<Term> {
-        Some(self.node(term).ty).filter(|&ty| ty != Term::NONE)
+        let ty = self.node(term).ty;
+        if ty == Term::NONE { None } else { Some(ty) }
     }
 
     #[inline(always)]
@@ -257,17 +271,19 @@ impl Store {
     /// The compound term of this kind, taken literally: nothing is desugared, evaluated or type-checked.
     #[inline]
     pub(crate) fn pair(&mut self, kind: Kind, left: Term, right: Term) -> Term {
-        let (hash, nodes) = (hash(kind, left, right), &self.nodes);
-        let same = |term: &Term| {
+        let nodes = &self.nodes;
+        let is_same = |term: &Term| {
             let node = &nodes[term.index()];
             node.left == left && node.right == right && node.kind == kind
         };
-        let child = left.max(right);
+        let child = Term(left.0.max(right.0));
         let later = &nodes[child.index()];
-        if later.parent != Term::NONE && same(&later.parent) {
+        if later.parent != Term::NONE && is_same(&later.parent) {
             return later.parent;
-        } else if later.crowded
-            && let Some(&term) = self.lasting.find(hash, same)
+        }
+        let hash = hash(kind, left, right);
+        if later.has_more_parents
+            && let Some(&term) = self.lasting.find(hash, is_same)
         {
             return term;
         }
@@ -275,9 +291,9 @@ impl Store {
         if later.parent == Term::NONE && !self.is_lasting(child) {
             self.nodes[child.index()].parent = term;
         } else {
-            match self.young.find(hash as u32, same) {
+            match self.young.find(hash as u32, is_same) {
                 Ok(term) => return term,
-                Err(slot) => self.young.insert(slot, hash as u32, term),
+                Err(position) => self.young.insert(position, hash as u32, term),
             }
         }
         self.push_pair(kind, left, right);
@@ -299,8 +315,12 @@ impl Store {
 
     #[inline(always)]
     fn push_pair(&mut self, kind: Kind, left: Term, right: Term) {
-        let (first, second) = (self.node(left), self.node(right));
-        let flags = first.flags | second.flags | if kind == Kind::Variable { HAS_VARIABLE } else { 0 };
+        assert!(kind.is_compound(), "a pair cannot pass for a symbol or a literal");
+        let first = self.node(left);
+        let mut flags = first.flags | self.node(right).flags;
+        if kind == Kind::Variable {
+            flags |= HAS_VARIABLE;
+        }
         let is_cell = kind == Kind::Apply && first.kind == Kind::Apply;
         let end = if is_cell { self.end(first.left, right) } else { Term::NONE };
         self.nodes.push(Node { end, ..Node::new(kind, left, right, flags) });
@@ -334,7 +354,7 @@ impl Store {
         self.prepend(Term::CONS, elements, Term::NIL)
     }
 
-    pub(crate) fn tuple(&mut self, items: &[Term]) -> Term {
+    pub(in crate::trusted) fn tuple(&mut self, items: &[Term]) -> Term {
         items.iter().rfold(Term::UNIT, |rest, &item| self.pair(Kind::Tuple, item, rest))
     }
 
@@ -347,14 +367,15 @@ impl Store {
         let full = FxBuildHasher.hash_one(&value);
         let right = Term((full ^ full >> 32) as u32);
         let hash = hash(Kind::Literal, Term::NONE, right);
-        let same = |&term: &Term| self.node(term).right == right && self.value(term) == Some(&value);
-        let slot =
-            match self.lasting.find(hash, same).map_or_else(|| self.young.find(hash as u32, same), |&term| Ok(term)) {
-                Ok(term) => return term,
-                Err(slot) => slot,
-            };
+        let is_same = |&term: &Term| self.node(term).right == right && self.value(term) == Some(&value);
+        if let Some(&term) = self.lasting.find(hash, is_same) {
+            return term;
+        }
         let term = Term(self.nodes.len() as u32);
-        self.young.insert(slot, hash as u32, term);
+        match self.young.find(hash as u32, is_same) {
+            Ok(term) => return term,
+            Err(position) => self.young.insert(position, hash as u32, term),
+        }
         self.nodes.push(Node::new(Kind::Literal, Term(self.values.len() as u32), right, 0));
         self.values.push(value);
         term
@@ -376,7 +397,7 @@ impl Store {
     }
 
     /// A variable that Kanon invents. Its name is a tuple of two strings, and no text can write a tuple.
-    pub(crate) fn tagged_variable(&mut self, name: Term, tag: &str, ty: Term) -> Term {
+    pub(in crate::trusted) fn tagged_variable(&mut self, name: Term, tag: &str, ty: Term) -> Term {
         let tag = self.string(tag.as_bytes());
         let tagged = self.tuple(&[name, tag]);
         self.pair(Kind::Variable, tagged, ty)
@@ -395,13 +416,14 @@ impl Store {
         self.split(Kind::Variable, variable).expect("the term is a variable").1
     }
 
+    /// Makes the young terms lasting.
     pub(super) fn commit(&mut self) {
         if self.young_count() > 0 {
             self.settle();
         }
     }
 
-    /// Makes the young terms lasting.
+    /// Enters each young term as a lasting one, and empties the nursery.
     fn settle(&mut self) {
         if self.lasting.capacity() == 0 {
             self.lasting = HashTable::with_capacity(FIRST_CAPACITY);
@@ -409,18 +431,19 @@ impl Store {
         for index in self.floor..self.nodes.len() as u32 {
             let node = self.nodes[index as usize];
             if node.kind.is_compound() {
-                let later = &mut self.nodes[node.left.max(node.right).index()];
+                let later = &mut self.nodes[node.left.0.max(node.right.0) as usize];
                 if later.parent == Term::NONE || later.parent == Term(index) {
                     later.parent = Term(index);
                     continue;
                 }
-                later.crowded = true;
+                later.has_more_parents = true;
             }
             self.lasting.insert_unique(node.hash(), Term(index), |term| self.nodes[term.index()].hash());
         }
         self.young.clear();
         self.typed.clear();
-        (self.floor, self.value_floor) = (self.nodes.len() as u32, self.values.len());
+        self.floor = self.nodes.len() as u32;
+        self.value_floor = self.values.len();
     }
 
     /// Keeps the roots, with their subterms and types, and drops every other young term. [`Store::moved`] then tells
@@ -434,13 +457,20 @@ impl Store {
         self.forward.resize(self.young_count(), Term::NONE);
         let mut survivors = std::mem::take(&mut self.survivors);
         let mut keep = |term: Term, survivors: &mut Vec<Term>| {
-            if term.0 >= floor && std::mem::replace(&mut self.forward[(term.0 - floor) as usize], term) == Term::NONE {
+            if term.0 >= floor && self.forward[(term.0 - floor) as usize] == Term::NONE {
+                self.forward[(term.0 - floor) as usize] = term;
                 survivors.push(term);
             }
         };
-        roots.chain(self.typed.iter().map(|term| self.nodes[term.index()].ty)).for_each(|t| keep(t, &mut survivors));
+        for root in roots {
+            keep(root, &mut survivors);
+        }
+        for term in &self.typed {
+            keep(self.nodes[term.index()].ty, &mut survivors);
+        }
         let mut visited = 0;
-        while let Some(node) = survivors.get(visited).map(|term| self.nodes[term.index()]) {
+        while visited < survivors.len() {
+            let node = self.nodes[survivors[visited].index()];
             visited += 1;
             keep(node.ty, &mut survivors);
             if node.kind.is_compound() {
@@ -470,9 +500,12 @@ impl Store {
                 node.left = Term(values as u32);
                 values += 1;
             } else {
-                (node.left, node.right, node.end) = (moved(node.left), moved(node.right), moved(node.end));
+                node.left = moved(node.left);
+                node.right = moved(node.right);
+                node.end = moved(node.end);
             }
-            (node.ty, node.parent) = (moved(node.ty), Term::NONE);
+            node.ty = moved(node.ty);
+            node.parent = Term::NONE;
             self.nodes[floor + place] = node;
         }
         self.typed.sort_unstable();
@@ -484,16 +517,43 @@ impl Store {
         self.values.truncate(values);
     }
 
-    /// Where a term went in the last sweep, before which there were `floor` lasting terms. `NONE` if it was dropped.
+    /// Where a term went in the last sweep, before which there were `floor` lasting terms, unless it was dropped.
     #[inline]
-    pub(super) fn moved(&self, floor: usize, term: Term) -> Term {
-        if term.index() < floor { term } else { self.forward[term.index() - floor] }
+    pub(super) fn moved_if_kept(&self, floor: usize, term: Term) -> Option<Term> {
+        if term.index() < floor {
+            return Some(term);
+        }
+        let moved = self.forward[term.index() - floor];
+        if moved == Term::NONE { None } else { Some(moved) }
+    }
+
+    /// Where a root of the last sweep went.
+    #[inline]
+    pub(super) fn moved(&self, floor: usize, root: Term) -> Term {
+        self.moved_if_kept(floor, root).expect("a sweep keeps its roots")
     }
 }
 
 #[cfg(test)]
 mod tests {
     use crate::trusted::kernel::{Kernel, Kind, Term};
+
+    #[test]
+    #[should_panic(expected = "cannot pass for a symbol")]
+    fn no_symbol_is_made_as_a_pair() {
+        Kernel::new().terms.pair(Kind::Constant, Term::FALSE, Term::FALSE);
+    }
+
+    #[test]
+    #[should_panic(expected = "a sweep keeps its roots")]
+    fn a_dropped_term_has_no_place_after_a_sweep() {
+        let mut kernel = Kernel::new();
+        kernel.commit();
+        let floor = kernel.terms.len();
+        let dropped = kernel.terms.integer(7);
+        kernel.sweep(&mut [], &mut []);
+        kernel.terms.moved(floor, dropped);
+    }
 
     /// Each term goes with its text, which must tell terms apart exactly as their indices do.
     #[test]

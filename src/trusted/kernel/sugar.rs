@@ -1,6 +1,14 @@
-//! The term that an application stands for, given the attribute of its head.
+//! The term that an application stands for, given the attribute of its head. Nothing is type-checked here: with
+//! arguments that do not fit the attribute, the head is simply applied to them.
 
 use super::{Attribute, Bindings, Bounded, Kernel, Kind, Term};
+
+/// What a term is to a list. The terminator of a polymorphic symbol follows from the type of either.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum ListPart {
+    Element,
+    Whole,
+}
 
 impl Kernel {
     /// `(head arguments...)`: variadic attributes are expanded, macros unfolded, and ground calls evaluated.
@@ -28,9 +36,12 @@ impl Kernel {
             }
             (Attribute::Pairwise(all), [_, ..]) => {
                 self.charge_terms((arguments.len() as u64).pow(2) * 2)?;
-                let pairs = (0..arguments.len()).flat_map(|i| (i + 1..arguments.len()).map(move |j| (i, j)));
-                let pairs: Vec<Term> =
-                    pairs.map(|(i, j)| self.terms.apply2(head, arguments[i], arguments[j])).collect();
+                let mut pairs = Vec::new();
+                for (position, &first) in arguments.iter().enumerate() {
+                    for &second in &arguments[position + 1..] {
+                        pairs.push(self.terms.apply2(head, first, second));
+                    }
+                }
                 return self.nested(|kernel| kernel.application(all, &pairs));
             }
             (Attribute::ArgumentList(_), &[only]) if self.is_segment(only) => self.terms.apply(head, only),
@@ -51,23 +62,7 @@ impl Kernel {
         })
     }
 
-    /// Whether the symbol needs `(as symbol type)`.
-    pub(crate) fn is_ambiguous(&self, symbol: Term) -> bool {
-        matches!(self.attribute(symbol), Attribute::Ambiguous | Attribute::Constructor { ambiguous: true, .. })
-    }
-
-    /// The constructors of a datatype's symbol, without `as`. Any other term has none.
-    pub(crate) fn constructors(&self, symbol: Term) -> Vec<Term> {
-        let Attribute::Datatype(all) = self.attribute(symbol) else { return Vec::new() };
-        self.terms.elements(Term::CONS, all).collect()
-    }
-
-    /// The selectors of a constructor's symbol. Any other term has none.
-    pub(crate) fn selectors(&self, symbol: Term) -> Vec<Term> {
-        let Attribute::Constructor { selectors, .. } = self.attribute(symbol) else { return Vec::new() };
-        self.terms.elements(Term::CONS, selectors).collect()
-    }
-
+    /// Whether this is a `:list` parameter.
     #[inline]
     fn is_segment(&self, term: Term) -> bool {
         !self.terms.is_ground(term) && self.attribute(term) == Attribute::Segment
@@ -83,28 +78,31 @@ impl Kernel {
     }
 
     fn unfold(&mut self, definition: Term, arguments: &[Term]) -> Bounded<Term> {
-        match self.terms.children(definition) {
-            Some((parameters, body)) if self.terms.tuple_items(parameters).count() == arguments.len() => {
-                let bindings = self.terms.tuple_items(parameters).zip(arguments.iter().copied()).collect();
-                self.instantiate(body, bindings)
-            }
-            _ => Ok(self.terms.apply_all(definition, arguments)),
+        let (parameters, body) = self.terms.split(Kind::Macro, definition).expect("the head is a macro");
+        if self.terms.tuple_items(parameters).count() != arguments.len() {
+            return Ok(self.terms.apply_all(definition, arguments));
         }
+        let bindings = self.terms.tuple_items(parameters).zip(arguments.iter().copied()).collect();
+        self.instantiate(body, bindings)
     }
 
+    /// The list of these arguments, built from its terminator outwards. A `:list` parameter stands for its elements,
+    /// and at the inner end for the terminator too.
     fn list_application(&mut self, f: Term, left: bool, collapse: bool, arguments: &[Term]) -> Bounded<Term> {
         let count = arguments.len();
         let outwards = |step: usize| arguments[if left { step } else { count - 1 - step }];
-        let (mut list, first) = if self.is_segment(outwards(0)) {
-            (outwards(0), 1)
+        let ends_in_segment = self.is_segment(outwards(0));
+        let mut list = if ends_in_segment {
+            outwards(0)
         } else if let Some(nil) = self.nil_for_element(f, arguments[0])? {
-            (nil, 0)
+            nil
         } else {
             let ty = self.unevaluated(self.operator_named("eo::typeof"), &arguments[..1]);
-            (self.unevaluated(self.operator_named("eo::nil"), &[f, ty]), 0)
+            self.unevaluated(self.operator_named("eo::nil"), &[f, ty])
         };
         let mut elements = 0;
-        for next in (first..count).map(outwards) {
+        for step in usize::from(ends_in_segment)..count {
+            let next = outwards(step);
             let (a, b) = if left { (list, next) } else { (next, list) };
             list = if self.is_segment(next) {
                 self.unevaluated(self.operator_named("eo::list_concat"), &[f, a, b])
@@ -122,44 +120,42 @@ impl Kernel {
     /// The terminator of the `f`-lists that this term can be an element of.
     #[inline]
     pub(crate) fn nil_for_element(&mut self, f: Term, element: Term) -> Bounded<Option<Term>> {
-        self.nil_for(f, element, false)
+        self.nil_for(f, element, ListPart::Element)
     }
 
-    /// The terminator of `f` that goes with a term, which is a whole list or else an element.
+    /// The terminator of `f` that goes with a term.
     #[inline]
-    pub(super) fn nil_for(&mut self, f: Term, term: Term, whole: bool) -> Bounded<Option<Term>> {
-        match self.attribute(f) {
-            Attribute::List { nil, .. } if self.terms.is_ground(nil) => Ok(Some(nil)),
-            Attribute::List { .. } => self.type_of(term)?.map_or(Ok(None), |ty| self.nil_of_type(f, ty, whole)),
-            _ => Ok(None),
+    pub(super) fn nil_for(&mut self, f: Term, term: Term, part: ListPart) -> Bounded<Option<Term>> {
+        let Attribute::List { nil, .. } = self.attribute(f) else { return Ok(None) };
+        if self.terms.is_ground(nil) {
+            return Ok(Some(nil));
         }
+        let Some(ty) = self.type_of(term)? else { return Ok(None) };
+        self.nil_of_type(f, ty, part)
     }
 
-    /// The terminator of `f`, given the type of a whole list or else of an element.
-    pub(super) fn nil_of_type(&mut self, f: Term, ty: Term, whole: bool) -> Bounded<Option<Term>> {
+    /// The terminator of `f` that goes with a term of this type.
+    pub(super) fn nil_of_type(&mut self, f: Term, ty: Term, part: ListPart) -> Bounded<Option<Term>> {
         let Attribute::List { left, nil, .. } = self.attribute(f) else { return Ok(None) };
         if self.terms.is_ground(nil) {
             return Ok(Some(nil));
         }
-        let arrow = |ty: Term| self.terms.split(Kind::Arrow, ty);
-        let Some((first, (second, _))) =
-            self.terms.cached_type(f).and_then(arrow).and_then(|(a, r)| Some((a, arrow(r)?)))
-        else {
-            return Ok(None);
-        };
-        let pattern = if left == whole { first } else { second };
-        // The cache holds the answers for the first domain, which are most. `f` is no arrow, so its keys are its own.
-        let cacheable = pattern == first;
-        if let Some(nil) = self.recall(f, ty).filter(|_| cacheable) {
+        let Some((first, range)) = self.terms.split(Kind::Arrow, self.known_type(f)) else { return Ok(None) };
+        let Some((second, _)) = self.terms.split(Kind::Arrow, range) else { return Ok(None) };
+        // A left-associative symbol takes the list first, and a right-associative one the element.
+        let domain = if left == (part == ListPart::Whole) { first } else { second };
+        // The cache's key does not say which domain, so it holds only the answers for the first, which are most.
+        let is_cacheable = domain == first;
+        if is_cacheable && let Some(nil) = self.cached_instance(f, ty) {
             return Ok(Some(nil));
         }
         let mut bindings = Bindings::default();
-        if !self.terms.is_ground(ty) || !self.terms.matches(pattern, ty, &mut bindings) {
+        if !self.terms.is_ground(ty) || !self.terms.matches(domain, ty, &mut bindings) {
             return Ok(None);
         }
         let nil = self.instantiate(nil, bindings)?;
-        if cacheable {
-            self.remember(f, ty, nil);
+        if is_cacheable {
+            self.cache_instance(f, ty, nil);
         }
         Ok(Some(nil))
     }

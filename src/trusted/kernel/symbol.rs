@@ -1,9 +1,12 @@
-//! Declared symbols, parameters and programs.
+//! Declared symbols, parameters and programs. Each is a new leaf, unlike any other of the same name.
+//!
+//! Any code may declare a constant or a parameter, which means nothing. Only the trusted folder can give one an
+//! attribute, or make a program.
 
 use std::sync::Arc;
 
 use super::store::{OPEN, STUCK};
-use super::{Kernel, Kind, Term};
+use super::{Kernel, Kind, Position, Term};
 
 /// How a symbol is applied, and what else is known of it.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -47,10 +50,19 @@ pub(crate) enum Attribute {
 pub(super) struct Symbol {
     name: Arc<str>,
     attribute: Attribute,
+    /// Its first positions in the logic, if they are declared.
+    pub(super) positions: Option<Arc<[Position]>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(super) struct ProgramId(pub(super) u32);
+
+impl ProgramId {
+    #[inline]
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 /// One line of a program: a pattern for each argument, and the result.
 #[derive(Clone)]
@@ -72,11 +84,11 @@ pub(crate) struct Program {
 
 impl Kernel {
     pub(super) fn new_symbol(&mut self, kind: Kind, name: &str, flags: u8, ty: Term) -> Term {
-        self.symbols.push(Symbol { name: name.into(), attribute: Attribute::None });
+        self.symbols.push(Symbol { name: name.into(), attribute: Attribute::None, positions: None });
         self.terms.symbol(kind, self.symbols.len() - 1, flags, ty)
     }
 
-    /// A new constant, unlike any other of that name.
+    /// A new constant.
     pub(crate) fn declare(&mut self, name: &str, ty: Term) -> Term {
         self.new_symbol(Kind::Constant, name, 0, ty)
     }
@@ -95,7 +107,7 @@ impl Kernel {
     /// A new program, with no cases yet.
     pub(in crate::trusted) fn declare_program(&mut self, name: &str, signature: Term) -> Term {
         let term = self.terms.symbol(Kind::Program, self.programs.len(), STUCK, signature);
-        let arity = self.terms.tuple_items(signature).count().saturating_sub(1);
+        let arity = self.terms.tuple_items(signature).count().checked_sub(1).expect("a signature has a result");
         self.programs.push(Program { name: name.into(), term, signature, arity, cases: None });
         term
     }
@@ -105,12 +117,12 @@ impl Kernel {
         self.terms.commit();
         self.machine.forget();
         self.types.forget_faults();
-        let id = self.terms.node(program).left.index();
-        self.programs[id].cases = Some(cases.into());
+        let id = self.program_id(program).expect("only a program is defined");
+        self.programs[id.index()].cases = Some(cases.into());
     }
 
     pub(crate) fn program(&self, term: Term) -> Option<&Program> {
-        self.program_id(term).map(|id| &self.programs[id.0 as usize])
+        self.program_id(term).map(|id| &self.programs[id.index()])
     }
 
     pub(super) fn program_id(&self, term: Term) -> Option<ProgramId> {
@@ -129,21 +141,51 @@ impl Kernel {
         }
     }
 
+    /// What is declared of a constant or parameter.
     #[inline]
-    pub(crate) fn attribute(&self, term: Term) -> Attribute {
+    pub(super) fn symbol(&self, term: Term) -> Option<&Symbol> {
         let node = self.terms.node(term);
-        match node.kind {
-            Kind::Constant | Kind::Parameter => self.symbols[node.left.index()].attribute,
-            _ => Attribute::None,
+        if matches!(node.kind, Kind::Constant | Kind::Parameter) {
+            Some(&self.symbols[node.left.index()])
+        } else {
+            None
         }
     }
 
-    /// Sets the attribute of a constant or parameter.
+    pub(super) fn symbol_mut(&mut self, term: Term) -> &mut Symbol {
+        assert!(self.symbol(term).is_some(), "only a constant or a parameter has attributes");
+        &mut self.symbols[self.terms.node(term).left.index()]
+    }
+
+    #[inline]
+    pub(crate) fn attribute(&self, term: Term) -> Attribute {
+        match self.symbol(term) {
+            Some(symbol) => symbol.attribute,
+            None => Attribute::None,
+        }
+    }
+
+    /// Sets the attribute of a constant or parameter. The terms in it become lasting.
     pub(in crate::trusted) fn set_attribute(&mut self, symbol: Term, attribute: Attribute) {
         self.terms.commit();
-        let node = self.terms.node(symbol);
-        if matches!(node.kind, Kind::Constant | Kind::Parameter) {
-            self.symbols[node.left.index()].attribute = attribute;
-        }
+        self.symbol_mut(symbol).attribute = attribute;
+    }
+
+    /// Whether the symbol needs `(as symbol type)`.
+    #[inline]
+    pub(crate) fn is_ambiguous(&self, symbol: Term) -> bool {
+        matches!(self.attribute(symbol), Attribute::Ambiguous | Attribute::Constructor { ambiguous: true, .. })
+    }
+
+    /// The constructors of a datatype's symbol, without `as`. Any other term has none.
+    pub(crate) fn constructors(&self, symbol: Term) -> Vec<Term> {
+        let Attribute::Datatype(all) = self.attribute(symbol) else { return Vec::new() };
+        self.terms.elements(Term::CONS, all).collect()
+    }
+
+    /// The selectors of a constructor's symbol. Any other term has none.
+    pub(crate) fn selectors(&self, symbol: Term) -> Vec<Term> {
+        let Attribute::Constructor { selectors, .. } = self.attribute(symbol) else { return Vec::new() };
+        self.terms.elements(Term::CONS, selectors).collect()
     }
 }

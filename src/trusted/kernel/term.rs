@@ -10,7 +10,7 @@ pub(crate) struct Term(pub(super) u32);
 
 /// The terms that every kernel starts with.
 impl Term {
-    /// No term: an empty slot or cache entry.
+    /// Marks an empty field or cache entry where an `Option` would cost space. No function gives it for a term.
     pub(super) const NONE: Term = Term(0);
     pub(crate) const TYPE: Term = Term(1);
     /// The type of what has no declared one. It matches nothing.
@@ -22,7 +22,9 @@ impl Term {
     pub(crate) const BOOL: Term = Term(5);
     pub(crate) const TRUE: Term = Term(6);
     pub(crate) const FALSE: Term = Term(7);
+    /// `eo::self`: the literal, in the type of its category.
     pub(crate) const SELF: Term = Term(8);
+    /// `eo::List`, and its two constructors.
     pub(crate) const LIST: Term = Term(9);
     pub(crate) const NIL: Term = Term(10);
     pub(crate) const CONS: Term = Term(11);
@@ -91,19 +93,29 @@ pub(crate) enum Value {
 /// The size of SMT-LIB's alphabet.
 pub(crate) const CODE_POINTS: u32 = 0x30000;
 
-/// The categories of `declare-consts`, in the order of [`Value::category`].
-pub(crate) const CATEGORIES: [&str; 6] =
+/// The categories of literals, as `declare-consts` writes them.
+pub(in crate::trusted) const CATEGORIES: [&str; 6] =
     ["<numeral>", "<rational>", "<decimal>", "<binary>", "<hexadecimal>", "<string>"];
+
+/// Positions in [`CATEGORIES`].
+pub(super) mod category {
+    pub(crate) const INTEGER: usize = 0;
+    pub(crate) const RATIONAL: usize = 1;
+    pub(crate) const DECIMAL: usize = 2;
+    pub(crate) const BINARY: usize = 3;
+    pub(crate) const HEXADECIMAL: usize = 4;
+    pub(crate) const STRING: usize = 5;
+}
 
 impl Value {
     pub(super) fn category(&self) -> usize {
         match self {
-            Value::Integer(_) => 0,
-            Value::Rational(_) => 1,
-            Value::Decimal(_) => 2,
-            Value::Binary(..) => 3,
-            Value::Hexadecimal(..) => 4,
-            Value::String(_) => 5,
+            Value::Integer(_) => category::INTEGER,
+            Value::Rational(_) => category::RATIONAL,
+            Value::Decimal(_) => category::DECIMAL,
+            Value::Binary(..) => category::BINARY,
+            Value::Hexadecimal(..) => category::HEXADECIMAL,
+            Value::String(_) => category::STRING,
         }
     }
 

@@ -1,8 +1,12 @@
-//! The types of terms.
+//! The types of terms, as Eunoia defines them.
+//!
+//! A term's type is cached in the store only once its children's are, so a term with a cached type is well-typed
+//! throughout.
 
 use rustc_hash::FxHashMap;
 
 use super::operators::Yields;
+use super::term::category;
 use super::{Attribute, Bindings, Bounded, CATEGORIES, Kernel, Kind, Store, Term};
 
 /// Why a term whose children have types has none.
@@ -29,15 +33,37 @@ type Typing = Result<Term, TypeFault>;
 
 const INSTANCES: usize = 1 << 10;
 
+/// An entry of the cache of instances. Its terms are lasting. It is either the range of a function type at an argument
+/// (at its type, unless the domain is quoted), or the terminator of a symbol at a type. A symbol is no function type,
+/// so the two never meet.
+#[derive(Clone, Copy)]
+struct Instance {
+    of: Term,
+    at: Term,
+    result: Term,
+}
+
 #[derive(Clone)]
 pub(super) struct Types {
-    /// For each literal category, its type in terms of `eo::self`.
+    /// For each literal category, its type in terms of `eo::self`. `ANY` until it is declared.
     literals: [Term; CATEGORIES.len()],
-    /// A direct-mapped cache from two lasting terms to a third.
-    instances: Box<[[Term; 3]; INSTANCES]>,
+    /// Direct-mapped. An empty entry is of `NONE`, which is never asked for.
+    instances: Box<[Instance; INSTANCES]>,
+    /// A buffer for the terms that wait for the type of a child.
     pending: Vec<Term>,
     /// The ill-typed terms that this command has met, so that each level of a deep one is not walked again.
     faults: FxHashMap<Term, (Term, TypeFault)>,
+}
+
+impl Default for Types {
+    fn default() -> Types {
+        Types {
+            literals: [Term::ANY; CATEGORIES.len()],
+            instances: Box::new([Instance { of: Term::NONE, at: Term::NONE, result: Term::NONE }; INSTANCES]),
+            pending: Vec::new(),
+            faults: FxHashMap::default(),
+        }
+    }
 }
 
 impl Types {
@@ -49,26 +75,33 @@ impl Types {
     }
 }
 
-impl Default for Types {
-    fn default() -> Types {
-        let instances = Box::new([[Term::NONE; 3]; INSTANCES]);
-        Types { literals: [Term::ANY; CATEGORIES.len()], instances, pending: Vec::new(), faults: FxHashMap::default() }
-    }
-}
-
 impl Store {
-    /// Finds and caches the type in the commonest case by far: a function whose fixed type is cached, applied to an
-    /// argument whose plain type is.
+    /// Finds and caches the type in the commonest case by far: a function that is not polymorphic is applied to an
+    /// argument that is no function, and the types of both are cached.
     #[inline(always)]
     pub(super) fn type_if_plain(&mut self, term: Term) -> Option<Term> {
         let (head, argument) = self.split(Kind::Apply, term)?;
-        let (found, ty) = (self.cached_type(argument)?, self.cached_type(head)?);
+        let found = self.cached_type(argument)?;
+        let ty = self.cached_type(head)?;
         let (domain, range) = self.split(Kind::Arrow, ty)?;
-        (domain == found && self.is_value(ty) && self.kind(found) != Kind::Arrow).then(|| {
-            self.cache_type(term, range);
-            self.class_if_plain(term, head, argument);
-            range
-        })
+        if domain != found || !self.is_value(ty) || self.kind(found) == Kind::Arrow {
+            return None;
+        }
+        self.cache_type(term, range);
+        self.class_if_plain(term, head, argument);
+        Some(range)
+    }
+
+    #[inline]
+    fn untyped_child(&self, term: Term) -> Option<Term> {
+        let (left, right) = self.children(term)?;
+        if self.cached_type(left).is_none() {
+            Some(left)
+        } else if self.cached_type(right).is_none() {
+            Some(right)
+        } else {
+            None
+        }
     }
 }
 
@@ -98,62 +131,69 @@ impl Kernel {
         let mut pending = std::mem::take(&mut self.types.pending);
         let mut next = term;
         let outcome = loop {
-            if let Some(&fault) = self.types.faults.get(&next) {
+            let ty = if let Some(range) = self.terms.type_if_plain(next) {
+                range
+            } else if let Some(ty) = self.terms.cached_type(next) {
+                // Only a symbol can have been declared with a stuck type.
+                if self.terms.has_failed(ty) {
+                    break Err((next, TypeFault::Stuck(ty)));
+                }
+                ty
+            } else if !self.types.faults.is_empty()
+                && let Some(&fault) = self.types.faults.get(&next)
+            {
                 break Err(fault);
-            }
-            while let Some(range) = self.terms.type_if_plain(next) {
-                let Some(parent) = pending.pop() else {
-                    self.types.pending = pending;
-                    return Ok(Ok(range));
-                };
-                next = parent;
-            }
-            let untyped = |child: &Term| self.terms.cached_type(*child).is_none();
-            if let Some(child) = self.terms.children(next).and_then(|(a, b)| [a, b].into_iter().find(untyped)) {
-                pending.push(std::mem::replace(&mut next, child));
+            } else if let Some(child) = self.terms.untyped_child(next) {
+                pending.push(next);
+                next = child;
                 continue;
-            }
-            let ty =
-                match self.terms.cached_type(next).map_or_else(|| self.type_from_children(next), |ty| Ok(Ok(ty)))? {
-                    Ok(ty) if self.terms.is_stuck(ty) && self.terms.is_ground(ty) => {
-                        break Err((next, TypeFault::Stuck(ty)));
-                    }
+            } else {
+                let ty = match self.type_from_children(next)? {
+                    Ok(ty) if self.terms.has_failed(ty) => break Err((next, TypeFault::Stuck(ty))),
                     Ok(ty) => ty,
                     Err(fault) => break Err((next, fault)),
                 };
-            self.terms.cache_type(next, ty);
+                self.terms.cache_type(next, ty);
+                ty
+            };
             let Some(parent) = pending.pop() else { break Ok(ty) };
             next = parent;
         };
-        self.types.faults.extend(pending.drain(..).filter_map(|parent| Some((parent, outcome.err()?))));
+        if let Err(fault) = outcome {
+            for parent in pending.drain(..) {
+                self.types.faults.insert(parent, fault);
+            }
+        }
         self.types.pending = pending;
         Ok(outcome)
     }
 
+    /// The type of a symbol, or of a part of a term whose children have been typed.
     #[inline]
-    fn known_type(&self, term: Term) -> Term {
-        self.terms.cached_type(term).unwrap_or(Term::ANY)
+    pub(super) fn known_type(&self, term: Term) -> Term {
+        self.terms.cached_type(term).expect("parts are typed before the whole")
     }
 
     #[inline]
     fn type_from_children(&mut self, term: Term) -> Bounded<Typing> {
-        let Some((left, right)) = self.terms.children(term) else {
-            let category = self.terms.value(term).map(|value| value.category());
-            return category.map_or(Ok(Term::ANY), |category| self.literal_type(category, term)).map(Ok);
-        };
+        if let Some(value) = self.terms.value(term) {
+            return self.literal_type(value.category(), term).map(Ok);
+        }
+        let (left, right) = self.terms.children(term).expect("a symbol has its type from the start");
         Ok(match self.terms.kind(term) {
-            Kind::Apply | Kind::Opaque => return self.application_type(left, right),
-            Kind::Call => return self.call_type(left, right),
+            Kind::Apply | Kind::Opaque => self.application_type(left, right)?,
+            Kind::Call => self.call_type(left, right)?,
             Kind::Arrow => Ok(Term::TYPE),
             Kind::Variable => {
-                let named = self.terms.name_and_tag(term).is_some()
-                    || self.known_type(left) == self.literal_type(CATEGORIES.len() - 1, left)?;
-                if named && self.known_type(right) == Term::TYPE { Ok(right) } else { Err(TypeFault::Variable) }
+                let is_named = self.terms.name_and_tag(term).is_some()
+                    || self.known_type(left) == self.literal_type(category::STRING, left)?;
+                if is_named && self.known_type(right) == Term::TYPE { Ok(right) } else { Err(TypeFault::Variable) }
             }
             Kind::Macro => {
                 let domains: Vec<Term> = self.terms.tuple_items(left).map(|p| self.known_type(p)).collect();
                 Ok(self.terms.arrows(&domains, self.known_type(right)))
             }
+            // A tuple or a quote.
             _ => Ok(Term::ANY),
         })
     }
@@ -167,7 +207,8 @@ impl Kernel {
 
     #[inline]
     fn application_type(&mut self, head: Term, argument: Term) -> Bounded<Typing> {
-        let (ty, found) = (self.known_type(head), self.known_type(argument));
+        let ty = self.known_type(head);
+        let found = self.known_type(argument);
         let Some((domain, range)) = self.terms.split(Kind::Arrow, ty) else {
             return Ok(Err(TypeFault::NotAFunction { head, ty }));
         };
@@ -178,7 +219,7 @@ impl Kernel {
             return Ok(Ok(range));
         }
         let key = if self.terms.kind(domain) == Kind::Quote { argument } else { found };
-        if let Some(range) = self.recall(ty, key) {
+        if let Some(range) = self.cached_instance(ty, key) {
             return Ok(Ok(range));
         }
         let mut bindings = Bindings::default();
@@ -186,7 +227,7 @@ impl Kernel {
             return Ok(Err(fault));
         }
         let range = self.instantiate(range, bindings)?;
-        self.remember(ty, key, range);
+        self.cache_instance(ty, key, range);
         Ok(Ok(range))
     }
 
@@ -196,12 +237,14 @@ impl Kernel {
         matches!(self.attribute(head), Attribute::Binder(_))
     }
 
+    /// Matches a domain against the type of an argument. A quoted domain also binds the argument itself.
     fn bind_argument(&self, domain: Term, argument: Term, bindings: &mut Bindings) -> Result<(), TypeFault> {
         let found = self.known_type(argument);
         let expected = match self.terms.split(Kind::Quote, domain) {
             Some((parameter, _)) => {
                 bindings.insert(parameter, argument);
-                self.known_type(parameter)
+                // Evaluation may have put another term in the parameter's place. If that has no type, nothing fits.
+                self.terms.cached_type(parameter).unwrap_or(Term::ANY)
             }
             None => domain,
         };
@@ -224,17 +267,17 @@ impl Kernel {
                 Yields::Range => Ok(self.domains_and_range(self.known_type(arguments[0])).1),
             });
         }
-        let mut domains: Vec<Term> = self.terms.tuple_items(self.known_type(callee)).collect();
-        let Some(range) = domains.pop().filter(|_| domains.len() == arguments.len()) else {
+        let signature: Vec<Term> = self.terms.tuple_items(self.known_type(callee)).collect();
+        if signature.len() != arguments.len() + 1 {
             return Ok(Err(TypeFault::Arity));
-        };
+        }
         let mut bindings = Bindings::default();
-        for (&domain, &argument) in domains.iter().zip(&arguments) {
+        for (&domain, &argument) in signature.iter().zip(&arguments) {
             if let Err(fault) = self.bind_argument(domain, argument, &mut bindings) {
                 return Ok(Err(fault));
             }
         }
-        self.instantiate(range, bindings).map(Ok)
+        self.instantiate(signature[arguments.len()], bindings).map(Ok)
     }
 
     /// `a`, `b`, ... and `range` of `(-> a b ... range)`, looking through `eo::requires`.
@@ -243,23 +286,27 @@ impl Kernel {
         while let Some((domain, range)) = self.terms.split(Kind::Arrow, ty) {
             domains.push(domain);
             ty = range;
-            while let Some((_, arguments)) = self.terms.split(Kind::Call, ty).filter(|call| call.0 == self.requires()) {
-                ty = self.terms.tuple_items(arguments).last().unwrap_or(Term::ANY);
+            while let Some((callee, arguments)) = self.terms.split(Kind::Call, ty)
+                && callee == self.requires()
+                && let Some(guarded) = self.terms.tuple_items(arguments).last()
+            {
+                ty = guarded;
             }
         }
         (domains, ty)
     }
 
     #[inline]
-    pub(super) fn recall(&self, a: Term, b: Term) -> Option<Term> {
-        let [first, second, result] = self.types.instances[slot(a, b)];
-        ((first, second) == (a, b)).then_some(result)
+    pub(super) fn cached_instance(&self, of: Term, at: Term) -> Option<Term> {
+        let entry = &self.types.instances[slot(of, at)];
+        if entry.of == of && entry.at == at { Some(entry.result) } else { None }
     }
 
-    pub(super) fn remember(&mut self, a: Term, b: Term, result: Term) {
-        let final_result = !self.terms.is_stuck(result) || !self.terms.is_ground(result);
-        if final_result && [a, b, result].iter().all(|&term| self.terms.is_lasting(term)) {
-            self.types.instances[slot(a, b)] = [a, b, result];
+    /// A result that failed is left out: the program that it calls may yet be defined.
+    pub(super) fn cache_instance(&mut self, of: Term, at: Term, result: Term) {
+        let terms = &self.terms;
+        if !terms.has_failed(result) && terms.is_lasting(of) && terms.is_lasting(at) && terms.is_lasting(result) {
+            self.types.instances[slot(of, at)] = Instance { of, at, result };
         }
     }
 }

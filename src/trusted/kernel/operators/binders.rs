@@ -1,16 +1,19 @@
 //! Free variables, capture-avoiding substitution, and equality up to the names of bound variables.
+//!
+//! A variable is an atom: nothing is looked for or replaced in its name or its type. Where a binder lists a variable
+//! twice, the later one binds.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::scratch::Binding;
-use super::{Operator, Outcome, Yields, or_stuck, truth};
+use super::scratch::VariableInfo;
+use super::{Operator, Outcome, Yields, named, or_stuck, truth};
 use crate::trusted::kernel::{Attribute, Bounded, Kernel, Kind, Term, Value};
 
 pub(super) const OPERATORS: &[Operator] = &[
     Operator::new("kanon::free_vars", 1, Yields::LIST, |k, a| {
         k.free_variables(a[0]).map(|all| Some(k.terms.list(&all)))
     }),
-    Operator::new("kanon::substitute", 3, Yields::TypeOf(0), substitute),
+    Operator::new("kanon::substitute", 3, Yields::FIRST, substitute),
     Operator::new("kanon::alpha_equal", 2, Yields::BOOL, |k, a| {
         truth(a[0] == a[1] || k.nameless(a[0])? == k.nameless(a[1])?)
     }),
@@ -25,16 +28,27 @@ pub(crate) struct Abstraction {
     pub(crate) body: Term,
 }
 
-type Replacements = Vec<(Term, Term)>;
+/// Which bound variables get new names.
+#[derive(Clone, Copy, PartialEq)]
+enum Renaming {
+    /// Those that would capture a replacement.
+    AvoidCapture,
+    /// All: each becomes the height of its binder and its position there.
+    ByPosition,
+}
 
-/// Gives the new bound variables of an abstraction, from its free variables' replacements and what is known of it.
-type Renaming = fn(&mut Kernel, &Abstraction, &Replacements, &Binding) -> Bounded<Vec<Term>>;
+/// A term under some replacements. These are a tuple, with each variable followed by what replaces it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Closure {
+    replacements: Term,
+    term: Term,
+}
 
-enum Task {
-    /// A term, under the replacements that a tuple stands for.
-    Visit(Term, Term),
-    /// Joins the last two results into the image of a term.
-    Join(Term, Term),
+enum Rebuild {
+    /// Pushes the image of a term.
+    Visit(Closure),
+    /// Joins the last two images into that of a term.
+    Join(Closure),
 }
 
 impl Kernel {
@@ -53,56 +67,81 @@ impl Kernel {
         if !self.terms.has_variable(term) {
             return Ok(Vec::new());
         }
-        Ok(self.binding(term)?.0.to_vec())
+        Ok(self.variable_info(term)?.free.to_vec())
     }
 
-    fn known_binding(&self, term: Term) -> Option<&Binding> {
-        self.scratch.bindings[usize::from(self.terms.is_lasting(term))].get(&term)
+    fn cached_variable_info(&self, term: Term) -> Option<&VariableInfo> {
+        let cache =
+            if self.terms.is_lasting(term) { &self.scratch.lasting_variables } else { &self.scratch.young_variables };
+        cache.by_term.get(&term)
     }
 
-    /// Works through the abstractions inside the term, innermost first, and remembers each.
-    fn binding(&mut self, root: Term) -> Bounded<Binding> {
+    /// Works through the abstractions inside the term, innermost first, and caches what it finds for each.
+    fn variable_info(&mut self, root: Term) -> Bounded<VariableInfo> {
         let mut pending = vec![root];
         while let Some(&term) = pending.last() {
-            if self.known_binding(term).is_some() {
+            if self.cached_variable_info(term).is_some() {
                 pending.pop();
-                continue;
-            }
-            let (bound, body) = self.abstraction(term).map_or((Vec::new(), term), |a| (a.variables, a.body));
-            let (mut seen, waiting) = (bound.into_iter().collect::<FxHashSet<Term>>(), pending.len());
-            let (mut walk, mut free, mut height, mut work) = (vec![body], Vec::new(), 0, 0);
-            while let Some(next) = walk.pop() {
-                work += 16;
-                if !self.terms.has_variable(next) || !seen.insert(next) {
-                    continue;
-                } else if self.terms.kind(next) == Kind::Variable {
-                    free.push(next);
-                } else if self.abstraction(next).is_none() {
-                    walk.extend(self.terms.children(next).into_iter().flat_map(|(left, right)| [right, left]));
-                } else if let Some((inside, inner_height)) = self.known_binding(next) {
-                    walk.extend(inside.iter().rev());
-                    height = height.max(*inner_height);
+            } else if let Some(info) = self.collect_variables(term, &mut pending)? {
+                let scratch = &mut self.scratch;
+                let cache = if self.terms.is_lasting(term) {
+                    &mut scratch.lasting_variables
                 } else {
-                    pending.push(next);
-                }
-            }
-            self.charge(work)?;
-            if pending.len() == waiting {
-                let generation = usize::from(self.terms.is_lasting(term));
-                self.scratch.binding_bytes[generation] += 64 + size_of_val(&free[..]);
-                self.scratch.bindings[generation].insert(term, (free.into(), height + u32::from(body != term)));
+                    &mut scratch.young_variables
+                };
+                cache.bytes += 64 + size_of_val(&info.free[..]);
+                cache.by_term.insert(term, info);
             }
         }
-        Ok(self.known_binding(root).expect("the root was the last to be remembered").clone())
+        Ok(self.cached_variable_info(root).expect("the root was the last to be cached").clone())
+    }
+
+    /// The variables of a term, if those of the abstractions in it are cached. Otherwise these become `pending`.
+    fn collect_variables(&mut self, term: Term, pending: &mut Vec<Term>) -> Bounded<Option<VariableInfo>> {
+        let waiting = pending.len();
+        // The bound variables count as seen, and so are never found free.
+        let mut seen = FxHashSet::default();
+        let mut body = term;
+        if let Some(abstraction) = self.abstraction(term) {
+            seen.extend(abstraction.variables);
+            body = abstraction.body;
+        }
+        let mut walk = vec![body];
+        let mut free = Vec::new();
+        let mut height = 0;
+        let mut work = 0;
+        while let Some(next) = walk.pop() {
+            work += 16;
+            if !self.terms.has_variable(next) || !seen.insert(next) {
+                continue;
+            }
+            if self.terms.kind(next) == Kind::Variable {
+                free.push(next);
+            } else if self.abstraction(next).is_none() {
+                let (left, right) = self.terms.children(next).expect("a term that has a variable is compound");
+                walk.extend([right, left]);
+            } else if let Some(inner) = self.cached_variable_info(next) {
+                walk.extend(inner.free.iter().rev());
+                height = height.max(inner.height);
+            } else {
+                pending.push(next);
+            }
+        }
+        self.charge(work)?;
+        if pending.len() > waiting {
+            return Ok(None);
+        }
+        Ok(Some(VariableInfo { free: free.into(), height: height + u32::from(body != term) }))
     }
 
     /// Replaces free variables all at once, renaming the bound ones that would capture a replacement.
     pub(crate) fn substitute(&mut self, term: Term, replacements: &[(Term, Term)]) -> Bounded<Term> {
-        self.rebuild(term, replacements, None)
+        self.rebuild(term, replacements, Renaming::AvoidCapture)
     }
 
-    /// For a tagged one of a binder's variables, the first of `x`, `x` tagged `'`, `x` tagged `''` ... that is not taken,
-    /// nor another's. Any other variable stays. So a name depends on what it would capture now, and not on the term's past.
+    /// The name for one of a binder's variables. One that has no tag, or is listed twice, stays. A tagged `x` becomes
+    /// the first of `x`, `x` tagged `'`, `x` tagged `''` ... that is neither `taken` nor another of the binder's. So
+    /// its name depends on what it would capture now, and not on the term's past.
     pub(crate) fn plainest(&mut self, bound: &[Term], position: usize, taken: impl Fn(Term) -> bool) -> Bounded<Term> {
         let own = bound[position];
         let is_other = |x: Term| bound.iter().enumerate().any(|(other, &y)| other != position && x == y);
@@ -124,110 +163,135 @@ impl Kernel {
     /// A term that is the same for two terms exactly when they differ only in the names of bound variables.
     /// It is ill-typed, and only good for comparing.
     pub(crate) fn nameless(&mut self, term: Term) -> Bounded<Term> {
-        let by_position: Renaming = |kernel, abstraction, _, (_, height)| {
-            let places = abstraction.variables.iter().enumerate().map(|(position, &variable)| {
-                let place = kernel.terms.integer(i64::from(*height) << 32 | position as i64);
-                let ty = kernel.terms.type_of_variable(variable);
-                kernel.terms.pair(Kind::Quote, place, ty)
-            });
-            Ok(places.collect())
-        };
-        self.rebuild(term, &[], Some(by_position))
+        self.rebuild(term, &[], Renaming::ByPosition)
     }
 
-    /// Replaces free variables, and with `renaming` all bound ones.
-    fn rebuild(&mut self, root: Term, replacements: &[(Term, Term)], renaming: Option<Renaming>) -> Bounded<Term> {
+    /// Replaces free variables, and renames bound ones.
+    fn rebuild(&mut self, root: Term, replacements: &[(Term, Term)], renaming: Renaming) -> Bounded<Term> {
         let mut done = FxHashMap::default();
-        let outermost = self.context(replacements, &mut done);
-        let (mut tasks, mut results) = (vec![Task::Visit(outermost, root)], Vec::new());
+        let mut tasks = vec![Rebuild::Visit(self.closure(root, replacements, &mut done))];
+        let mut images = Vec::new();
         while let Some(task) = tasks.pop() {
             self.charge(16)?;
-            let (context, term) = match task {
-                Task::Visit(context, term) => (context, term),
-                Task::Join(context, term) => {
-                    let right = results.pop().expect("each child leaves its image");
-                    let left = results.pop().expect("each child leaves its image");
-                    let image = self.terms.pair(self.terms.kind(term), left, right);
-                    done.insert((context, term), image);
-                    results.push(image);
+            let closure = match task {
+                Rebuild::Visit(closure) => closure,
+                Rebuild::Join(closure) => {
+                    let right = images.pop().expect("each child leaves its image");
+                    let left = images.pop().expect("each child leaves its image");
+                    let image = self.terms.pair(self.terms.kind(closure.term), left, right);
+                    done.insert(closure, image);
+                    images.push(image);
                     continue;
                 }
             };
-            let known = if self.terms.has_variable(term) { done.get(&(context, term)).copied() } else { Some(term) };
-            // A variable is an atom: nothing is replaced in its name or its type.
-            if known.is_some() || self.terms.kind(term) == Kind::Variable {
-                results.push(known.unwrap_or(term));
-                continue;
+            let term = closure.term;
+            let part = |term: Term| Closure { term, ..closure };
+            if !self.terms.has_variable(term) {
+                images.push(term);
+            } else if let Some(&image) = done.get(&closure) {
+                images.push(image);
+            } else if self.terms.kind(term) == Kind::Variable {
+                images.push(term);
+            } else if let Some(Abstraction { binder, cons, list, variables, body }) = self.abstraction(term) {
+                let info = self.variable_info(term)?;
+                let mut inside = Vec::new();
+                for &free in info.free.iter() {
+                    if let Some(&image) = done.get(&part(free))
+                        && image != free
+                    {
+                        inside.push((free, image));
+                    }
+                }
+                if inside.is_empty() && renaming == Renaming::AvoidCapture {
+                    images.push(term);
+                    continue;
+                }
+                self.charge(16 * info.free.len() as u64)?;
+                let renamed = match renaming {
+                    Renaming::AvoidCapture => self.avoid_capture(&variables, &info.free, &inside)?,
+                    Renaming::ByPosition => self.by_position(&variables, info.height),
+                };
+                let list = self.terms.prepend(cons, &renamed, self.terms.end(cons, list));
+                images.push(self.terms.apply(binder, list));
+                inside.extend(variables.into_iter().zip(renamed));
+                tasks.extend([Rebuild::Join(closure), Rebuild::Visit(self.closure(body, &inside, &mut done))]);
+            } else {
+                let (left, right) = self.terms.children(term).expect("a term that has a variable is compound");
+                tasks.extend([Rebuild::Join(closure), Rebuild::Visit(part(right)), Rebuild::Visit(part(left))]);
             }
-            let (left, right) = self.terms.children(term).expect("a term that has a variable is compound");
-            let Some(abstraction) = self.abstraction(term) else {
-                tasks.extend([Task::Join(context, term), Task::Visit(context, right), Task::Visit(context, left)]);
-                continue;
-            };
-            let binding = self.binding(term)?;
-            let replaced =
-                |&free: &Term| done.get(&(context, free)).filter(|&&new| new != free).map(|&new| (free, new));
-            let mut inside: Replacements = binding.0.iter().filter_map(replaced).collect();
-            if inside.is_empty() && renaming.is_none() {
-                results.push(term);
-                continue;
-            }
-            self.charge(16 * binding.0.len() as u64)?;
-            let variables = renaming.unwrap_or(avoid_capture)(self, &abstraction, &inside, &binding)?;
-            inside.extend(abstraction.variables.iter().copied().zip(variables.iter().copied()));
-            let list =
-                self.terms.prepend(abstraction.cons, &variables, self.terms.end(abstraction.cons, abstraction.list));
-            results.push(self.terms.apply(abstraction.binder, list));
-            tasks.extend([Task::Join(context, term), Task::Visit(self.context(&inside, &mut done), abstraction.body)]);
         }
-        Ok(results.pop().expect("the root leaves its image"))
+        Ok(images.pop().expect("the root leaves its image"))
     }
 
-    /// The tuple that stands for these replacements, which are entered as done. Of two for one variable the later wins.
-    fn context(&mut self, replacements: &[(Term, Term)], done: &mut FxHashMap<(Term, Term), Term>) -> Term {
-        let context = self.terms.tuple(&replacements.iter().flat_map(|&(old, new)| [old, new]).collect::<Vec<_>>());
-        done.extend(replacements.iter().map(|&(old, new)| ((context, old), new)));
-        context
-    }
-}
-
-fn avoid_capture(
-    kernel: &mut Kernel,
-    abstraction: &Abstraction,
-    inside: &Replacements,
-    of: &Binding,
-) -> Bounded<Vec<Term>> {
-    let mut incoming = FxHashSet::default();
-    for &(_, replacement) in inside {
-        incoming.extend(kernel.free_variables(replacement)?);
-    }
-    let mut variables = abstraction.variables.clone();
-    for position in 0..variables.len() {
-        let stays_free = |x: Term| of.0.contains(&x) && inside.iter().all(|&(replaced, _)| replaced != x);
-        let mut variable = kernel.plainest(&variables, position, |x| incoming.contains(&x) || stays_free(x))?;
-        let mut taken = incoming.contains(&variable);
-        while let (true, Some((name, ty))) = (taken, kernel.terms.children(variable)) {
-            let old = if let Some(Value::String(name)) = kernel.terms.value(name) { &name[..] } else { &[] };
-            let name = Value::String(old.iter().copied().chain([u32::from(b'\'')]).collect());
-            kernel.charge((old.len() + variables.len() + of.0.len()) as u64)?;
-            let name = kernel.terms.literal(name);
-            variable = kernel.terms.pair(Kind::Variable, name, ty);
-            taken = incoming.contains(&variable) || of.0.contains(&variable) || variables.contains(&variable);
+    /// The term under these replacements, which are entered as done. Of two for one variable the later wins.
+    fn closure(&mut self, term: Term, pairs: &[(Term, Term)], done: &mut FxHashMap<Closure, Term>) -> Closure {
+        let flat: Vec<Term> = pairs.iter().flat_map(|&(old, new)| [old, new]).collect();
+        let replacements = self.terms.tuple(&flat);
+        for &(old, new) in pairs {
+            done.insert(Closure { replacements, term: old }, new);
         }
-        variables[position] = variable;
+        Closure { replacements, term }
     }
-    Ok(variables)
+
+    /// Stand-ins for a binder's variables. No text can write one, and a binder inside this one is of a lesser height.
+    fn by_position(&mut self, bound: &[Term], height: u32) -> Vec<Term> {
+        let mut stand_ins = Vec::with_capacity(bound.len());
+        for (position, &variable) in bound.iter().enumerate() {
+            let place = self.terms.integer(i64::from(height) << 32 | position as i64);
+            stand_ins.push(self.terms.pair(Kind::Quote, place, self.terms.type_of_variable(variable)));
+        }
+        stand_ins
+    }
+
+    /// A binder's variables, renamed so that none is free in a replacement. `free` are those of the abstraction.
+    fn avoid_capture(&mut self, bound: &[Term], free: &[Term], replacements: &[(Term, Term)]) -> Bounded<Vec<Term>> {
+        let mut incoming = FxHashSet::default();
+        for &(_, replacement) in replacements {
+            incoming.extend(self.free_variables(replacement)?);
+        }
+        let stays_free = |x: Term| free.contains(&x) && replacements.iter().all(|&(replaced, _)| replaced != x);
+        let mut renamed = bound.to_vec();
+        for position in 0..renamed.len() {
+            let mut variable = self.plainest(&renamed, position, |x| incoming.contains(&x) || stays_free(x))?;
+            let mut is_taken = incoming.contains(&variable);
+            while is_taken {
+                self.charge((renamed.len() + free.len()) as u64)?;
+                variable = self.primed(variable)?;
+                is_taken = incoming.contains(&variable) || free.contains(&variable) || renamed.contains(&variable);
+            }
+            renamed[position] = variable;
+        }
+        Ok(renamed)
+    }
+
+    /// The variable with `'` added to its name. A name that is no string literal is replaced by `'`.
+    fn primed(&mut self, variable: Term) -> Bounded<Term> {
+        let (name, ty) = self.terms.split(Kind::Variable, variable).expect("a binder lists variables");
+        let mut characters = Vec::new();
+        if let Some(Value::String(old)) = self.terms.value(name) {
+            characters.extend_from_slice(old);
+        }
+        self.charge(characters.len() as u64)?;
+        characters.push(u32::from(b'\''));
+        let name = self.terms.literal(Value::String(characters.into()));
+        Ok(self.terms.pair(Kind::Variable, name, ty))
+    }
 }
 
 fn substitute(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let (variables, terms) =
-        (or_stuck!(kernel.unpack_list(arguments[1])?), or_stuck!(kernel.unpack_list(arguments[2])?));
-    let replacements: Replacements = variables.iter().copied().zip(terms.iter().copied()).collect();
-    let distinct = variables.iter().collect::<FxHashSet<_>>().len() == variables.len();
-    or_stuck!((distinct && variables.len() == terms.len()).then_some(()));
-    for &(variable, term) in &replacements {
-        let (_, ty) = or_stuck!(kernel.terms.split(Kind::Variable, variable));
-        or_stuck!(kernel.type_of(term)?.filter(|&found| found == ty));
+    let [term, variables, values] = named(arguments);
+    let variables = or_stuck!(kernel.unpack_list(variables)?);
+    let values = or_stuck!(kernel.unpack_list(values)?);
+    let are_distinct = variables.iter().collect::<FxHashSet<_>>().len() == variables.len();
+    if !are_distinct || variables.len() != values.len() {
+        return Ok(None);
     }
-    kernel.substitute(arguments[0], &replacements).map(Some)
+    let replacements: Vec<(Term, Term)> = variables.into_iter().zip(values).collect();
+    for &(variable, value) in &replacements {
+        let (_, ty) = or_stuck!(kernel.terms.split(Kind::Variable, variable));
+        if kernel.type_of(value)? != Some(ty) {
+            return Ok(None);
+        }
+    }
+    kernel.substitute(term, &replacements).map(Some)
 }

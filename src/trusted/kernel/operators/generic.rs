@@ -1,23 +1,17 @@
 //! The `eo::` operators on any term: control, equality, order, types and datatypes.
 
-use super::{Needs, Operator, Outcome, Yields, or_stuck, truth};
+use super::{Needs, Operator, Outcome, Yields, named, or_stuck, truth};
 use crate::trusted::kernel::{Attribute, Kernel, Kind, Term, Value};
 
 pub(super) const OPERATORS: &[Operator] = &[
-    Operator::new("eo::ite", 3, Yields::TypeOf(1), |_, a| {
-        Ok([Term::TRUE, Term::FALSE].iter().position(|&truth| truth == a[0]).map(|branch| a[branch + 1]))
-    })
-    .needing(Needs::Nothing),
-    Operator::new("eo::requires", 3, Yields::TypeOf(2), |k, a| Ok(same_value(k, a).then_some(a[2])))
-        .needing(Needs::Nothing),
+    Operator::new("eo::ite", 3, Yields::SECOND, ite).needing(Needs::Nothing),
+    Operator::new("eo::requires", 3, Yields::TypeOf(2), requires).needing(Needs::Nothing),
     Operator::new("eo::is_ok", 1, Yields::BOOL, |k, a| truth(k.terms.is_value(a[0]))).lenient(),
-    Operator::new("eo::is_eq", 2, Yields::BOOL, |k, a| truth(same_value(k, a))).lenient(),
+    Operator::new("eo::is_eq", 2, Yields::BOOL, |k, a| truth(is_same_value(k, a[0], a[1]))).lenient(),
     Operator::new("eo::eq", 2, Yields::BOOL, |_, a| truth(a[0] == a[1])),
     Operator::new("eo::hash", 1, Yields::INTEGER, |k, a| k.rank(a[0]).map(|rank| Some(k.terms.integer(rank.into())))),
     Operator::new("eo::cmp", 2, Yields::BOOL, |k, a| truth(k.rank(a[0])? > k.rank(a[1])?)),
-    Operator::new("eo::typeof", 1, Yields::Fixed(Term::TYPE), |k, a| {
-        Ok(k.type_of(a[0])?.filter(|&ty| k.terms.is_ground(ty)))
-    }),
+    Operator::new("eo::typeof", 1, Yields::Fixed(Term::TYPE), type_of),
     Operator::new("eo::nameof", 1, Yields::STRING, name_of).lenient(),
     Operator::new("eo::is_var", 1, Yields::BOOL, |k, a| truth(k.terms.kind(a[0]) == Kind::Variable)).lenient(),
     Operator::new("eo::is_bool", 1, Yields::BOOL, |_, a| truth(matches!(a[0], Term::TRUE | Term::FALSE))).lenient(),
@@ -29,8 +23,27 @@ pub(super) const OPERATORS: &[Operator] = &[
     Operator::new("eo::dt_selectors", 1, Yields::LIST, selectors).lenient(),
 ];
 
-fn same_value(kernel: &Kernel, arguments: &[Term]) -> bool {
-    arguments[0] == arguments[1] && kernel.terms.is_value(arguments[0])
+fn ite(_: &mut Kernel, arguments: &[Term]) -> Outcome {
+    Ok(match named(arguments) {
+        [Term::TRUE, yes, _] => Some(yes),
+        [Term::FALSE, _, no] => Some(no),
+        _ => None,
+    })
+}
+
+fn requires(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+    let [a, b, guarded] = named(arguments);
+    Ok(is_same_value(kernel, a, b).then_some(guarded))
+}
+
+fn is_same_value(kernel: &Kernel, a: Term, b: Term) -> bool {
+    a == b && kernel.terms.is_value(a)
+}
+
+/// A polymorphic symbol has no type that a value could be.
+fn type_of(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+    let ty = or_stuck!(kernel.type_of(arguments[0])?);
+    Ok(kernel.terms.is_ground(ty).then_some(ty))
 }
 
 fn is(kernel: &Kernel, arguments: &[Term], category: fn(&Value) -> bool) -> Outcome {
@@ -48,11 +61,14 @@ fn name_of(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
 /// The constructors of a datatype. For an instance of a parametric one, the ambiguous ones are annotated with it.
 fn constructors(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     let ty = arguments[0];
-    let Attribute::Datatype(all) = kernel.attribute(kernel.terms.spine(ty).0) else { return Ok(None) };
+    let (head, _) = kernel.terms.spine(ty);
+    let Attribute::Datatype(all) = kernel.attribute(head) else { return Ok(None) };
     if kernel.terms.kind(ty) == Kind::Constant {
         return Ok(Some(all));
     }
-    or_stuck!(kernel.type_of(ty)?.filter(|&kind| kind == Term::TYPE));
+    if kernel.type_of(ty)? != Some(Term::TYPE) {
+        return Ok(None);
+    }
     let mut all: Vec<Term> = kernel.terms.elements(Term::CONS, all).collect();
     kernel.charge(all.len() as u64)?;
     for constructor in &mut all {

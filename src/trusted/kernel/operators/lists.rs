@@ -1,33 +1,33 @@
 //! The operators on lists as sequences. A left-associative list is read from its outermost element inwards.
 
-use super::{Operator, Outcome, Yields, or_stuck};
+use super::scratch::IndexedList;
+use super::{Operator, Outcome, Yields, named, or_stuck};
+use crate::trusted::kernel::sugar::ListPart;
 use crate::trusted::kernel::{Attribute, Bounded, Kernel, Number, Store, Term};
 
-pub(super) const SECOND: Yields = Yields::TypeOf(1);
-
 pub(super) const OPERATORS: &[Operator] = &[
-    Operator::new("eo::nil", 2, Yields::Argument(1), |k, a| k.nil_of_type(a[0], a[1], false)).lenient(),
-    Operator::new("eo::cons", 3, SECOND, cons).lenient(),
+    Operator::new("eo::nil", 2, Yields::Argument(1), |k, a| k.nil_of_type(a[0], a[1], ListPart::Element)).lenient(),
+    Operator::new("eo::cons", 3, Yields::SECOND, cons).lenient(),
     Operator::new("eo::list_len", 2, Yields::INTEGER, length).lenient(),
-    Operator::new("eo::list_concat", 3, SECOND, concatenate).lenient(),
-    Operator::new("eo::list_nth", 3, SECOND, nth).lenient(),
+    Operator::new("eo::list_concat", 3, Yields::SECOND, concatenate).lenient(),
+    Operator::new("eo::list_nth", 3, Yields::SECOND, nth).lenient(),
     Operator::new("eo::list_find", 3, Yields::INTEGER, find).comparing(),
-    Operator::new("eo::list_rev", 2, SECOND, reverse).lenient(),
+    Operator::new("eo::list_rev", 2, Yields::SECOND, reverse).lenient(),
     Operator::new("eo::list_repeat", 3, Yields::Range, repeat).lenient(),
-    Operator::new("eo::list_singleton_elim", 2, SECOND, singleton_elim).lenient(),
-    Operator::new("eo::list_singleton_intro", 2, SECOND, singleton_intro).lenient(),
-    Operator::new("kanon::list_sort", 2, SECOND, sort),
+    Operator::new("eo::list_singleton_elim", 2, Yields::SECOND, singleton_elim).lenient(),
+    Operator::new("eo::list_singleton_intro", 2, Yields::SECOND, singleton_intro).lenient(),
+    Operator::new("kanon::list_sort", 2, Yields::SECOND, sort),
 ];
 
 /// The lists of one operator with one terminator.
 #[derive(Clone, Copy)]
-pub(super) struct Lists {
+pub(super) struct ListType {
     f: Term,
     left: bool,
     pub(super) nil: Term,
 }
 
-impl Lists {
+impl ListType {
     /// The outermost element and the rest.
     #[inline]
     pub(super) fn open(self, terms: &Store, list: Term) -> Option<(Term, Term)> {
@@ -52,45 +52,62 @@ impl Lists {
 }
 
 impl Kernel {
-    /// The lists of `f` that go with a term, which is a whole list or else an element.
+    /// The lists of `f` that go with a term.
     #[inline]
-    pub(super) fn lists(&mut self, f: Term, term: Term, whole: bool) -> Bounded<Option<Lists>> {
+    pub(super) fn list_type(&mut self, f: Term, term: Term, part: ListPart) -> Bounded<Option<ListType>> {
         let Attribute::List { left, .. } = self.attribute(f) else { return Ok(None) };
-        Ok(self.nil_for(f, term, whole)?.map(|nil| Lists { f, left, nil }))
+        Ok(self.nil_for(f, term, part)?.map(|nil| ListType { f, left, nil }))
     }
 
     #[inline]
-    pub(super) fn is_list(&mut self, lists: Lists, term: Term) -> Bounded<bool> {
+    pub(super) fn is_list(&mut self, lists: ListType, term: Term) -> Bounded<bool> {
         if !lists.left {
             return Ok(self.terms.end(lists.f, term) == lists.nil);
         }
-        let (length, end) = lists.cells(&self.terms, term).fold((0, term), |(length, _), (_, rest)| (length + 1, rest));
+        let mut length = 0;
+        let mut end = term;
+        while let Some((_, rest)) = lists.open(&self.terms, end) {
+            length += 1;
+            end = rest;
+        }
         self.charge(length)?;
         Ok(end == lists.nil)
     }
 
     /// The lists of `f`, if all these terms are among them.
     #[inline]
-    pub(super) fn lists_of(&mut self, f: Term, terms: &[Term]) -> Bounded<Option<Lists>> {
-        let lists = or_stuck!(self.lists(f, terms[0], true)?);
+    pub(super) fn lists_of(&mut self, f: Term, terms: &[Term]) -> Bounded<Option<ListType>> {
+        let lists = or_stuck!(self.list_type(f, terms[0], ListPart::Whole)?);
         for &term in terms {
-            or_stuck!(self.is_list(lists, term)?.then_some(()));
+            if !self.is_list(lists, term)? {
+                return Ok(None);
+            }
         }
         Ok(Some(lists))
     }
 
+    /// The elements of an `eo::List`, in a buffer to be recycled.
+    pub(super) fn unpack_list(&mut self, list: Term) -> Bounded<Option<Vec<Term>>> {
+        let lists = or_stuck!(self.lists_of(Term::CONS, &[list])?);
+        self.unpack(lists, list).map(Some)
+    }
+
     /// The elements, in a buffer to be recycled.
     #[inline]
-    pub(super) fn unpack(&mut self, lists: Lists, list: Term) -> Bounded<Vec<Term>> {
+    pub(super) fn unpack(&mut self, lists: ListType, list: Term) -> Bounded<Vec<Term>> {
         let mut elements = self.scratch.buffer();
-        elements.extend(lists.elements(&self.terms, list));
+        let mut rest = list;
+        while let Some((element, tail)) = lists.open(&self.terms, rest) {
+            elements.push(element);
+            rest = tail;
+        }
         self.charge(2 * elements.len() as u64)?;
         Ok(elements)
     }
 
     /// The elements before `tail`. The buffer is recycled.
     #[inline]
-    pub(super) fn pack(&mut self, lists: Lists, elements: Vec<Term>, tail: Term) -> Outcome {
+    pub(super) fn pack(&mut self, lists: ListType, elements: Vec<Term>, tail: Term) -> Outcome {
         self.charge_terms(2 * elements.len() as u64)?;
         let list = elements.iter().rfold(tail, |rest, &element| lists.cons(&mut self.terms, element, rest));
         self.scratch.recycle(elements);
@@ -99,19 +116,25 @@ impl Kernel {
 }
 
 fn cons(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let lists = or_stuck!(kernel.lists(arguments[0], arguments[1], false)?);
-    Ok(kernel.is_list(lists, arguments[2])?.then(|| lists.cons(&mut kernel.terms, arguments[1], arguments[2])))
+    let [f, element, list] = named(arguments);
+    let lists = or_stuck!(kernel.list_type(f, element, ListPart::Element)?);
+    if !kernel.is_list(lists, list)? {
+        return Ok(None);
+    }
+    Ok(Some(lists.cons(&mut kernel.terms, element, list)))
 }
 
 fn length(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let length = or_stuck!(kernel.lists_of(arguments[0], &arguments[1..])?).cells(&kernel.terms, arguments[1]).count();
+    let [f, list] = named(arguments);
+    let length = or_stuck!(kernel.lists_of(f, &[list])?).cells(&kernel.terms, list).count();
     kernel.charge(2 * length as u64)?;
     Ok(Some(kernel.terms.integer(length as i64)))
 }
 
 fn concatenate(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let lists = or_stuck!(kernel.lists_of(arguments[0], &arguments[1..])?);
-    let (outer, inner) = if lists.left { (arguments[2], arguments[1]) } else { (arguments[1], arguments[2]) };
+    let [f, first, second] = named(arguments);
+    let lists = or_stuck!(kernel.lists_of(f, &[first, second])?);
+    let (outer, inner) = if lists.left { (second, first) } else { (first, second) };
     if inner == lists.nil {
         return Ok(Some(outer));
     }
@@ -119,65 +142,88 @@ fn concatenate(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     kernel.pack(lists, elements, inner)
 }
 
+/// A lasting list that is indexed far in is kept as an array, since the next call will likely ask about it too.
 fn nth(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let (lists, list) = (or_stuck!(kernel.lists_of(arguments[0], &arguments[1..2])?), arguments[1]);
-    let position = or_stuck!(kernel.terms.as_integer(arguments[2]).and_then(Number::to_u32)) as usize;
-    let key = (lists.f, list);
-    if let Some((indexed, elements)) = &kernel.scratch.indexed
-        && *indexed == key
+    let [f, list, position] = named(arguments);
+    let lists = or_stuck!(kernel.lists_of(f, &[list])?);
+    let position = or_stuck!(kernel.terms.as_integer(position).and_then(Number::to_u32)) as usize;
+    if let Some(indexed) = &kernel.scratch.indexed
+        && indexed.f == f
+        && indexed.list == list
     {
-        return Ok(elements.get(position).copied());
+        return Ok(indexed.elements.get(position).copied());
     }
     if position < 64 || !kernel.terms.is_lasting(list) {
-        let found = lists.elements(&kernel.terms, list).enumerate().take(position + 1).last();
-        kernel.charge(found.map_or(0, |(visited, _)| 2 * visited as u64))?;
-        return Ok(found.filter(|&(at, _)| at == position).map(|(_, element)| element));
+        let mut rest = list;
+        for _ in 0..position {
+            kernel.charge(2)?;
+            (_, rest) = or_stuck!(lists.open(&kernel.terms, rest));
+        }
+        return Ok(lists.open(&kernel.terms, rest).map(|(element, _)| element));
     }
     let elements = kernel.unpack(lists, list)?;
-    Ok(kernel.scratch.indexed.insert((key, elements)).1.get(position).copied())
+    let found = elements.get(position).copied();
+    kernel.scratch.indexed = Some(IndexedList { f, list, elements });
+    Ok(found)
 }
 
 fn find(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let lists = or_stuck!(kernel.lists_of(arguments[0], &arguments[1..2])?);
+    let [f, list, wanted] = named(arguments);
+    let lists = or_stuck!(kernel.lists_of(f, &[list])?);
     let mut visited = 0;
-    let found = lists.elements(&kernel.terms, arguments[1]).inspect(|_| visited += 1).any(|e| e == arguments[2]);
+    let mut position = -1;
+    for element in lists.elements(&kernel.terms, list) {
+        visited += 1;
+        if element == wanted {
+            position = visited - 1;
+            break;
+        }
+    }
     kernel.charge(2 * visited as u64)?;
-    Ok(Some(kernel.terms.integer(if found { visited - 1 } else { -1 })))
+    Ok(Some(kernel.terms.integer(position)))
 }
 
 fn reverse(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let lists = or_stuck!(kernel.lists_of(arguments[0], &arguments[1..])?);
-    let mut elements = kernel.unpack(lists, arguments[1])?;
+    let [f, list] = named(arguments);
+    let lists = or_stuck!(kernel.lists_of(f, &[list])?);
+    let mut elements = kernel.unpack(lists, list)?;
     elements.reverse();
     kernel.pack(lists, elements, lists.nil)
 }
 
 fn sort(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let lists = or_stuck!(kernel.lists_of(arguments[0], &arguments[1..])?);
-    let mut elements = kernel.unpack(lists, arguments[1])?;
-    elements.iter().try_for_each(|&element| kernel.rank(element).map(drop))?;
+    let [f, list] = named(arguments);
+    let lists = or_stuck!(kernel.lists_of(f, &[list])?);
+    let mut elements = kernel.unpack(lists, list)?;
+    for &element in &elements {
+        kernel.rank(element)?;
+    }
     elements.sort_unstable_by_key(|&element| kernel.scratch.known_rank(element));
     kernel.pack(lists, elements, lists.nil)
 }
 
 fn repeat(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let lists = or_stuck!(kernel.lists(arguments[0], arguments[1], false)?);
-    let count = or_stuck!(kernel.terms.as_integer(arguments[2]).and_then(Number::to_u32));
+    let [f, element, count] = named(arguments);
+    let lists = or_stuck!(kernel.list_type(f, element, ListPart::Element)?);
+    let count = or_stuck!(kernel.terms.as_integer(count).and_then(Number::to_u32));
     kernel.charge_terms(2 * u64::from(count))?;
-    Ok(Some((0..count).fold(lists.nil, |rest, _| lists.cons(&mut kernel.terms, arguments[1], rest))))
+    Ok(Some((0..count).fold(lists.nil, |rest, _| lists.cons(&mut kernel.terms, element, rest))))
 }
 
 fn singleton_elim(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let lists = or_stuck!(kernel.lists_of(arguments[0], &arguments[1..])?);
-    let only = lists.open(&kernel.terms, arguments[1]).filter(|&(_, rest)| rest == lists.nil);
-    Ok(Some(only.map_or(arguments[1], |(element, _)| element)))
+    let [f, list] = named(arguments);
+    let lists = or_stuck!(kernel.lists_of(f, &[list])?);
+    Ok(Some(match lists.open(&kernel.terms, list) {
+        Some((only, rest)) if rest == lists.nil => only,
+        _ => list,
+    }))
 }
 
 fn singleton_intro(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let term = arguments[1];
-    if kernel.lists_of(arguments[0], &[term])?.is_some() {
+    let [f, term] = named(arguments);
+    if kernel.lists_of(f, &[term])?.is_some() {
         return Ok(Some(term));
     }
-    let lists = or_stuck!(kernel.lists(arguments[0], term, false)?);
+    let lists = or_stuck!(kernel.list_type(f, term, ListPart::Element)?);
     Ok(Some(if kernel.is_list(lists, term)? { term } else { lists.cons(&mut kernel.terms, term, lists.nil) }))
 }

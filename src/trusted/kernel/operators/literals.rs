@@ -1,31 +1,30 @@
-//! The `eo::` operators on Booleans, numbers, bit-vectors and strings.
+//! The `eo::` operators on Booleans, numbers, bit-vectors and strings. Two operands must be of one category, and for
+//! arithmetic of one width too: nothing is converted. Work is charged before a large value is built.
 
-use super::{Operator, Outcome, Yields, or_stuck, truth};
+use num_bigint::BigInt;
+
+use super::{Operator, Outcome, Yields, named, or_stuck, truth};
 use crate::trusted::kernel::Value::{Binary, Decimal, Hexadecimal, Integer, Rational, String};
-use crate::trusted::kernel::{Bounded, CODE_POINTS, Kernel, Number, Term, Value};
-
-const FIRST: Yields = Yields::TypeOf(0);
+use crate::trusted::kernel::{CODE_POINTS, Kernel, Number, Term, Value};
 
 pub(super) const OPERATORS: &[Operator] = &[
-    Operator::new("eo::not", 1, FIRST, not),
-    Operator::new("eo::and", 2, FIRST, |k, a| bitwise(k, a, |x, y| x & y, |x, y| x & y)).associative(),
-    Operator::new("eo::or", 2, FIRST, |k, a| bitwise(k, a, |x, y| x | y, |x, y| x | y)).associative(),
-    Operator::new("eo::xor", 2, FIRST, |k, a| bitwise(k, a, |x, y| x ^ y, |x, y| x ^ y)).associative(),
-    Operator::new("eo::add", 2, FIRST, add).associative(),
-    Operator::new("eo::mul", 2, FIRST, multiply).associative(),
-    Operator::new("eo::neg", 1, FIRST, |k, a| convert(k, a, |value| Some(like(value, value.number().map(|n| -n)?)))),
-    Operator::new("eo::pow", 2, FIRST, power),
+    Operator::new("eo::not", 1, Yields::FIRST, not),
+    Operator::new("eo::and", 2, Yields::FIRST, |k, a| bitwise(k, a, |x, y| x & y, |x, y| x & y)).associative(),
+    Operator::new("eo::or", 2, Yields::FIRST, |k, a| bitwise(k, a, |x, y| x | y, |x, y| x | y)).associative(),
+    Operator::new("eo::xor", 2, Yields::FIRST, |k, a| bitwise(k, a, |x, y| x ^ y, |x, y| x ^ y)).associative(),
+    Operator::new("eo::add", 2, Yields::FIRST, add).associative(),
+    Operator::new("eo::mul", 2, Yields::FIRST, multiply).associative(),
+    Operator::new("eo::neg", 1, Yields::FIRST, |k, a| convert(k, a, negate)),
+    Operator::new("eo::pow", 2, Yields::FIRST, power),
     Operator::new("eo::log", 2, Yields::INTEGER, logarithm),
     Operator::new("eo::zdiv", 2, Yields::INTEGER, |k, a| divide(k, a, true)),
     Operator::new("eo::zmod", 2, Yields::INTEGER, |k, a| divide(k, a, false)),
     Operator::new("eo::qdiv", 2, Yields::RATIONAL, divide_exactly),
-    Operator::new("eo::is_neg", 1, Yields::BOOL, |k, a| {
-        Ok(k.terms.value(a[0]).and_then(signed).map(|n| n.is_negative().into()))
-    }),
+    Operator::new("eo::is_neg", 1, Yields::BOOL, is_negative),
     Operator::new("eo::gt", 2, Yields::BOOL, greater),
     Operator::new("eo::len", 1, Yields::INTEGER, |k, a| convert(k, a, length)),
-    Operator::new("eo::concat", 2, FIRST, concatenate).associative(),
-    Operator::new("eo::extract", 3, FIRST, extract),
+    Operator::new("eo::concat", 2, Yields::FIRST, concatenate).associative(),
+    Operator::new("eo::extract", 3, Yields::FIRST, extract),
     Operator::new("eo::find", 2, Yields::INTEGER, find),
     Operator::new("eo::to_z", 1, Yields::INTEGER, |k, a| convert(k, a, to_integer)),
     Operator::new("eo::to_q", 1, Yields::RATIONAL, |k, a| {
@@ -37,7 +36,7 @@ pub(super) const OPERATORS: &[Operator] = &[
 
 /// The number of a numeral, rational or decimal.
 fn signed(value: &Value) -> Option<&Number> {
-    value.number().filter(|_| value.width().is_none())
+    if let Integer(number) | Rational(number) | Decimal(number) = value { Some(number) } else { None }
 }
 
 /// A value of the same category and width as `model`.
@@ -47,10 +46,12 @@ fn like(model: &Value, number: Number) -> Value {
         Decimal(_) => Decimal(number),
         Binary(width, _) => Binary(width, number.low_bits(width)),
         Hexadecimal(width, _) => Hexadecimal(width, number.low_bits(width)),
-        Integer(_) | String(_) => Integer(number),
+        Integer(_) => Integer(number),
+        String(_) => unreachable!("a string has no number to compute with"),
     }
 }
 
+/// In bits or characters.
 fn size(value: &Value) -> u64 {
     match value {
         String(characters) => characters.len() as u64,
@@ -59,6 +60,7 @@ fn size(value: &Value) -> u64 {
     }
 }
 
+/// The literal, unless it is too large.
 fn finish(kernel: &mut Kernel, value: Value) -> Outcome {
     kernel.charge(16)?;
     kernel.charge_size(size(&value))?;
@@ -70,34 +72,54 @@ fn convert(kernel: &mut Kernel, arguments: &[Term], conversion: fn(&Value) -> Op
     finish(kernel, value)
 }
 
-/// The first argument's value and both numbers, if the two are of one category and width.
-fn operands(kernel: &mut Kernel, arguments: &[Term]) -> Bounded<Option<(Value, Number, Number)>> {
-    let (left, right) = (or_stuck!(kernel.terms.value(arguments[0])), or_stuck!(kernel.terms.value(arguments[1])));
-    or_stuck!((left.category() == right.category() && left.width() == right.width()).then_some(()));
-    Ok(Some((left.clone(), or_stuck!(left.number()).clone(), or_stuck!(right.number()).clone())))
+/// Two numbers of one category and width, which are those of `model`.
+struct Operands {
+    model: Value,
+    a: Number,
+    b: Number,
+}
+
+fn operands(kernel: &Kernel, arguments: &[Term]) -> Option<Operands> {
+    let left = kernel.terms.value(arguments[0])?;
+    let right = kernel.terms.value(arguments[1])?;
+    if left.category() != right.category() || left.width() != right.width() {
+        return None;
+    }
+    Some(Operands { model: left.clone(), a: left.number()?.clone(), b: right.number()?.clone() })
+}
+
+fn is_negative(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+    truth(or_stuck!(kernel.terms.value(arguments[0]).and_then(signed)).is_negative())
 }
 
 fn not(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     match arguments[0] {
         Term::TRUE | Term::FALSE => truth(arguments[0] == Term::FALSE),
-        _ => convert(kernel, arguments, |value| {
-            value.width().and(value.number()).map(|n| like(value, &-n - &Number::ONE))
+        _ => convert(kernel, arguments, |value| match value {
+            Binary(_, bits) | Hexadecimal(_, bits) => Some(like(value, &-bits - &Number::ONE)),
+            _ => None,
         }),
     }
 }
 
-type Big = num_bigint::BigInt;
-
-fn bitwise(kernel: &mut Kernel, arguments: &[Term], word: fn(i64, i64) -> i64, big: fn(Big, Big) -> Big) -> Outcome {
+fn bitwise(
+    kernel: &mut Kernel,
+    arguments: &[Term],
+    word: fn(i64, i64) -> i64,
+    big: fn(BigInt, BigInt) -> BigInt,
+) -> Outcome {
     if let [a @ (Term::TRUE | Term::FALSE), b @ (Term::TRUE | Term::FALSE)] = *arguments {
         return truth(word((a == Term::TRUE).into(), (b == Term::TRUE).into()) == 1);
     }
-    let (model, a, b) = or_stuck!(operands(kernel, arguments)?.filter(|operands| operands.0.width().is_some()));
+    let Operands { model, a, b } = or_stuck!(operands(kernel, arguments));
+    if model.width().is_none() {
+        return Ok(None);
+    }
     finish(kernel, like(&model, a.bitwise(&b, word, big)))
 }
 
 fn add(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let (model, a, b) = or_stuck!(operands(kernel, arguments)?);
+    let Operands { model, a, b } = or_stuck!(operands(kernel, arguments));
     if !a.is_integer() || !b.is_integer() {
         kernel.charge(a.cost(&b))?;
     }
@@ -105,15 +127,15 @@ fn add(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
 }
 
 fn multiply(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let (model, a, b) = or_stuck!(operands(kernel, arguments)?);
+    let Operands { model, a, b } = or_stuck!(operands(kernel, arguments));
     kernel.charge(a.cost(&b))?;
     finish(kernel, like(&model, &a * &b))
 }
 
 fn power(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     let model = or_stuck!(kernel.terms.value(arguments[0])).clone();
-    let (base, exponent) =
-        (or_stuck!(signed(&model)), or_stuck!(kernel.terms.as_integer(arguments[1]).and_then(Number::to_u32)));
+    let base = or_stuck!(signed(&model));
+    let exponent = or_stuck!(kernel.terms.as_integer(arguments[1]).and_then(Number::to_u32));
     let bits = base.bits().saturating_sub(1) * u64::from(exponent);
     kernel.charge_size(bits)?;
     kernel.charge((bits / 64).pow(2) / 64)?;
@@ -124,41 +146,64 @@ fn power(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
 fn logarithm(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     let base = or_stuck!(kernel.terms.as_integer(arguments[0])).clone();
     let value = or_stuck!(kernel.terms.value(arguments[1]).and_then(signed)).floor();
-    let (mut exponent, mut power) = (0, base.clone());
+    let mut exponent = 0;
+    let mut power = base.clone();
     while base > Number::ONE && power <= value {
         kernel.charge(power.cost(&base) + 16)?;
-        (exponent, power) = (exponent + 1, &power * &base);
+        exponent += 1;
+        power = &power * &base;
     }
     Ok(Some(kernel.terms.integer(exponent)))
 }
 
-fn divide(kernel: &mut Kernel, arguments: &[Term], quotient: bool) -> Outcome {
-    let (model, a, b) = or_stuck!(operands(kernel, arguments)?.filter(|o| !matches!(o.0, Rational(_) | Decimal(_))));
+fn divide(kernel: &mut Kernel, arguments: &[Term], wants_quotient: bool) -> Outcome {
+    let Operands { model, a, b } = or_stuck!(operands(kernel, arguments));
+    if matches!(model, Rational(_) | Decimal(_)) {
+        return Ok(None);
+    }
     kernel.charge(a.cost(&b))?;
-    // SMT-LIB: a bit-vector divided by zero is all ones, and leaves itself over.
-    let results = or_stuck!(a.divide_euclid(&b).or_else(|| model.width().map(|_| (Number::from(-1), a.clone()))));
-    finish(kernel, like(&model, if quotient { results.0 } else { results.1 }))
+    let (quotient, remainder) = match a.divide_euclid(&b) {
+        Some(results) => results,
+        // SMT-LIB: a bit-vector divided by zero is all ones, and leaves itself over.
+        None if model.width().is_some() => (Number::from(-1), a),
+        None => return Ok(None),
+    };
+    finish(kernel, like(&model, if wants_quotient { quotient } else { remainder }))
 }
 
 fn divide_exactly(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let (_, a, b) = or_stuck!(operands(kernel, arguments)?.filter(|operands| operands.0.width().is_none()));
+    let Operands { model, a, b } = or_stuck!(operands(kernel, arguments));
+    if model.width().is_some() {
+        return Ok(None);
+    }
     let inverse = or_stuck!(b.reciprocal());
     kernel.charge(a.cost(&inverse))?;
     finish(kernel, Rational(&a * &inverse))
 }
 
+/// Bit-vectors may be of different widths here.
 fn greater(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let (left, right) = (or_stuck!(kernel.terms.value(arguments[0])), or_stuck!(kernel.terms.value(arguments[1])));
-    let (a, b) = or_stuck!(left.number().zip(right.number()).filter(|_| left.category() == right.category()));
-    let (a, b) = (a.clone(), b.clone());
+    let left = or_stuck!(kernel.terms.value(arguments[0]));
+    let right = or_stuck!(kernel.terms.value(arguments[1]));
+    if left.category() != right.category() {
+        return Ok(None);
+    }
+    let a = or_stuck!(left.number()).clone();
+    let b = or_stuck!(right.number()).clone();
     kernel.charge(a.cost(&b))?;
     truth(a > b)
 }
 
-fn length(value: &Value) -> Option<Value> {
-    matches!(value, Binary(..) | String(_)).then(|| Integer((size(value) as i64).into()))
+fn negate(value: &Value) -> Option<Value> {
+    let number: &Number = value.number()?;
+    Some(like(value, -number))
 }
 
+fn length(value: &Value) -> Option<Value> {
+    if let Binary(..) | String(_) = value { Some(Integer((size(value) as i64).into())) } else { None }
+}
+
+/// A bit-vector of the same category as `model`.
 fn with_width(model: &Value, width: u32, number: Number) -> Value {
     let number = number.low_bits(width);
     if let Binary(..) = model { Binary(width, number) } else { Hexadecimal(width, number) }
@@ -177,26 +222,29 @@ fn concatenate(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
 
 /// The characters or bits from one position to another, both included. Bits count from the lowest.
 fn extract(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let whole = or_stuck!(kernel.terms.value(arguments[0]).filter(|value| signed(value).is_none()));
-    let (from, to) = or_stuck!(kernel.terms.as_integer(arguments[1]).zip(kernel.terms.as_integer(arguments[2])));
+    let [whole, from, to] = named(arguments);
+    let whole = or_stuck!(kernel.terms.value(whole));
+    let from = or_stuck!(kernel.terms.as_integer(from));
+    let to = or_stuck!(kernel.terms.as_integer(to));
     let length = size(whole) as u32;
-    let clamp = |position: &Number| position.to_u32().map_or(length, |position| position.min(length));
+    let clamp = |position: &Number| match position.to_u32() {
+        Some(position) if position < length => position,
+        _ => length,
+    };
     let end = if from.is_negative() || to.is_negative() { 0 } else { (clamp(to) + 1).min(length) };
     let start = clamp(from).min(end);
     let value = match whole {
         String(characters) => String(characters[start as usize..end as usize].into()),
-        bits => with_width(bits, end - start, or_stuck!(bits.number()).shift(-i64::from(start))),
+        Binary(_, bits) | Hexadecimal(_, bits) => with_width(whole, end - start, bits.shift(-i64::from(start))),
+        _ => return Ok(None),
     };
     kernel.charge(u64::from(length) / 64)?;
     finish(kernel, value)
 }
 
 fn find(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let (Some(String(text)), Some(String(part))) = (kernel.terms.value(arguments[0]), kernel.terms.value(arguments[1]))
-    else {
-        return Ok(None);
-    };
-    let (text, part) = (text.clone(), part.clone());
+    let Some(String(text)) = kernel.terms.value(arguments[0]).cloned() else { return Ok(None) };
+    let Some(String(part)) = kernel.terms.value(arguments[1]).cloned() else { return Ok(None) };
     for start in 0..(text.len() + 1).saturating_sub(part.len()) {
         let common = text[start..].iter().zip(part.iter()).take_while(|(a, b)| a == b).count();
         kernel.charge(common as u64 + 1)?;

@@ -1,4 +1,7 @@
 //! The built-in operators: Eunoia's `eo::` ones and the general `kanon::` ones.
+//!
+//! An operator gives the result that Eunoia's manual or docs/operators.md defines, or is stuck. It knows no symbol of a
+//! signature: those that it interprets are among its arguments.
 
 mod binders;
 mod clause_sets;
@@ -15,15 +18,14 @@ mod symmetry;
 pub(super) use scratch::Scratch;
 
 use super::store::STUCK;
+use super::term::category;
 use super::{Bounded, Kernel, Kind, Term};
 
-pub(super) const MOST_ARGUMENTS: usize = 8;
-
 /// An operator's result; `None` if it is stuck.
-pub(crate) type Outcome = Bounded<Option<Term>>;
+pub(in crate::trusted) type Outcome = Bounded<Option<Term>>;
 
-pub(crate) struct Operator {
-    pub(crate) name: &'static str,
+pub(in crate::trusted) struct Operator {
+    pub(super) name: &'static str,
     pub(super) arity: usize,
     /// Whether `(f a b c)` may be written for `(f (f a b) c)`.
     pub(super) associative: bool,
@@ -45,7 +47,7 @@ enum Needs {
 
 /// The type of a call that is not evaluated.
 #[derive(Clone, Copy)]
-pub(crate) enum Yields {
+pub(in crate::trusted) enum Yields {
     Fixed(Term),
     /// That of the argument at this position.
     TypeOf(usize),
@@ -58,23 +60,24 @@ pub(crate) enum Yields {
 }
 
 impl Yields {
-    pub(crate) const BOOL: Yields = Yields::Fixed(Term::BOOL);
-    pub(crate) const LIST: Yields = Yields::Fixed(Term::LIST);
-    const INTEGER: Yields = Yields::Literal(0);
-    const RATIONAL: Yields = Yields::Literal(1);
-    const BINARY: Yields = Yields::Literal(3);
-    const STRING: Yields = Yields::Literal(5);
+    pub(in crate::trusted) const BOOL: Yields = Yields::Fixed(Term::BOOL);
+    pub(in crate::trusted) const LIST: Yields = Yields::Fixed(Term::LIST);
+    const FIRST: Yields = Yields::TypeOf(0);
+    const SECOND: Yields = Yields::TypeOf(1);
+    const INTEGER: Yields = Yields::Literal(category::INTEGER);
+    const RATIONAL: Yields = Yields::Literal(category::RATIONAL);
+    const BINARY: Yields = Yields::Literal(category::BINARY);
+    const STRING: Yields = Yields::Literal(category::STRING);
 }
 
 impl Operator {
     /// An operator that runs when all its arguments are values.
-    pub(crate) const fn new(
+    pub(in crate::trusted) const fn new(
         name: &'static str,
         arity: usize,
         yields: Yields,
         evaluate: fn(&mut Kernel, &[Term]) -> Outcome,
     ) -> Operator {
-        assert!(arity <= MOST_ARGUMENTS);
         Operator { name, arity, associative: false, needs: Needs::Value, yields, evaluate }
     }
 
@@ -127,8 +130,10 @@ impl Kernel {
         self.operators.iter().map(|operator| operator.name).zip(self.operator_terms.iter().copied())
     }
 
+    /// The term of a built-in operator. The name is never one from the input.
     pub(crate) fn operator_named(&self, name: &str) -> Term {
-        self.operators().find(|&(other, _)| other == name).map_or(Term::NONE, |(_, term)| term)
+        let (_, term) = self.operators().find(|&(other, _)| other == name).expect("the operator is built in");
+        term
     }
 
     #[inline]
@@ -144,21 +149,27 @@ impl Kernel {
     #[inline]
     pub(super) fn operator(&self, term: Term) -> Option<&'static Operator> {
         let node = self.terms.node(term);
-        (node.kind == Kind::Operator).then(|| self.operators[node.left.index()])
+        if node.kind == Kind::Operator { Some(self.operators[node.left.index()]) } else { None }
     }
 
     #[inline]
     pub(super) fn operate(&mut self, operator: Term, arguments: &[Term]) -> Outcome {
-        let Some(operator) = self.operator(operator).filter(|o| o.arity == arguments.len()) else { return Ok(None) };
-        let ready = match operator.needs {
-            Needs::Nothing => true,
-            Needs::Ground => arguments.iter().all(|&argument| self.terms.is_ground(argument)),
-            Needs::Whole => {
-                arguments.iter().all(|&argument| self.terms.is_ground(argument) && !self.terms.is_partial(argument))
+        let Some(operator) = self.operator(operator) else { return Ok(None) };
+        if operator.arity != arguments.len() {
+            return Ok(None);
+        }
+        for &argument in arguments {
+            let is_ready = match operator.needs {
+                Needs::Nothing => true,
+                Needs::Ground => self.terms.is_ground(argument),
+                Needs::Whole => self.terms.is_ground(argument) && !self.terms.is_partial(argument),
+                Needs::Value => self.terms.is_value(argument),
+            };
+            if !is_ready {
+                return Ok(None);
             }
-            Needs::Value => arguments.iter().all(|&argument| self.terms.is_value(argument)),
-        };
-        if ready { (operator.evaluate)(self, arguments) } else { Ok(None) }
+        }
+        (operator.evaluate)(self, arguments)
     }
 }
 
@@ -171,8 +182,44 @@ macro_rules! or_stuck {
         }
     };
 }
-pub(crate) use or_stuck;
+pub(in crate::trusted) use or_stuck;
 
 fn truth(holds: bool) -> Outcome {
     Ok(Some(holds.into()))
+}
+
+/// An operator's arguments, to be given names.
+#[inline]
+fn named<const N: usize>(arguments: &[Term]) -> [Term; N] {
+    arguments.try_into().expect("an operator gets as many arguments as its arity")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_operator_is_stuck_on_the_wrong_number_of_arguments() {
+        let mut kernel = Kernel::new();
+        for (name, operator) in kernel.operators().collect::<Vec<_>>() {
+            assert_eq!(kernel.operate(operator, &[Term::TRUE; 6]), Ok(None), "{name}");
+            assert_eq!(kernel.operate(operator, &[]), Ok(None), "{name}");
+        }
+    }
+
+    #[test]
+    fn a_branch_that_was_skipped_is_compared_with_nothing() {
+        let mut kernel = Kernel::new();
+        let partial = kernel.unevaluated(kernel.ite(), &[Term::NIL, Term::SKIPPED, Term::SKIPPED]);
+        let list = kernel.terms.list(&[partial]);
+        let find = kernel.operator_named("eo::list_find");
+        assert_eq!(kernel.operate(find, &[Term::CONS, list, partial]), Ok(None));
+        assert_eq!(kernel.operate(kernel.requires(), &[partial, partial, Term::TRUE]), Ok(None));
+    }
+
+    #[test]
+    #[should_panic(expected = "the operator is built in")]
+    fn no_term_stands_for_an_unknown_operator() {
+        Kernel::new().operator_named("eo::unknown");
+    }
 }

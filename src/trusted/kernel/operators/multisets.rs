@@ -1,35 +1,40 @@
 //! The operators on lists as sets and multisets, in time linear in the lists.
 
-use super::lists::{Lists, SECOND};
-use super::scratch::Scratch;
-use super::{Operator, Outcome, Yields, or_stuck, truth};
+use super::lists::ListType;
+use super::scratch::{ListCell, Scratch};
+use super::{Operator, Outcome, Yields, named, or_stuck, truth};
 use crate::trusted::kernel::{Bounded, Kernel, Term};
 
 pub(super) const OPERATORS: &[Operator] = &[
-    Operator::new("eo::list_erase", 3, SECOND, erase).comparing(),
-    Operator::new("eo::list_erase_all", 3, SECOND, erase_all).comparing(),
-    Operator::new("eo::list_setof", 2, SECOND, set_of).comparing(),
-    Operator::new("eo::list_diff", 3, SECOND, |k, a| subtract(k, a, false)).comparing(),
-    Operator::new("eo::list_inter", 3, SECOND, |k, a| subtract(k, a, true)).comparing(),
+    Operator::new("eo::list_erase", 3, Yields::SECOND, erase).comparing(),
+    Operator::new("eo::list_erase_all", 3, Yields::SECOND, erase_all).comparing(),
+    Operator::new("eo::list_setof", 2, Yields::SECOND, set_of).comparing(),
+    Operator::new("eo::list_diff", 3, Yields::SECOND, |k, a| subtract(k, a, false)).comparing(),
+    Operator::new("eo::list_inter", 3, Yields::SECOND, |k, a| subtract(k, a, true)).comparing(),
     Operator::new("eo::list_minclude", 3, Yields::BOOL, includes).comparing(),
-    Operator::new("eo::list_meq", 3, Yields::BOOL, |k, a| {
-        Ok(spare(k, a[0], a[1], a[2])?.map(|n| (n == Some(0)).into()))
-    })
-    .comparing(),
+    Operator::new("eo::list_meq", 3, Yields::BOOL, |k, a| compare(k, a[0], a[1], a[2], Inclusion::Equal)).comparing(),
     Operator::new("kanon::list_subset", 3, Yields::BOOL, subset),
 ];
 
 /// The elements that `keep` admits, sharing the cells after the last one that it does not. `keep` may use the marks.
 #[inline]
-fn filter(kernel: &mut Kernel, lists: Lists, list: Term, mut keep: impl FnMut(&mut Scratch, Term) -> bool) -> Outcome {
-    let (mut all, mut kept) = (kernel.scratch.buffer(), kernel.scratch.buffer());
-    let (mut rebuilt, mut tail) = (0, list);
+fn filter(
+    kernel: &mut Kernel,
+    lists: ListType,
+    list: Term,
+    mut keep: impl FnMut(&mut Scratch, Term) -> bool,
+) -> Outcome {
+    let mut all = kernel.scratch.buffer();
+    let mut kept = kernel.scratch.buffer();
+    let mut rebuilt = 0;
+    let mut tail = list;
     for (element, rest) in lists.cells(&kernel.terms, list) {
         all.push(element);
         if keep(&mut kernel.scratch, element) {
             kept.push(element);
         } else {
-            (rebuilt, tail) = (kept.len(), rest);
+            rebuilt = kept.len();
+            tail = rest;
         }
     }
     kernel.scratch.marks.clear(&all);
@@ -48,44 +53,53 @@ fn mark(scratch: &mut Scratch, term: Term) -> u32 {
 }
 
 fn erase(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let lists = or_stuck!(kernel.lists_of(arguments[0], &arguments[1..2])?);
+    let [f, list, unwanted] = named(arguments);
+    let lists = or_stuck!(kernel.lists_of(f, &[list])?);
     let mut before = kernel.scratch.buffer();
-    let mut cells = lists.cells(&kernel.terms, arguments[1]).inspect(|&(element, _)| before.push(element));
-    let rest = cells.find(|&(element, _)| element == arguments[2]).map(|(_, rest)| rest);
-    drop(cells);
-    kernel.charge(2 * before.len() as u64)?;
-    before.truncate(rest.map_or(0, |_| before.len() - 1));
-    kernel.pack(lists, before, rest.unwrap_or(arguments[1]))
+    let mut rest = list;
+    while let Some((element, tail)) = lists.open(&kernel.terms, rest) {
+        kernel.charge(2)?;
+        if element == unwanted {
+            return kernel.pack(lists, before, tail);
+        }
+        before.push(element);
+        rest = tail;
+    }
+    kernel.scratch.recycle(before);
+    Ok(Some(list))
 }
 
 fn erase_all(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let lists = or_stuck!(kernel.lists_of(arguments[0], &arguments[1..2])?);
-    filter(kernel, lists, arguments[1], |_, element| element != arguments[2])
+    let [f, list, unwanted] = named(arguments);
+    let lists = or_stuck!(kernel.lists_of(f, &[list])?);
+    filter(kernel, lists, list, |_, element| element != unwanted)
 }
 
 fn set_of(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let lists = or_stuck!(kernel.lists_of(arguments[0], &arguments[1..])?);
-    filter(kernel, lists, arguments[1], |scratch, element| mark(scratch, element) == 1)
+    let [f, list] = named(arguments);
+    let lists = or_stuck!(kernel.lists_of(f, &[list])?);
+    filter(kernel, lists, list, |scratch, element| mark(scratch, element) == 1)
 }
 
 /// Counts a list's elements in the bag. Where the list has a tail among the last cells counted, only its new cells are
 /// visited, so that subtracting a list that grows by a cell at a time is not quadratic.
-pub(super) fn count(kernel: &mut Kernel, lists: Lists, mut list: Term) -> Bounded<()> {
+pub(super) fn count(kernel: &mut Kernel, lists: ListType, mut list: Term) -> Bounded<()> {
     let mut new = kernel.scratch.buffer();
     let bag = &mut kernel.scratch.bag;
     let recent = bag.cells.len().saturating_sub(3);
     let shared = loop {
         let Some((element, rest)) = lists.open(&kernel.terms, list) else { break 0 };
-        if let Some(position) = bag.cells[recent..].iter().position(|&(cell, _)| cell == list) {
+        if let Some(position) = bag.cells[recent..].iter().position(|cell| cell.list == list) {
             break recent + position + 1;
         }
-        new.extend([list, element]);
+        new.push(list);
+        new.push(element);
         list = rest;
     };
     bag.truncate(shared);
-    for cell in new.rchunks(2) {
-        bag.cells.push((cell[0], cell[1]));
-        *bag.counts.at(cell[1]) += 1;
+    for &[list, element] in new.as_chunks().0.iter().rev() {
+        bag.cells.push(ListCell { list, element });
+        *bag.counts.at(element) += 1;
     }
     kernel.charge(4 * new.len() as u64)?;
     kernel.scratch.recycle(new);
@@ -93,36 +107,52 @@ pub(super) fn count(kernel: &mut Kernel, lists: Lists, mut list: Term) -> Bounde
 }
 
 /// The first list without, or with only, the occurrences that the second has too.
-fn subtract(kernel: &mut Kernel, arguments: &[Term], common: bool) -> Outcome {
-    let lists = or_stuck!(kernel.lists_of(arguments[0], &arguments[1..])?);
-    count(kernel, lists, arguments[2])?;
-    filter(kernel, lists, arguments[1], |scratch, e| (mark(scratch, e) <= scratch.bag.counts.get(e)) == common)
+fn subtract(kernel: &mut Kernel, arguments: &[Term], keep_common: bool) -> Outcome {
+    let [f, first, second] = named(arguments);
+    let lists = or_stuck!(kernel.lists_of(f, &[first, second])?);
+    count(kernel, lists, second)?;
+    filter(kernel, lists, first, |scratch, element| {
+        let is_common = mark(scratch, element) <= scratch.bag.counts.get(element);
+        is_common == keep_common
+    })
 }
 
-/// If both are lists: how many more elements `large` has than `small`, provided it has all those.
-fn spare(kernel: &mut Kernel, f: Term, large: Term, small: Term) -> Bounded<Option<Option<usize>>> {
+#[derive(PartialEq)]
+enum Inclusion {
+    Equal,
+    AtLeast,
+}
+
+/// Whether `large` has each element of `small` as often, and for `Equal` nothing more.
+fn compare(kernel: &mut Kernel, f: Term, large: Term, small: Term, inclusion: Inclusion) -> Outcome {
     let lists = or_stuck!(kernel.lists_of(f, &[large, small])?);
     count(kernel, lists, large)?;
     let elements = kernel.unpack(lists, small)?;
     let scratch = &mut kernel.scratch;
-    let included = elements.iter().all(|&element| mark(scratch, element) <= scratch.bag.counts.get(element));
-    let spare = included.then(|| scratch.bag.cells.len() - elements.len());
+    let is_included = elements.iter().all(|&element| mark(scratch, element) <= scratch.bag.counts.get(element));
+    let is_as_long = elements.len() == scratch.bag.cells.len();
     scratch.marks.clear(&elements);
     scratch.recycle(elements);
-    Ok(Some(spare))
+    truth(is_included && (is_as_long || inclusion == Inclusion::AtLeast))
 }
 
 fn includes(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let (large, small) = if kernel.minclude_smaller_first { (2, 1) } else { (1, 2) };
-    Ok(spare(kernel, arguments[0], arguments[large], arguments[small])?.map(|spare| spare.is_some().into()))
+    let [f, first, second] = named(arguments);
+    let (large, small) = if kernel.minclude_smaller_first { (second, first) } else { (first, second) };
+    compare(kernel, f, large, small, Inclusion::AtLeast)
 }
 
 fn subset(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let lists = or_stuck!(kernel.lists_of(arguments[0], &arguments[1..])?);
-    count(kernel, lists, arguments[2])?;
-    let mut visited = 0;
-    let counts = &kernel.scratch.bag.counts;
-    let included = lists.elements(&kernel.terms, arguments[1]).inspect(|_| visited += 2).all(|e| counts.get(e) > 0);
-    kernel.charge(visited)?;
-    truth(included)
+    let [f, small, large] = named(arguments);
+    let lists = or_stuck!(kernel.lists_of(f, &[small, large])?);
+    count(kernel, lists, large)?;
+    let mut rest = small;
+    while let Some((element, tail)) = lists.open(&kernel.terms, rest) {
+        kernel.charge(2)?;
+        if kernel.scratch.bag.counts.get(element) == 0 {
+            return truth(false);
+        }
+        rest = tail;
+    }
+    truth(true)
 }

@@ -1,16 +1,17 @@
-//! The normal form of polynomials.
+//! The normal form of polynomials. Two terms have the same one only if they are equal in every commutative ring in
+//! which the modulus is zero and the divisors have inverses.
 
 use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use super::{Operator, Outcome, Yields, or_stuck};
+use super::{Operator, Outcome, Yields, named, or_stuck};
 use crate::trusted::kernel::{Bounded, Kernel, Kind, Number, Term, Value};
 
 pub(super) const OPERATORS: &[Operator] = &[Operator::new("kanon::polynomial", 3, Yields::LIST, polynomial)];
 
 #[derive(Clone, Copy, PartialEq)]
-enum Role {
+enum RingOperation {
     Add,
     Subtract,
     Negate,
@@ -19,21 +20,29 @@ enum Role {
     Identity,
 }
 
-const ROLES: [Role; 6] = [Role::Add, Role::Subtract, Role::Negate, Role::Multiply, Role::Divide, Role::Identity];
+use RingOperation::{Add, Divide, Identity, Multiply, Negate, Subtract};
 
-/// Monomials: each the `eo::List` of its atoms in order of rank, with its coefficient.
-type Polynomial = Vec<(Term, Number)>;
+/// In the order of the operator's first argument.
+const ROLES: [RingOperation; 6] = [Add, Subtract, Negate, Multiply, Divide, Identity];
 
-/// A sum of weighted terms.
-struct Parts {
+#[derive(Clone)]
+struct Monomial {
+    /// An `eo::List`, in order of rank.
+    atoms: Term,
+    coefficient: Number,
+}
+
+type Polynomial = Vec<Monomial>;
+
+struct WeightedSum {
     /// A term in the high half of each, and the position of a weight in the low one. A term may be there many times.
     terms: BinaryHeap<u64>,
     weights: Vec<Number>,
 }
 
-impl Parts {
-    fn of(term: Term) -> Parts {
-        let mut parts = Parts { terms: BinaryHeap::with_capacity(32), weights: Vec::with_capacity(32) };
+impl WeightedSum {
+    fn of(term: Term) -> WeightedSum {
+        let mut parts = WeightedSum { terms: BinaryHeap::with_capacity(32), weights: Vec::with_capacity(32) };
         parts.add(term, Number::ONE);
         parts
     }
@@ -47,48 +56,62 @@ impl Parts {
     /// Removes the term with the largest index, and gives it with the sum of its weights.
     #[inline]
     fn take_latest(&mut self) -> Option<(Term, Number)> {
-        let mut take = |entry: u64| std::mem::replace(&mut self.weights[entry as u32 as usize], Number::ZERO);
-        let (term, mut sum) = self.terms.pop().map(|entry| (entry >> 32, take(entry)))?;
-        while let Some(&entry) = self.terms.peek().filter(|&&next| next >> 32 == term) {
+        let mut take_weight = |entry: u64| std::mem::replace(&mut self.weights[entry as u32 as usize], Number::ZERO);
+        let first = self.terms.pop()?;
+        let mut sum = take_weight(first);
+        while let Some(&entry) = self.terms.peek()
+            && entry >> 32 == first >> 32
+        {
             self.terms.pop();
-            sum = &sum + &take(entry);
+            sum = &sum + &take_weight(entry);
         }
-        Some((Term(term as u32), sum))
+        Some((Term((first >> 32) as u32), sum))
     }
 }
 
 struct Normalizer<'a> {
     kernel: &'a mut Kernel,
-    roles: Vec<(Term, Role)>,
+    roles: Vec<(Term, RingOperation)>,
+    /// 0 for exact coefficients.
     modulus: Number,
     /// The normal forms of the factors and divisors so far.
     done: FxHashMap<Term, Polynomial>,
 }
 
 fn polynomial(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let groups = or_stuck!(kernel.unpack_list(arguments[0])?.filter(|groups| groups.len() == ROLES.len()));
+    let [groups, modulus, term] = named(arguments);
+    let groups = or_stuck!(kernel.unpack_list(groups)?);
+    let modulus = or_stuck!(kernel.terms.as_integer(modulus)).clone();
+    if groups.len() != ROLES.len() || modulus.is_negative() {
+        return Ok(None);
+    }
     let mut roles = Vec::with_capacity(16);
     for (&group, role) in groups.iter().zip(ROLES) {
         or_stuck!(kernel.lists_of(Term::CONS, &[group])?);
-        roles.extend(kernel.terms.elements(Term::CONS, group).map(|symbol| (symbol, role)));
+        for symbol in kernel.terms.elements(Term::CONS, group) {
+            roles.push((symbol, role));
+        }
     }
     kernel.scratch.recycle(groups);
-    let modulus = or_stuck!(kernel.terms.as_integer(arguments[1]).filter(|modulus| !modulus.is_negative())).clone();
-    let mut normal = or_stuck!(Normalizer { kernel, roles, modulus, done: FxHashMap::default() }.run(arguments[2])?);
+    let mut normal = or_stuck!(Normalizer { kernel, roles, modulus, done: FxHashMap::default() }.run(term)?);
     let ranks = |atoms: Term| kernel.terms.elements(Term::CONS, atoms).map(|atom| kernel.scratch.known_rank(atom));
-    normal.sort_unstable_by(|a, b| ranks(a.0).cmp(ranks(b.0)));
+    normal.sort_unstable_by(|a, b| ranks(a.atoms).cmp(ranks(b.atoms)));
     kernel.charge_terms(5 * normal.len() as u64)?;
-    Ok(Some(normal.into_iter().rfold(Term::NIL, |rest, (atoms, coefficient)| {
+    let mut list = Term::NIL;
+    for Monomial { atoms, coefficient } in normal.into_iter().rev() {
         let coefficient = kernel.terms.literal(Value::Rational(coefficient));
         let monomial = kernel.terms.apply2(Term::CONS, coefficient, atoms);
-        kernel.terms.apply2(Term::CONS, monomial, rest)
-    })))
+        list = kernel.terms.apply2(Term::CONS, monomial, list);
+    }
+    Ok(Some(list))
 }
 
 impl Normalizer<'_> {
+    /// Normalizes the factors and divisors that the root needs, innermost first, and then the root.
     fn run(mut self, root: Term) -> Bounded<Option<Polynomial>> {
         let mut pending = vec![root];
-        while let Some(&term) = pending.last() {
+        loop {
+            let term = *pending.last().expect("the root waits until the end");
             if self.done.contains_key(&term) {
                 pending.pop();
                 continue;
@@ -103,16 +126,24 @@ impl Normalizer<'_> {
                 self.done.insert(term, normal);
             }
         }
-        Ok(None)
     }
 
-    /// The role of the term's head, and its arguments. A unary one is given twice.
-    fn operation(&self, term: Term) -> Option<(Role, Term, Term)> {
+    /// The role of the term's head, and its first and last argument.
+    fn operation(&self, term: Term) -> Option<(RingOperation, Term, Term)> {
         let (head, last) = self.kernel.terms.split(Kind::Apply, term)?;
-        let (f, first) = self.kernel.terms.split(Kind::Apply, head).unwrap_or((Term::NONE, last));
-        let is_unary = |role: Role| matches!(role, Role::Negate | Role::Identity);
-        let &(_, role) = self.roles.iter().find(|&&(symbol, role)| symbol == if is_unary(role) { head } else { f })?;
-        Some((role, if is_unary(role) { last } else { first }, last))
+        let binary = self.kernel.terms.split(Kind::Apply, head);
+        for &(symbol, role) in &self.roles {
+            if matches!(role, Negate | Identity) {
+                if symbol == head {
+                    return Some((role, last, last));
+                }
+            } else if let Some((f, first)) = binary
+                && symbol == f
+            {
+                return Some((role, first, last));
+            }
+        }
+        None
     }
 
     fn constant(&self, term: Term) -> Option<Number> {
@@ -128,89 +159,102 @@ impl Normalizer<'_> {
     /// The term's monomials, not yet collected. They are incomplete if it had to ask for factors through `pending`.
     /// Coefficients flow from parents, which have the larger index, to children, so a shared sum is visited once.
     fn expand(&mut self, root: Term, pending: &mut Vec<Term>) -> Bounded<Polynomial> {
-        let (mut parts, mut monomials) = (Parts::of(root), Vec::with_capacity(16));
-        while let Some((term, weight)) = parts.take_latest() {
+        let mut sum = WeightedSum::of(root);
+        let mut monomials = Vec::with_capacity(16);
+        while let Some((term, weight)) = sum.take_latest() {
             self.kernel.charge(32 + weight.cost(&weight))?;
-            let mut pass = |part: Term, weight: Number| parts.add(part, weight);
             let Some((role, a, b)) = self.operation(term) else {
                 monomials.push(match self.constant(term) {
-                    Some(constant) => (Term::NIL, self.times(&weight, &constant)?),
-                    None => (self.atom(term)?, weight),
+                    Some(constant) => Monomial { atoms: Term::NIL, coefficient: self.times(&weight, &constant)? },
+                    None => self.atom(term, weight)?,
                 });
                 continue;
             };
             match role {
-                Role::Identity => pass(a, weight),
-                Role::Negate => pass(a, -&weight),
-                Role::Add | Role::Subtract => {
-                    pass(b, if role == Role::Add { weight.clone() } else { -&weight });
-                    pass(a, weight);
+                Identity => sum.add(a, weight),
+                Negate => sum.add(a, -&weight),
+                Add | Subtract => {
+                    sum.add(b, if role == Add { weight.clone() } else { -&weight });
+                    sum.add(a, weight);
                 }
-                Role::Multiply => match (self.constant(a), self.constant(b)) {
-                    (Some(factor), _) => pass(b, self.times(&weight, &factor)?),
-                    (_, Some(factor)) => pass(a, self.times(&weight, &factor)?),
-                    _ if self.have(&[a, b], pending) => self.multiply(&weight, a, b, &mut monomials)?,
-                    _ => {}
-                },
-                Role::Divide if !self.have(&[b], pending) => {}
-                Role::Divide => match &self.done[&b][..] {
-                    [(Term::NIL, divisor)] => {
-                        let factor = divisor.reciprocal().unwrap_or(Number::ZERO);
-                        pass(a, self.times(&weight, &factor)?);
+                Multiply => {
+                    if let Some(factor) = self.constant(a) {
+                        sum.add(b, self.times(&weight, &factor)?);
+                    } else if let Some(factor) = self.constant(b) {
+                        sum.add(a, self.times(&weight, &factor)?);
+                    } else if self.are_done(&[a, b], pending) {
+                        self.multiply(&weight, a, b, &mut monomials)?;
                     }
-                    _ => monomials.push((self.atom(term)?, weight)),
+                }
+                Divide if !self.are_done(&[b], pending) => {}
+                Divide => match &self.done[&b][..] {
+                    [Monomial { atoms: Term::NIL, coefficient }] => {
+                        let factor = coefficient.reciprocal().expect("no coefficient of a normal form is zero");
+                        sum.add(a, self.times(&weight, &factor)?);
+                    }
+                    _ => monomials.push(self.atom(term, weight)?),
                 },
             }
         }
         Ok(monomials)
     }
 
-    /// Whether the normal forms of these terms are known. It asks for those that are not.
-    fn have(&self, terms: &[Term], pending: &mut Vec<Term>) -> bool {
+    /// Whether the normal forms of these terms are known. Those that are not become `pending`.
+    fn are_done(&self, terms: &[Term], pending: &mut Vec<Term>) -> bool {
         let before = pending.len();
         pending.extend(terms.iter().filter(|term| !self.done.contains_key(term)));
         pending.len() == before
     }
 
-    fn atom(&mut self, term: Term) -> Bounded<Term> {
+    fn atom(&mut self, term: Term, coefficient: Number) -> Bounded<Monomial> {
         self.kernel.rank(term)?;
-        Ok(self.kernel.terms.list(&[term]))
+        Ok(Monomial { atoms: self.kernel.terms.list(&[term]), coefficient })
     }
 
+    /// Adds the weighted product of two terms that are done.
     fn multiply(&mut self, weight: &Number, a: Term, b: Term, monomials: &mut Polynomial) -> Bounded<()> {
-        let (left, right, mut atoms) = (self.done[&a].clone(), self.done[&b].clone(), Vec::new());
+        let left = self.done[&a].clone();
+        let right = self.done[&b].clone();
         self.kernel.charge_terms(left.len() as u64 * right.len() as u64 + monomials.len() as u64 / 8)?;
-        for (first, x) in &left {
-            let scaled = self.times(weight, x)?;
-            for (second, y) in &right {
-                atoms.clear();
-                atoms.extend([first, second].iter().flat_map(|&&list| self.kernel.terms.elements(Term::CONS, list)));
-                self.kernel.charge_terms(2 * atoms.len() as u64)?;
-                atoms.sort_by_key(|&atom| self.kernel.scratch.known_rank(atom));
-                monomials.push((self.kernel.terms.list(&atoms), self.times(&scaled, y)?));
+        let mut factors = Vec::new();
+        for first in &left {
+            let scaled = self.times(weight, &first.coefficient)?;
+            for second in &right {
+                factors.clear();
+                factors.extend(self.kernel.terms.elements(Term::CONS, first.atoms));
+                factors.extend(self.kernel.terms.elements(Term::CONS, second.atoms));
+                self.kernel.charge_terms(2 * factors.len() as u64)?;
+                factors.sort_by_key(|&atom| self.kernel.scratch.known_rank(atom));
+                let atoms = self.kernel.terms.list(&factors);
+                monomials.push(Monomial { atoms, coefficient: self.times(&scaled, &second.coefficient)? });
             }
         }
         Ok(())
     }
 
-    /// Adds up like monomials and drops those that vanish. A fraction has no remainder by a modulus.
+    /// Adds up like monomials and drops those that vanish. There is no result if a fraction meets a modulus.
     fn collect(&mut self, mut monomials: Polynomial) -> Bounded<Option<Polynomial>> {
-        monomials.sort_unstable_by_key(|monomial| monomial.0);
+        monomials.sort_unstable_by_key(|monomial| monomial.atoms);
         let mut collected: Polynomial = Vec::with_capacity(monomials.len());
-        for (atoms, coefficient) in monomials {
+        for next in monomials {
             match collected.last_mut() {
-                Some((last, sum)) if *last == atoms => {
-                    self.kernel.charge(sum.cost(&coefficient))?;
-                    *sum = &*sum + &coefficient;
+                Some(last) if last.atoms == next.atoms => {
+                    self.kernel.charge(last.coefficient.cost(&next.coefficient))?;
+                    last.coefficient = &last.coefficient + &next.coefficient;
                 }
-                _ => collected.push((atoms, coefficient)),
+                _ => collected.push(next),
             }
         }
-        for (_, coefficient) in collected.iter_mut().filter(|_| !self.modulus.is_zero()) {
-            self.kernel.charge(coefficient.cost(&self.modulus))?;
-            *coefficient = or_stuck!(coefficient.divide_euclid(&self.modulus).filter(|_| coefficient.is_integer())).1;
+        if !self.modulus.is_zero() {
+            for Monomial { coefficient, .. } in &mut collected {
+                self.kernel.charge(coefficient.cost(&self.modulus))?;
+                if !coefficient.is_integer() {
+                    return Ok(None);
+                }
+                (_, *coefficient) = coefficient.divide_euclid(&self.modulus).expect("the modulus is not zero");
+            }
         }
-        collected.retain(|monomial| !monomial.1.is_zero());
+        collected.retain(|monomial| !monomial.coefficient.is_zero());
         Ok(Some(collected))
     }
 }

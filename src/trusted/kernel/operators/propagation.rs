@@ -1,7 +1,8 @@
-//! Resolution without pivots, checked by unit propagation.
+//! Resolution without pivots. With the goal's literals made false, unit propagation over the clauses must find a
+//! conflict: then they imply the goal. Each literal of the goal must also occur in one of them.
 
 use super::scratch::Counts;
-use super::{Operator, Outcome, Yields, or_stuck, truth};
+use super::{Operator, Outcome, Yields, named, or_stuck, truth};
 use crate::trusted::kernel::{Kernel, Store, Term};
 
 pub(super) const OPERATORS: &[Operator] = &[Operator::new("kanon::unit_resolvent", 4, Yields::BOOL, is_resolvent)];
@@ -11,72 +12,107 @@ pub(super) const OPERATORS: &[Operator] = &[Operator::new("kanon::unit_resolvent
 const FALSE: u32 = 1;
 const SEEN: u32 = 4;
 
-/// A term without its leading negations, and 1 if they are odd in number. `true` is the negation of `false`.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Literal(Term, u32);
+struct SignedAtom {
+    /// A term without its leading negations. `true` counts as the negation of `false`.
+    atom: Term,
+    /// 1 if the negations are odd in number, and else 0.
+    sign: u32,
+}
 
-struct Assignment {
+impl SignedAtom {
+    #[inline]
+    fn negated(self) -> SignedAtom {
+        SignedAtom { sign: self.sign ^ 1, ..self }
+    }
+}
+
+const FALSITY: SignedAtom = SignedAtom { atom: Term::FALSE, sign: 0 };
+
+struct UnitPropagation {
     or: Term,
     not: Term,
     /// The kernel's marks. They are taken out of it, so that reaching a limit leaves none behind.
     marks: Counts,
     marked: Vec<Term>,
-    conflict: bool,
+    has_conflict: bool,
+    /// The work that is not yet charged.
     work: u64,
 }
 
-impl Assignment {
+impl UnitPropagation {
     #[inline]
-    fn literal(&mut self, terms: &Store, mut term: Term) -> Literal {
+    fn literal(&mut self, terms: &Store, mut atom: Term) -> SignedAtom {
         let mut sign = 0;
-        while let Some(inner) = terms.unary(self.not, term) {
-            (term, sign, self.work) = (inner, sign ^ 1, self.work + 1);
+        while let Some(inner) = terms.unary(self.not, atom) {
+            atom = inner;
+            sign ^= 1;
+            self.work += 1;
         }
         self.work += 4;
-        if term == Term::TRUE { Literal(Term::FALSE, sign ^ 1) } else { Literal(term, sign) }
+        if atom == Term::TRUE { SignedAtom { atom: Term::FALSE, sign: sign ^ 1 } } else { SignedAtom { atom, sign } }
     }
 
     #[inline]
-    fn falsify(&mut self, Literal(atom, sign): Literal) {
-        self.marked.push(atom);
-        *self.marks.at(atom) |= FALSE << sign;
-        self.conflict |= self.marks.get(atom) & FALSE << (sign ^ 1) != 0;
+    fn has(&self, literal: SignedAtom, bit: u32) -> bool {
+        self.marks.get(literal.atom) & (bit << literal.sign) != 0
+    }
+
+    #[inline]
+    fn set(&mut self, literal: SignedAtom, bit: u32) {
+        *self.marks.at(literal.atom) |= bit << literal.sign;
+    }
+
+    #[inline]
+    fn falsify(&mut self, literal: SignedAtom) {
+        self.marked.push(literal.atom);
+        self.set(literal, FALSE);
+        self.has_conflict |= self.has(literal.negated(), FALSE);
     }
 
     /// Makes the clause's one open literal true, or finds a conflict. Tells whether it is to be looked at again.
     #[inline]
     fn propagate(&mut self, terms: &Store, clause: Term) -> bool {
-        let (mut unit, mut several, mut satisfied) = (None, false, false);
+        let mut first_open = None;
+        let mut has_several_open = false;
+        let mut is_satisfied = false;
         for term in terms.elements(self.or, clause) {
-            let literal @ Literal(atom, sign) = self.literal(terms, term);
-            match self.marks.get(atom) {
-                0 => several |= *unit.get_or_insert(literal) != literal,
-                mark if mark & FALSE << sign != 0 => *self.marks.at(atom) |= SEEN << sign,
-                _ => satisfied = true,
+            let literal = self.literal(terms, term);
+            if self.marks.get(literal.atom) == 0 {
+                has_several_open |= *first_open.get_or_insert(literal) != literal;
+            } else if self.has(literal, FALSE) {
+                self.set(literal, SEEN);
+            } else {
+                is_satisfied = true;
             }
         }
-        match unit {
-            _ if satisfied || several => {}
-            Some(Literal(atom, sign)) => self.falsify(Literal(atom, sign ^ 1)),
-            None => self.conflict = true,
+        if is_satisfied || has_several_open {
+            return !is_satisfied;
         }
-        several && !satisfied
+        match first_open {
+            Some(unit) => self.falsify(unit.negated()),
+            None => self.has_conflict = true,
+        }
+        false
     }
 }
 
 fn is_resolvent(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
-    let (or, not, goal) = (arguments[0], arguments[1], arguments[3]);
-    let mut clauses = or_stuck!(kernel.unpack_list(arguments[2])?);
-    or_stuck!(clauses.iter().chain([&goal]).all(|&clause| kernel.terms.end(or, clause) == Term::FALSE).then_some(()));
-    let (marks, marked) = (std::mem::take(&mut kernel.scratch.marks), kernel.scratch.buffer());
-    let mut assignment = Assignment { or, not, marks, marked, conflict: false, work: 0 };
-    assignment.falsify(Literal(Term::FALSE, 0));
-    *assignment.marks.at(Term::FALSE) |= SEEN;
+    let [or, not, clauses, goal] = named(arguments);
+    let mut clauses = or_stuck!(kernel.unpack_list(clauses)?);
+    if clauses.iter().chain([&goal]).any(|&clause| kernel.terms.end(or, clause) != Term::FALSE) {
+        return Ok(None);
+    }
+    let marks = std::mem::take(&mut kernel.scratch.marks);
+    let marked = kernel.scratch.buffer();
+    let mut state = UnitPropagation { or, not, marks, marked, has_conflict: false, work: 0 };
+    state.falsify(FALSITY);
+    state.set(FALSITY, SEEN);
     let mut rest = goal;
     while let Some((term, tail)) = kernel.terms.binary(or, rest) {
-        let literal = assignment.literal(&kernel.terms, term);
-        assignment.falsify(literal);
-        kernel.charge(std::mem::take(&mut assignment.work))?;
+        let literal = state.literal(&kernel.terms, term);
+        state.falsify(literal);
+        kernel.charge(std::mem::take(&mut state.work))?;
         rest = tail;
     }
     // Read backwards, each clause of a chain is unit in its turn. Other orders take more passes, to and fro.
@@ -84,22 +120,25 @@ fn is_resolvent(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
         clauses.reverse();
         let mut kept = 0;
         for position in 0..clauses.len() {
-            clauses[kept] = clauses[position];
-            kept += usize::from(assignment.propagate(&kernel.terms, clauses[kept]));
-            kernel.charge(std::mem::take(&mut assignment.work))?;
+            if state.propagate(&kernel.terms, clauses[position]) {
+                clauses[kept] = clauses[position];
+                kept += 1;
+            }
+            kernel.charge(std::mem::take(&mut state.work))?;
         }
-        if assignment.conflict || kept == clauses.len() {
+        if state.has_conflict || kept == clauses.len() {
             break;
         }
         clauses.truncate(kept);
     }
-    let holds = assignment.conflict
+    let holds = state.has_conflict
         && kernel.terms.elements(or, goal).all(|term| {
-            let Literal(atom, sign) = assignment.literal(&kernel.terms, term);
-            assignment.marks.get(atom) & SEEN << sign != 0
+            let literal = state.literal(&kernel.terms, term);
+            state.has(literal, SEEN)
         });
-    assignment.marks.clear(&assignment.marked);
-    kernel.scratch.marks = assignment.marks;
-    [clauses, assignment.marked].into_iter().for_each(|buffer| kernel.scratch.recycle(buffer));
+    state.marks.clear(&state.marked);
+    kernel.scratch.marks = state.marks;
+    kernel.scratch.recycle(clauses);
+    kernel.scratch.recycle(state.marked);
     truth(holds)
 }

@@ -1,4 +1,4 @@
-//! Arrays indexed by term, and caches, that operators keep between calls.
+//! Arrays indexed by term, and caches, that operators keep between calls. None may hold a young term past a sweep.
 
 use std::sync::Arc;
 
@@ -26,7 +26,9 @@ impl Counts {
 
     #[inline]
     pub(super) fn clear(&mut self, terms: &[Term]) {
-        terms.iter().for_each(|&term| *self.at(term) = 0);
+        for &term in terms {
+            *self.at(term) = 0;
+        }
     }
 }
 
@@ -34,20 +36,48 @@ impl Counts {
 #[derive(Clone, Default)]
 pub(super) struct Bag {
     pub(super) counts: Counts,
-    /// The list's cells and their elements, innermost first.
-    pub(super) cells: Vec<(Term, Term)>,
+    /// Innermost first.
+    pub(super) cells: Vec<ListCell>,
+}
+
+/// A list that is not empty, and its outermost element.
+#[derive(Clone, Copy)]
+pub(super) struct ListCell {
+    pub(super) list: Term,
+    pub(super) element: Term,
 }
 
 impl Bag {
     pub(super) fn truncate(&mut self, length: usize) {
-        for (_, element) in self.cells.drain(length..) {
-            *self.counts.at(element) -= 1;
+        for cell in &self.cells[length..] {
+            *self.counts.at(cell.element) -= 1;
         }
+        self.cells.truncate(length);
     }
 }
 
-/// What is known of a binder's application: its free variables, and how deep binders are nested in it.
-pub(super) type Binding = (Arc<[Term]>, u32);
+/// A lasting list of `f`, as an array.
+#[derive(Clone)]
+pub(super) struct IndexedList {
+    pub(super) f: Term,
+    pub(super) list: Term,
+    pub(super) elements: Vec<Term>,
+}
+
+/// What is known of a term's variables.
+#[derive(Clone)]
+pub(super) struct VariableInfo {
+    /// From left to right, each once.
+    pub(super) free: Arc<[Term]>,
+    /// How deep binders are nested in the term, itself included.
+    pub(super) height: u32,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct VariableCache {
+    pub(super) by_term: FxHashMap<Term, VariableInfo>,
+    pub(super) bytes: usize,
+}
 
 #[derive(Clone, Default)]
 pub(in crate::trusted::kernel) struct Scratch {
@@ -55,21 +85,20 @@ pub(in crate::trusted::kernel) struct Scratch {
     pub(super) marks: Counts,
     pub(super) bag: Bag,
     buffers: Vec<Vec<Term>>,
-    /// The lasting list that was last indexed far in, after its operator, and its elements.
-    pub(super) indexed: Option<((Term, Term), Vec<Term>)>,
-    /// For young terms, and for lasting ones.
-    pub(super) bindings: [FxHashMap<Term, Binding>; 2],
-    pub(super) binding_bytes: [usize; 2],
+    pub(super) indexed: Option<IndexedList>,
+    pub(super) young_variables: VariableCache,
+    pub(super) lasting_variables: VariableCache,
+    /// The `eo::hash` of each term that has been asked about.
     ranks: Counts,
     last_rank: u32,
+    /// The young ones among those terms, with their ranks.
     young_ranks: Vec<(Term, u32)>,
 }
 
 impl Scratch {
     pub(in crate::trusted::kernel) fn bytes(&self) -> usize {
-        self.binding_bytes[0]
-            + self.binding_bytes[1]
-            + 4 * (self.marks.0.len() + self.bag.counts.0.len() + self.ranks.0.len())
+        let counts = self.marks.0.len() + self.bag.counts.0.len() + self.ranks.0.len();
+        4 * counts + self.young_variables.bytes + self.lasting_variables.bytes
     }
 
     /// An empty vector, to be given back through [`Scratch::recycle`].
@@ -87,18 +116,24 @@ impl Scratch {
     /// The rank of a term that has been given one.
     #[inline]
     pub(super) fn known_rank(&self, term: Term) -> u32 {
-        self.ranks.get(term)
+        let rank = self.ranks.get(term);
+        assert!(rank != 0, "the term has been ranked");
+        rank
     }
 
     #[inline]
     pub(in crate::trusted::kernel) fn after_sweep(&mut self, terms: &Store, floor: usize) {
         self.bag.truncate(0);
-        if !self.bindings[0].is_empty() {
-            (self.bindings[0], self.binding_bytes[0]) = (FxHashMap::default(), 0);
+        if !self.young_variables.by_term.is_empty() {
+            self.young_variables = VariableCache::default();
         }
-        self.young_ranks.iter().for_each(|&(term, _)| *self.ranks.at(term) = 0);
+        for &(term, _) in &self.young_ranks {
+            *self.ranks.at(term) = 0;
+        }
         for (term, rank) in self.young_ranks.drain(..) {
-            *self.ranks.at(terms.moved(floor, term)) = rank;
+            if let Some(moved) = terms.moved_if_kept(floor, term) {
+                *self.ranks.at(moved) = rank;
+            }
         }
     }
 }

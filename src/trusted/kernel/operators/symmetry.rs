@@ -1,4 +1,5 @@
-//! Equality up to the names of bound variables and the order of a symmetric operator's arguments.
+//! Equality up to the names of bound variables and the order of a symmetric operator's arguments. Rules, the Alethe
+//! front end and the matching of assumptions all decide it by `nameless` and then `oriented`.
 
 use rustc_hash::FxHashMap;
 
