@@ -3,6 +3,7 @@
 pub(crate) mod batch;
 pub(crate) mod checker;
 mod commands;
+mod conveniences;
 mod detect;
 pub(crate) mod digest;
 pub(crate) mod display;

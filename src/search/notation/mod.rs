@@ -2,6 +2,7 @@
 
 mod declarations;
 mod eunoia;
+mod number;
 mod smtlib;
 
 pub(crate) use declarations::declare_sorts;

@@ -1,7 +1,6 @@
 //! Exact rationals, in machine words where they fit.
 
 use std::cmp::Ordering;
-use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::{Add, Mul, Neg, Sub};
 use std::sync::Arc;
@@ -28,7 +27,7 @@ impl Number {
     pub(crate) const ZERO: Number = Number(Small(0, 1));
     pub(crate) const ONE: Number = Number(Small(1, 1));
 
-    /// `denominator` is positive.
+    /// The fraction in lowest terms. `denominator` is positive.
     #[inline]
     fn reduced(numerator: i128, denominator: i128) -> Number {
         if let (Ok(n), Ok(d)) = (i64::try_from(numerator), i64::try_from(denominator))
@@ -50,14 +49,13 @@ impl Number {
 
     /// The value of non-empty `digits` in the radix.
     pub(crate) fn parse(digits: &[u8], radix: u32) -> Option<Number> {
-        let word = |sum: i64, &digit: &u8| {
+        let append = |sum: i64, &digit: &u8| {
             sum.checked_mul(radix.into())?.checked_add(char::from(digit).to_digit(radix)?.into())
         };
-        digits.iter().try_fold(0, word).map(Number::from).or_else(|| BigInt::parse_bytes(digits, radix).map(Into::into))
-    }
-
-    pub(crate) fn power_of_two(exponent: u32) -> Number {
-        if exponent < 63 { (1i64 << exponent).into() } else { (BigInt::one() << exponent).into() }
+        match digits.iter().try_fold(0, append) {
+            Some(word) => Some(word.into()),
+            None => BigInt::parse_bytes(digits, radix).map(Number::from),
+        }
     }
 
     pub(crate) fn numerator(&self) -> BigInt {
@@ -108,7 +106,8 @@ impl Number {
         if let (Small(..), Small(..)) = (&self.0, &other.0) {
             return 1;
         }
-        let (a, b) = (self.bits() / 64 + 1, other.bits() / 64 + 1);
+        let a = self.bits() / 64 + 1;
+        let b = other.bits() / 64 + 1;
         if self.is_integer() && other.is_integer() { 8 * (a + b) + a * b / 8 } else { 32 * (a + b) * (a + b) }
     }
 
@@ -129,6 +128,7 @@ impl Number {
 
     /// The quotient and the remainder, which is not negative, of two integers.
     pub(crate) fn divide_euclid(&self, divisor: &Number) -> Option<(Number, Number)> {
+        assert!(self.is_integer() && divisor.is_integer(), "only integers leave a remainder");
         match (&self.0, &divisor.0) {
             (_, Small(0, _)) => None,
             (&Small(n, _), &Small(d, _)) => Some((n.div_euclid(d).into(), n.rem_euclid(d).into())),
@@ -273,7 +273,8 @@ impl Ord for Number {
         if let (&Small(a, b), &Small(c, d)) = (&self.0, &other.0) {
             return (i128::from(a) * i128::from(d)).cmp(&(i128::from(c) * i128::from(b)));
         }
-        let (left, right) = (self.big(), other.big());
+        let left = self.big();
+        let right = other.big();
         (left.numer() * right.denom()).cmp(&(right.numer() * left.denom()))
     }
 }
@@ -284,15 +285,15 @@ impl PartialOrd for Number {
     }
 }
 
-impl fmt::Display for Number {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.big().fmt(out)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    #[should_panic(expected = "only integers")]
+    fn a_fraction_is_not_divided_as_its_numerator() {
+        Number::reduced(7, 2).divide_euclid(&Number::ONE);
+    }
 
     #[test]
     fn words_agree_with_big_rationals_around_overflow() {

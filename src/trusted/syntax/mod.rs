@@ -17,5 +17,5 @@ pub(crate) use tree::{Chunk, Comment, Items, Sexp, Shape};
 pub(crate) fn needs_quotes(name: &str) -> bool {
     let plain = |byte: u8| strict::IN_SYMBOL[byte as usize];
     let reserved = ["_", "!", "as", "let", "par", "match"].contains(&name);
-    name.is_empty() || reserved || !name.bytes().all(plain) || lexer::classify(name.as_bytes()) != Some(Shape::Symbol)
+    name.is_empty() || reserved || !name.bytes().all(plain) || lexer::classify(name.as_bytes()) != Shape::Symbol
 }

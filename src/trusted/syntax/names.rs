@@ -1,4 +1,4 @@
-//! Numbers for symbols, so that scopes are arrays.
+//! Numbers for symbols, so that scopes are arrays. Two names are equal exactly when their spellings are.
 
 use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -20,7 +20,7 @@ impl Name {
 
 /// The table of spellings, shared between a reading thread and the checker.
 #[derive(Clone, Default)]
-pub(crate) struct Names(Arc<Mutex<Table>>);
+pub(crate) struct Names(Arc<Mutex<NameTable>>);
 
 impl Names {
     pub(crate) fn intern(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> Name {
@@ -32,7 +32,7 @@ impl Names {
         Names(Arc::new(Mutex::new(self.lock().clone())))
     }
 
-    pub(super) fn lock(&self) -> MutexGuard<'_, Table> {
+    pub(super) fn lock(&self) -> MutexGuard<'_, NameTable> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -40,25 +40,28 @@ impl Names {
 /// Solvers number their names. Spellings that differ only in a last digit share one entry and get ten consecutive
 /// numbers, which keeps the table, and every array indexed by name, in the cache.
 #[derive(Clone, Default)]
-pub(super) struct Table {
-    /// Spellings of up to `SHORT` bytes, packed with their length.
+pub(super) struct NameTable {
+    /// Spellings of up to `SHORT` bytes, packed with their length, and the first of the numbers of each.
     short: FxHashMap<(u64, u64), u32>,
-    long: HashTable<Long>,
+    long: HashTable<LongName>,
     spellings: Vec<u8>,
+    /// The numbers given out so far.
     count: u32,
 }
 
 #[derive(Clone, Copy)]
-struct Long {
+struct LongName {
     hash: u64,
+    /// Where it is in `spellings`, with a last digit written as `0`.
     start: usize,
     length: u32,
+    /// The first of its numbers.
     first: u32,
 }
 
 const SHORT: usize = 15;
 
-impl Table {
+impl NameTable {
     /// Whether there are numbers left for a text of this many bytes.
     pub(super) fn has_room_for(&self, bytes: usize) -> bool {
         u64::from(self.count) + 5 * (bytes as u64).min(1 << 28) < u64::from(u32::MAX)
@@ -69,43 +72,54 @@ impl Table {
     pub(super) fn intern(&mut self, text: &[u8], start: usize, end: usize) -> Name {
         let length = end - start;
         let last = if length == 0 { 0 } else { text[end - 1] };
-        let (digit, width) = if last.is_ascii_digit() { (last - b'0', 10) } else { (0, 1) };
+        let digit = if last.is_ascii_digit() { last - b'0' } else { 0 };
+        let numbers = if last.is_ascii_digit() { 10 } else { 1 };
         if length > SHORT {
-            return Name(self.intern_long(&text[start..end - 1], last - digit, width) + u32::from(digit));
+            return Name(self.intern_long(&text[start..end - 1], last - digit, numbers) + u32::from(digit));
         }
-        let window = text[start..].first_chunk::<16>().copied().unwrap_or_else(|| {
-            let mut padded = [0; 16];
-            padded[..length].copy_from_slice(&text[start..end]);
-            padded
-        });
+        // Loading 16 bytes and masking them is faster than copying fewer.
+        let mut window = [0; 16];
+        match text[start..].first_chunk() {
+            Some(bytes) => window = *bytes,
+            None => window[..length].copy_from_slice(&text[start..end]),
+        }
         let spelling = u128::from_le_bytes(window) & ((1 << (8 * length)) - 1);
-        let key = (spelling - (u128::from(digit) << (8 * length.saturating_sub(1)))) | (length as u128) << 120;
-        let count = &mut self.count;
-        let first = *self.short.entry((key as u64, (key >> 64) as u64)).or_insert_with(|| take(count, width));
+        let packed = (spelling - (u128::from(digit) << (8 * length.saturating_sub(1)))) | (length as u128) << 120;
+        let key = (packed as u64, (packed >> 64) as u64);
+        let first = match self.short.get(&key) {
+            Some(&first) => first,
+            None => {
+                let first = self.take(numbers);
+                self.short.insert(key, first);
+                first
+            }
+        };
         Name(first + u32::from(digit))
     }
 
-    fn intern_long(&mut self, stem: &[u8], last: u8, width: u32) -> u32 {
+    /// The first of some new numbers.
+    fn take(&mut self, numbers: u32) -> u32 {
+        let first = self.count;
+        self.count = first.checked_add(numbers).expect("the reader has made sure of room");
+        first
+    }
+
+    fn intern_long(&mut self, stem: &[u8], last: u8, numbers: u32) -> u32 {
         let hash = FxBuildHasher.hash_one((stem, last));
-        let same = |entry: &Long| {
+        let same = |entry: &LongName| {
             entry.hash == hash
                 && self.spellings[entry.start..][..entry.length as usize].split_last() == Some((&last, stem))
         };
         if let Some(entry) = self.long.find(hash, same) {
             return entry.first;
         }
-        let first = take(&mut self.count, width);
-        let entry = Long { hash, start: self.spellings.len(), length: stem.len() as u32 + 1, first };
+        let first = self.take(numbers);
+        let entry = LongName { hash, start: self.spellings.len(), length: stem.len() as u32 + 1, first };
         self.spellings.extend_from_slice(stem);
         self.spellings.push(last);
         self.long.insert_unique(hash, entry, |entry| entry.hash);
         first
     }
-}
-
-fn take(count: &mut u32, width: u32) -> u32 {
-    *count += width;
-    *count - width
 }
 
 #[cfg(test)]

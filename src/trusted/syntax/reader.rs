@@ -4,6 +4,7 @@ use std::io::{self, Read};
 use std::sync::Arc;
 
 use super::lexer::Lexer;
+use super::tree::LineColumn;
 use super::{Chunk, Location, Names};
 
 const BLOCK: usize = 1 << 16;
@@ -30,35 +31,38 @@ pub(crate) struct Reader<R> {
     file: Arc<str>,
     names: Names,
     enclosure: Enclosure,
+    /// Whether the next chunk starts inside an enclosure.
     enclosed: bool,
     strict: bool,
-    /// Bytes that were read and are in no chunk yet, and their line and column.
+    /// Bytes that were read and are in no chunk yet.
     rest: Vec<u8>,
-    origin: (u64, u64),
+    /// Where those start.
+    origin: LineColumn,
+    /// The bytes to read at a time.
     block: usize,
     /// The most bytes for one chunk.
     memory: usize,
+    /// Whether the input has no more bytes.
     exhausted: bool,
+    /// Whether the end or an error has been given.
     finished: bool,
 }
 
 impl<R: Read> Reader<R> {
     pub(crate) fn new(input: R, file: &str, names: &Names, enclosure: Enclosure) -> Reader<R> {
-        let (file, names, rest) = (file.into(), names.clone(), Vec::new());
-        let (enclosed, exhausted, finished) = (false, false, false);
         Reader {
             input,
-            file,
-            names,
+            file: file.into(),
+            names: names.clone(),
             enclosure,
-            enclosed,
+            enclosed: false,
             strict: false,
-            rest,
-            origin: (1, 1),
+            rest: Vec::new(),
+            origin: LineColumn { line: 1, column: 1 },
             block: BLOCK,
             memory: usize::MAX,
-            exhausted,
-            finished,
+            exhausted: false,
+            finished: false,
         }
     }
 
@@ -87,8 +91,9 @@ impl<R: Read> Reader<R> {
     }
 
     fn chunk(&mut self) -> Result<Option<Chunk>, ReadError> {
-        let (file, text) = (self.file.clone(), std::mem::take(&mut self.rest));
-        let mut chunk = Chunk { file, text, tokens: Vec::new(), origin: self.origin, cursor: 0.into() };
+        let text = std::mem::take(&mut self.rest);
+        let mut chunk =
+            Chunk { file: self.file.clone(), text, tokens: Vec::new(), origin: self.origin, cursor: 0.into() };
         let mut lexer = Lexer::new(self.enclosure, self.enclosed, self.strict, self.block / 4);
         loop {
             if !self.exhausted {
@@ -98,22 +103,25 @@ impl<R: Read> Reader<R> {
             if chunk.text.len() > LARGEST_EXPRESSION || !names.has_room_for(chunk.text.len()) {
                 return Err(ReadError::TooLarge(chunk.locate(0)));
             }
-            match lexer.scan(&chunk.text, self.exhausted, &mut names) {
-                _ if lexer.complete.0 > 0 => break,
-                Err((message, at)) => return Err(ReadError::Syntax(message, chunk.locate(at))),
-                Ok(()) if self.exhausted => return Ok(None),
-                Ok(()) if chunk.text.len() + size_of_val(&lexer.tokens[..]) > self.memory => {
-                    return Err(ReadError::Memory);
-                }
-                Ok(()) => {}
+            let scanned = lexer.scan(&chunk.text, self.exhausted, &mut names);
+            // A mistake after the boundary is found again, at the start of the next chunk.
+            if lexer.last_boundary.tokens > 0 {
+                break;
+            }
+            scanned.map_err(|error| ReadError::Syntax(error.message, chunk.locate(error.offset)))?;
+            if self.exhausted {
+                return Ok(None);
+            }
+            if chunk.text.len() + size_of_val(&lexer.tokens[..]) > self.memory {
+                return Err(ReadError::Memory);
             }
         }
-        let (tokens, bytes, enclosed) = lexer.complete;
-        let next = chunk.locate(bytes);
-        (self.origin, self.enclosed) = ((next.line, next.column), enclosed);
-        self.rest = chunk.text.split_off(bytes);
+        let boundary = lexer.last_boundary;
+        self.origin = chunk.line_and_column(boundary.bytes);
+        self.enclosed = boundary.enclosed;
+        self.rest = chunk.text.split_off(boundary.bytes);
         chunk.tokens = lexer.tokens;
-        chunk.tokens.truncate(tokens);
+        chunk.tokens.truncate(boundary.tokens);
         Ok(Some(chunk))
     }
 }
@@ -167,9 +175,9 @@ mod tests {
             let reader = Reader { block, ..Reader::new(text.as_bytes(), "f", &Names::default(), Enclosure::Kept) };
             let mut comments = Vec::new();
             for chunk in reader {
-                comments.extend(chunk.ok().unwrap().items().map(|item| item.comment().lines().collect::<Vec<_>>()));
+                comments.extend(chunk.ok().unwrap().items().map(|item| item.comment().0.into_vec()));
             }
-            assert_eq!(comments, [vec!["top"], vec!["one", "two"], vec![], vec![]], "{block}");
+            assert_eq!(comments, ["; top\n", " ;; one\r\n; two\n", "", ""].map(str::as_bytes), "{block}");
         }
     }
 

@@ -5,7 +5,7 @@ use super::Name;
 /// What names stand for. A later binding hides an earlier one until it is undone.
 #[derive(Clone)]
 pub(crate) struct Scopes<T> {
-    /// For each name, one more than the position of its latest binding; 0 if it has none.
+    /// For each name, the number of its latest binding. Bindings are numbered from 1, and 0 is none.
     latest: Vec<u32>,
     bindings: Vec<Binding<T>>,
 }
@@ -14,6 +14,7 @@ pub(crate) struct Scopes<T> {
 struct Binding<T> {
     value: T,
     name: Name,
+    /// The number of the binding that this one hides.
     hidden: u32,
 }
 
@@ -46,33 +47,48 @@ impl<T> Scopes<T> {
     }
 
     #[inline]
+    fn latest(&self, name: Name) -> u32 {
+        self.latest.get(name.index()).copied().unwrap_or(0)
+    }
+
+    #[inline]
+    fn numbered(&self, number: u32) -> Option<&Binding<T>> {
+        self.bindings.get((number as usize).wrapping_sub(1))
+    }
+
+    /// The binding of this number, and those that it hides.
+    #[inline]
+    fn chain(&self, mut number: u32) -> impl Iterator<Item = &T> {
+        std::iter::from_fn(move || {
+            let binding = self.numbered(number)?;
+            number = binding.hidden;
+            Some(&binding.value)
+        })
+    }
+
+    #[inline]
     pub(crate) fn get(&self, name: Name) -> Option<&T> {
-        self.all(name).next()
+        Some(&self.numbered(self.latest(name))?.value)
     }
 
     /// Every binding of the name, latest first.
     #[inline]
     pub(crate) fn all(&self, name: Name) -> impl Iterator<Item = &T> {
-        let at = |position: u32| self.bindings.get((position as usize).wrapping_sub(1));
-        let latest = self.latest.get(name.index()).and_then(|&position| at(position));
-        std::iter::successors(latest, move |binding| at(binding.hidden)).map(|binding| &binding.value)
+        self.chain(self.latest(name))
     }
 
     /// The bindings of the name that were made before the mark, latest first.
     pub(crate) fn before(&self, mark: Mark, name: Name) -> impl Iterator<Item = &T> {
-        let positions = self.latest.get(name.index()).copied().into_iter().flat_map(|latest| {
-            std::iter::successors(latest.checked_sub(1), |&position| {
-                self.bindings[position as usize].hidden.checked_sub(1)
-            })
-        });
-        positions
-            .filter(move |&position| (position as usize) < mark.0)
-            .map(|position| &self.bindings[position as usize].value)
+        let mut number = self.latest(name);
+        while number as usize > mark.0 {
+            number = self.bindings[number as usize - 1].hidden;
+        }
+        self.chain(number)
     }
 
     /// Whether the name was bound after the mark.
     pub(crate) fn is_bound_since(&self, mark: Mark, name: Name) -> bool {
-        self.latest.get(name.index()).is_some_and(|&latest| latest as usize > mark.0)
+        self.latest(name) as usize > mark.0
     }
 
     /// Every binding, in the order made.
@@ -93,8 +109,11 @@ impl<T> Scopes<T> {
         Mark(self.bindings.len())
     }
 
+    /// Undoes the bindings that were made after the mark, if any are left.
     pub(crate) fn undo(&mut self, mark: Mark) {
-        for binding in self.bindings.drain(mark.0.min(self.bindings.len())..).rev() {
+        while self.bindings.len() > mark.0
+            && let Some(binding) = self.bindings.pop()
+        {
             self.latest[binding.name.index()] = binding.hidden;
         }
     }

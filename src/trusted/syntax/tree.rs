@@ -1,4 +1,5 @@
-//! A run of complete S-expressions, stored flat, and views into it.
+//! A run of complete S-expressions, stored flat, and views into it. The tokens are in the order written, and a list's
+//! token says where its items end.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -57,14 +58,12 @@ impl fmt::Display for Location {
 }
 
 /// Some whole lines of comment, as written.
-pub(crate) struct Comment(Box<[u8]>);
+pub(crate) struct Comment(pub(crate) Box<[u8]>);
 
-impl Comment {
-    /// The lines, without their semicolons.
-    pub(crate) fn lines(&self) -> impl Iterator<Item = String> {
-        let clean = |line| String::from_utf8_lossy(line).trim_start().trim_start_matches(';').trim().to_owned();
-        self.0.split_inclusive(|&byte| byte == b'\n').map(clean)
-    }
+#[derive(Clone, Copy)]
+pub(super) struct LineColumn {
+    pub(super) line: u64,
+    pub(super) column: u64,
 }
 
 /// Some consecutive top-level expressions of a file, with their text.
@@ -72,9 +71,10 @@ pub(crate) struct Chunk {
     pub(super) file: Arc<str>,
     pub(super) text: Vec<u8>,
     pub(super) tokens: Vec<Token>,
-    /// The line and column of the first byte.
-    pub(super) origin: (u64, u64),
-    /// The offset last located and the line breaks before it, so that locating in order is linear.
+    /// Where the first byte is.
+    pub(super) origin: LineColumn,
+    /// The offset last located in the high half, and the line breaks before it in the low one.
+    /// With it, locating in order is linear.
     pub(super) cursor: AtomicU64,
 }
 
@@ -88,13 +88,24 @@ impl Chunk {
     }
 
     pub(super) fn locate(&self, offset: usize) -> Location {
-        let cursor = self.cursor.load(Ordering::Relaxed);
-        let (from, before) = Some(((cursor >> 32) as usize, cursor as u32)).filter(|c| c.0 <= offset).unwrap_or((0, 0));
-        let breaks = u64::from(before) + memchr::memchr_iter(b'\n', &self.text[from..offset]).count() as u64;
+        let LineColumn { line, column } = self.line_and_column(offset);
+        Location::new(&self.file, line, column)
+    }
+
+    pub(super) fn line_and_column(&self, offset: usize) -> LineColumn {
+        let mut cursor = self.cursor.load(Ordering::Relaxed);
+        if cursor >> 32 > offset as u64 {
+            cursor = 0;
+        }
+        let unread = &self.text[(cursor >> 32) as usize..offset];
+        let breaks = u64::from(cursor as u32) + memchr::memchr_iter(b'\n', unread).count() as u64;
         self.cursor.store((offset as u64) << 32 | breaks, Ordering::Relaxed);
-        let line_start = if breaks == 0 { None } else { memchr::memrchr(b'\n', &self.text[..offset]) };
-        let column = line_start.map_or(self.origin.1 + offset as u64, |at| (offset - at) as u64);
-        Location::new(&self.file, self.origin.0 + breaks, column)
+        let last_break = if breaks == 0 { None } else { memchr::memrchr(b'\n', &self.text[..offset]) };
+        let column = match last_break {
+            Some(at) => (offset - at) as u64,
+            None => self.origin.column + offset as u64,
+        };
+        LineColumn { line: self.origin.line + breaks, column }
     }
 }
 
@@ -132,12 +143,18 @@ impl<'a> Sexp<'a> {
     /// The same as text, for people: bytes that are not UTF-8 are lost.
     pub(crate) fn text(self) -> Cow<'a, str> {
         let text = self.bytes();
-        str::from_utf8(text).map_or_else(|_| String::from_utf8_lossy(text), Cow::Borrowed)
+        match str::from_utf8(text) {
+            Ok(text) => Cow::Borrowed(text),
+            Err(_) => String::from_utf8_lossy(text),
+        }
     }
 
     /// The text between a string's quotes, with each `""` read as one quote.
     pub(crate) fn string(self) -> Option<String> {
-        let source = (self.shape() == Shape::String).then(|| self.source())?;
+        if self.shape() != Shape::String {
+            return None;
+        }
+        let source = self.source();
         Some(String::from_utf8_lossy(&source[1..source.len() - 1]).replace("\"\"", "\""))
     }
 
@@ -166,7 +183,11 @@ impl<'a> Sexp<'a> {
     /// The source of a list's first item; empty for anything else.
     #[inline]
     pub(crate) fn head(self) -> &'a [u8] {
-        self.list().and_then(|mut items| items.next()).map_or(&[], Sexp::source)
+        let Some(items) = self.list() else { return &[] };
+        match items.peek() {
+            Some(first) => first.source(),
+            None => &[],
+        }
     }
 
     /// The items of a list that has exactly `N`.
@@ -203,11 +224,17 @@ impl<'a> Sexp<'a> {
     pub(crate) fn comment(self) -> Comment {
         let text = &self.chunk.text[..self.token().start as usize];
         // A chunk's first line is whole only if the chunk starts in the first column.
-        let first = (self.chunk.origin.1 == 1).then_some(0);
+        let first = (self.chunk.origin.column == 1).then_some(0);
         let mut starts = memchr::memrchr_iter(b'\n', text).map(|at| at + 1).chain(first);
-        let end = starts.next().unwrap_or(0);
-        let is_comment = |&start: &usize| text[start..].iter().find(|byte| !b" \t".contains(byte)) == Some(&b';');
-        Comment(text[starts.take_while(is_comment).last().unwrap_or(end)..end].into())
+        let Some(end) = starts.next() else { return Comment(Box::default()) };
+        let mut start = end;
+        for line in starts {
+            if text[line..].iter().find(|byte| !b" \t".contains(byte)) != Some(&b';') {
+                break;
+            }
+            start = line;
+        }
+        Comment(text[start..end].into())
     }
 
     /// This expression and all those inside it, in the order written.
@@ -240,7 +267,7 @@ impl<'a> Items<'a> {
     /// Takes the next item unless it is a keyword, as for an attribute's optional value.
     #[inline]
     pub(crate) fn value(&mut self) -> Option<Sexp<'a>> {
-        self.peek().filter(|item| item.shape() != Shape::Keyword).and_then(|_| self.next())
+        if self.peek()?.shape() == Shape::Keyword { None } else { self.next() }
     }
 
     /// The remaining items, if there are exactly `N`.
