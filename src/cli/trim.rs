@@ -7,9 +7,9 @@ use super::arguments::input;
 use super::output::{say, warn, write_file};
 use super::values::seconds;
 use crate::Report;
-use crate::trusted::clausal::{self, Count, Encoding, Priority, Summary};
+use crate::search::clausal::{self, Count, Priority, Summary, explainer};
+use crate::trusted::clausal::Encoding;
 use crate::trusted::error::Result;
-use crate::trusted::formats::dimacs::explainer;
 
 #[derive(clap::Args)]
 pub(super) struct Trim {

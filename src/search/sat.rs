@@ -1,10 +1,14 @@
-//! Answers the trusted folder's propositional questions, with a refutation that uses few lemmas.
+//! Answers the trusted folder's propositional questions: with the hints of a DRAT proof, or of a refutation that uses
+//! few lemmas.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::Phases;
-use crate::trusted::clausal::{self, Error, Formula, Outcome, Priority, SatSolver, Stop};
+use super::clausal::{self, Dialect, Error, Format, NoTheory, Outcome, Priority};
+use crate::trusted::clausal::{
+    DratSearch, Formula, LratSteps, NamedText, SatAnswer, SatSolver, Stop, Variables, Wording,
+};
 use crate::trusted::{OracleOptions, Trim};
 
 pub(crate) struct Trimming {
@@ -19,8 +23,35 @@ impl Trimming {
     }
 }
 
+impl DratSearch for Trimming {
+    /// What is no clausal proof goes to the DRAT reader, which says where it stops making sense.
+    fn is_lrat(&self, proof: &[u8]) -> bool {
+        matches!(clausal::sniff(proof), Some((Format::Lrat, _)))
+    }
+
+    fn find_hints(
+        &self,
+        proof: &[u8],
+        formula: &Formula,
+        variables: &mut Variables,
+        stop: Stop<'_>,
+    ) -> Result<(LratSteps, usize), Error> {
+        let proof = clausal::read_drat(proof, Dialect::Plain, variables)?;
+        let refutation = clausal::refute(formula, &proof, Priority::TheoryLast, &mut NoTheory, stop)?;
+        Ok((refutation.steps, proof.additions()))
+    }
+
+    fn wording<'a>(
+        &self,
+        formula: NamedText<'a, '_>,
+        proof: NamedText<'a, '_>,
+    ) -> crate::trusted::error::Result<Wording<'a>> {
+        Ok(Box::new(clausal::explainer([formula.name, proof.name, ""], formula.text, proof.text)?))
+    }
+}
+
 impl SatSolver for Trimming {
-    fn solve(&self, formula: &Formula, stop: Stop<'_>) -> Result<Outcome, Error> {
+    fn solve(&self, formula: &Formula, stop: Stop<'_>) -> Result<SatAnswer, Error> {
         let start = Instant::now();
         let outcome = clausal::solve(formula, self.priority, self.rounds, stop);
         self.phases.add("solving and trimming", 1, start.elapsed());
@@ -32,7 +63,10 @@ impl SatSolver for Trimming {
                 self.phases.add(&format!("lemmas after round {round}"), count, Duration::ZERO);
             }
         }
-        outcome
+        Ok(match outcome? {
+            Outcome::Satisfiable(values) => SatAnswer::Satisfiable(values),
+            Outcome::Refuted { refutation, .. } => SatAnswer::Unsatisfiable(refutation.steps),
+        })
     }
 }
 

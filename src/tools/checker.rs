@@ -8,10 +8,12 @@ use super::explain::Explanations;
 use super::observe::Observers;
 use super::report::Report;
 use crate::search::lemmas::Provers;
+use crate::search::smmt::Replay;
 use crate::search::{Phases, Trimming};
 use crate::trusted::error::{ErrorKind, Result};
 use crate::trusted::files::Files;
 use crate::trusted::formats::Job;
+use crate::trusted::formats::smmt::TheorySearch;
 use crate::trusted::holes::HoleProver;
 use crate::trusted::{Format, Input, Options, Sandbox, Searches, Signature};
 
@@ -114,22 +116,33 @@ fn run(
     };
     job.deadline = options.deadline(clock);
     let provers = Provers::new(&job);
-    let (report, sandbox) = check_job(signature, job, &provers, provers.phases.clone(), None);
+    let (report, sandbox) = check_job(signature, job, &provers, provers.phases.clone());
     (Report { seconds: start.elapsed().as_secs_f64(), ..report }, Some(sandbox))
 }
 
 /// Has the trusted folder check a proof, with every search at hand.
 pub(super) fn check_job(
-    mut signature: Signature,
+    signature: Signature,
     job: Job<'_>,
     holes: &dyn HoleProver,
     phases: Arc<Phases>,
-    smmt_files: Option<&Mutex<(Vec<u8>, Vec<u8>)>>,
+) -> (Report, Sandbox) {
+    let replay = Replay { every_lemma: job.options.no_trim, phases: &phases, output: None };
+    check_job_with(signature, job, holes, &replay, &phases)
+}
+
+/// The same, with this search for MonoSAT's certificates.
+pub(super) fn check_job_with(
+    mut signature: Signature,
+    job: Job<'_>,
+    holes: &dyn HoleProver,
+    theory: &dyn TheorySearch,
+    phases: &Arc<Phases>,
 ) -> (Report, Sandbox) {
     let format = Some(job.format);
     let observers = Observers::attach(&mut signature, job.options);
     let sat = Arc::new(Trimming::new(&job.options.oracle, phases.clone()));
-    let (outcome, sandbox) = signature.check(job, &Searches { sat, holes, smmt_files });
+    let (outcome, sandbox) = signature.check(job, &Searches { sat, holes, theory });
     let stats = observers.stats(&sandbox, phases.take());
     (Report { format, stats, trace: observers.trace(), ..Report::of_outcome(outcome) }, sandbox)
 }
@@ -211,5 +224,43 @@ mod tests {
         }
         let alethe = "(assume a p) (assume b (not p)) (step c (cl) :rule resolution :premises (a b))";
         assert_eq!(share("x.alethe", alethe.to_owned(), both), None);
+    }
+
+    #[test]
+    fn an_elaborated_certificate_is_plain_drat() {
+        let options = Options::default();
+        let file = |name: &str| Input::file(format!("{}/examples/smmt/{name}", env!("CARGO_MANIFEST_DIR")));
+        // Both steps have the same gap.
+        let gaps = "bv 0 2 1 2\nbv const >= 3 0 2\n3 0\n-2 4 5 0 -2 4 -5 0 -2 -4 6 0 -2 -4 -6 0";
+        for (proof, gnf) in [
+            (file("firewall.proof"), file("firewall.gnf")),
+            (file("pipes.proof"), file("pipes.gnf")),
+            (Input::bytes("x.proof", b"a\x08\0a\0"), Input::bytes("x.gnf", gaps)),
+        ] {
+            let (signature, job) = begin(&options, proof, Some(gnf)).unwrap();
+            let (report, cnf, drat) = crate::tools::elaborate::certificate(signature, job);
+            assert_eq!(report.verdict, Verdict::Valid);
+            let plain = check(&options, Input::bytes("x.drat", drat.clone()), Some(Input::bytes("x.cnf", cnf.clone())));
+            assert_eq!((plain.verdict, plain.format), (Verdict::Valid, Some(Format::Drat)));
+            let (cnf, drat) = (String::from_utf8(cnf).unwrap(), String::from_utf8(drat).unwrap());
+            let mut live: Vec<&str> = cnf.lines().collect();
+            for line in drat.lines() {
+                match line.strip_prefix("d ") {
+                    Some(clause) => _ = live.swap_remove(live.iter().position(|&other| other == clause).expect(line)),
+                    None => live.push(line),
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_given_format_overrides_the_content() {
+        let square = "p cnf 2 4\n1 2 0\n1 -2 0\n-1 2 0\n-1 -2 0\n";
+        let verdict = |proof: &str, format| {
+            let options = Options { format: Some(format), ..Options::default() };
+            check(&options, Input::bytes("proof", proof), Some(Input::bytes("formula", square))).verdict
+        };
+        assert_eq!(verdict("1 0 0", Format::Drat), Verdict::Valid);
+        assert_eq!(verdict("1 0\n0", Format::Lrat), Verdict::Invalid);
     }
 }

@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use crate::Format;
-use crate::trusted::clausal;
+use crate::search::clausal;
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::Source;
-use crate::trusted::formats::{dimacs, smmt};
+use crate::trusted::files::sibling;
+use crate::trusted::formats::smmt::gnf;
 use crate::trusted::input::Opened;
 
-/// How far the content is searched for a command that only one format has.
+/// How far the content is searched for a command or a line that only one format has.
 const FARTHEST: usize = 1 << 26;
 
 enum Content {
@@ -31,7 +32,7 @@ fn content(proof: &mut Opened) -> Result<Content> {
             content => break content,
         }
     };
-    let is_dimacs = matches!(content, Content::Other) && dimacs::has_header(proof.peek(1 << 16)?);
+    let is_dimacs = matches!(content, Content::Other) && clausal::has_header(proof.peek(1 << 16)?);
     if is_dimacs || matches!(content, Content::Problem) {
         let name = &proof.name;
         return Err(Error::input(format!("{name} is a problem, not a proof: the proof comes first, then the problem")));
@@ -65,13 +66,26 @@ pub(crate) fn detect(proof: &mut Opened, mut problem: Option<&mut Opened>, given
     };
     if let Some(problem) = problem.as_mut().filter(|_| matches!(format, None | Some(Format::Drat | Format::Lrat))) {
         if matches!(commands(problem.peek(1 << 16)?), Content::Other) {
-            let gnf = smmt::is_gnf(problem)?;
+            let gnf = is_gnf(problem)?;
             return Ok(if gnf { Format::Smmt } else { format.unwrap_or(Format::Drat) });
         }
-    } else if problem.is_none() && !empty && smmt::has_sibling(proof) {
+    } else if problem.is_none() && !empty && has_gnf_beside(proof) {
         return Ok(Format::Smmt);
     }
     Ok(format.unwrap_or(Format::Cpc))
+}
+
+/// Whether a problem that is no S-expression is GNF: by its name, or by a line that plain DIMACS has not.
+fn is_gnf(problem: &mut Opened) -> Result<bool> {
+    let is_theory = |word: &[u8]| word.len() > 1 && word[0].is_ascii_lowercase() && word[0] != b'c';
+    let is_theory_line =
+        |line: &[u8]| line.first().is_some_and(u8::is_ascii_lowercase) && gnf::words(line).take(1).any(is_theory);
+    Ok(problem.extension() == "gnf" || problem.peek(FARTHEST)?.split(|&byte| byte == b'\n').any(is_theory_line))
+}
+
+fn has_gnf_beside(proof: &Opened) -> bool {
+    let beside = |extension| proof.path.as_deref().and_then(|path| sibling(path, &[extension])).is_some();
+    beside("gnf") && (proof.extension() == "proof" || !beside("cnf") && proof.extension() == "drat")
 }
 
 /// The file that a proof's first command includes.

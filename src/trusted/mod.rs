@@ -27,6 +27,7 @@ pub(crate) mod input;
 pub(crate) mod kernel;
 pub(crate) mod messages;
 pub(crate) mod meter;
+mod no_search;
 pub(crate) mod options;
 pub(crate) mod proof;
 pub(crate) mod query;

@@ -20,7 +20,7 @@ use super::{Dialect, Format, Options};
 pub(crate) struct Searches<'a> {
     pub(crate) sat: Arc<dyn SatSolver>,
     pub(crate) holes: &'a dyn HoleProver,
-    pub(crate) smmt_files: Option<&'a std::sync::Mutex<(Vec<u8>, Vec<u8>)>>,
+    pub(crate) theory: &'a dyn smmt::TheorySearch,
 }
 
 /// A signature that is loaded, and that no proof has been read into.
@@ -145,8 +145,12 @@ impl Signature {
         assert!(!self.is_chosen_by_proof || job.problem.is_none(), "a proof of a problem cannot choose its signature");
         self.begin(&job);
         let evidence = match job.format {
-            Format::Drat | Format::Lrat => dimacs::check(&mut self.proof, job).map(Evidence::Lrat).map(Some),
-            Format::Smmt => smmt::check(&mut self.proof, job, searches.smmt_files).map(Evidence::Lrat).map(Some),
+            Format::Drat | Format::Lrat => {
+                dimacs::check(&mut self.proof, job, &*searches.sat).map(Evidence::Lrat).map(Some)
+            }
+            Format::Smmt => {
+                smmt::check(&mut self.proof, job, &*searches.sat, searches.theory).map(Evidence::Lrat).map(Some)
+            }
             Format::Cpc | Format::Eunoia | Format::Alethe | Format::Resolute => self.check_by_rules(job, searches),
         };
         (Outcome::of(&mut self.proof, evidence), self.into_sandbox())

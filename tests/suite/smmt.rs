@@ -165,6 +165,59 @@ fn a_gap_is_closed_by_what_the_theory_propagates_and_by_no_search() {
 }
 
 #[test]
+fn an_atom_without_inputs_has_its_one_value_and_not_the_other() {
+    let gnf = "p cnf 1 1\n1 0\ndigraph int 2 0 0\nreach 0 0 1 1\n";
+    assert_eq!(verdict("t -1, a", gnf), Verdict::Valid);
+    let mut options = Options::default();
+    options.with.push(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/smmt/acyclic.eo").into());
+    for (line, holds) in [
+        ("reach 0 0 1 1", false),
+        ("reach 0 1 1 1", true),
+        ("acyclic 0 1", true),
+        ("maximum_flow_geq 0 0 1 1 0", true),
+        ("maximum_flow_geq 0 0 1 1 1", false),
+        ("maximum_flow_gt 0 0 1 1 0", false),
+        ("maximum_flow_bv_geq 0 0 1 1 0", true),
+        ("maximum_flow_bv_gt 0 0 1 1 0", false),
+        ("bv const >= 1 0 0", true),
+        ("bv const >= 1 1 0", true),
+        ("bv const > 1 1 3", false),
+        ("bv != 1 0 0", false),
+    ] {
+        for unit in [1, -1] {
+            let gnf = format!("digraph 2 0 0\nbv 0 0\nbv 1 2 2 3\n{line}\n{unit} 0\n");
+            let expected = if holds == (unit > 0) { Verdict::Invalid } else { Verdict::Valid };
+            for proof in [&format!("t {}, a", -unit), "t", "a"] {
+                assert_eq!(check_with(&options, proof, &gnf).verdict, expected, "{proof} for {gnf}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_side_is_defined_only_if_it_has_a_clause() {
+    for (side, expected) in [
+        ("(@list (or true))", Verdict::Valid),
+        ("@list.nil", Verdict::Invalid),
+        ("(@list @list.nil (find_cut 0 1))", Verdict::Invalid),
+    ] {
+        let cases = format!("((gnf.never atom) {side}) ((gnf.never (not atom)) @list.nil)");
+        let folder =
+            Folder::with(&[("never.eo", &format!("(program gnf.never () :signature (Bool) @List ({cases}))"))]);
+        let mut options = Options::default();
+        options.with.push(folder.path("never.eo"));
+        assert_eq!(check_with(&options, "t -1, a", "never 1\n1 0\n").verdict, expected, "{side}");
+        assert_eq!(check_with(&options, "t 1, a", "never 1\n-1 0\n").verdict, Verdict::Invalid, "{side}");
+    }
+}
+
+#[test]
+fn the_statistics_have_a_row_for_the_refutation() {
+    let run = kanon("check --stats examples/smmt/pipes.proof");
+    assert!(run.stderr.contains("refutation, with its theory lemmas"), "{run:?}");
+}
+
+#[test]
 fn rat_cannot_give_an_atom_a_value() {
     assert_eq!(verdict("a -4, t -3 4, a", &format!("{TRIANGLE}reach 0 0 2 4\n3 0\n")), Verdict::Invalid);
 }

@@ -5,17 +5,19 @@ mod cpc;
 mod edits;
 mod import;
 
-use std::sync::{Arc, Mutex};
+use std::cell::RefCell;
+use std::sync::Arc;
 use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 
-use super::checker::check_job;
+use super::checker::{check_job, check_job_with};
 use super::commands::{item, premises, source};
 use super::report::Report;
 use crate::search::lemmas::calculi::{self, Session};
 use crate::search::lemmas::words::Words;
 use crate::search::lemmas::{Provers, patience, provers};
+use crate::search::smmt::{Replay, WithoutTheories};
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::eunoia::Env;
 use crate::trusted::formats::Job;
@@ -63,9 +65,10 @@ trait Scribe {
 /// Checks a MonoSAT certificate, and gives a formula without theories and a DRAT refutation of it.
 pub(crate) fn certificate(signature: Signature, job: Job<'_>) -> (Report, Vec<u8>, Vec<u8>) {
     let provers = Provers::new(&job);
-    let files = Mutex::default();
-    let (report, _) = check_job(signature, job, &provers, provers.phases.clone(), Some(&files));
-    let (cnf, drat) = files.into_inner().expect("no other thread has it");
+    let output = RefCell::default();
+    let replay = Replay { every_lemma: job.options.no_trim, phases: &provers.phases, output: Some(&output) };
+    let (report, _) = check_job_with(signature, job, &provers, &replay, &provers.phases);
+    let WithoutTheories { cnf, drat } = output.take();
     (report, cnf, drat)
 }
 
@@ -93,7 +96,7 @@ pub(crate) fn proof(signature: Signature, job: Job<'_>) -> Result<(Report, Vec<u
     let mut observed = signature.fork();
     observed.observe_steps(edits.clone());
     let recorder = Recorder { prover: &provers, edits: &edits };
-    let (first, mut sandbox) = check_job(observed, job(options, &proof)?, &recorder, provers.phases.clone(), None);
+    let (first, mut sandbox) = check_job(observed, job(options, &proof)?, &recorder, provers.phases.clone());
     if first.error.is_some() {
         return Ok((first, Vec::new()));
     }
@@ -108,7 +111,7 @@ pub(crate) fn proof(signature: Signature, job: Job<'_>) -> Result<(Report, Vec<u
 
     let mut plain = options.clone();
     plain.oracle.no_oracle = true;
-    let (mut report, _) = check_job(signature, job(&plain, &proof)?, &provers, provers.phases.clone(), None);
+    let (mut report, _) = check_job(signature, job(&plain, &proof)?, &provers, provers.phases.clone());
     report.notes = [report.trusted.clone(), sandbox.notes.warnings.clone()].concat();
     if let (Some(stats), Some(earlier)) = (&mut report.stats, first.stats) {
         stats.phases = earlier.phases;

@@ -7,9 +7,13 @@ use rustc_hash::FxHashMap;
 
 use super::clause::{ClauseId, Hint, Lit, variable_bound};
 
+/// Shows that a [`Checker`] has derived the empty clause from its inputs. Code outside the trusted folder can name
+/// neither type, so those inputs are always clauses that trusted code handed over.
+pub(in crate::trusted) struct Refuted(());
+
 /// Why a step does not hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Flaw {
+pub(in crate::trusted) enum Flaw {
     /// The hint is not a live clause.
     Missing(ClauseId),
     /// The hint has two literals that are not false.
@@ -45,12 +49,15 @@ struct Assignment {
 impl Assignment {
     /// Makes the literals false. Returns whether that is a conflict, because one is true.
     fn falsify(&mut self, literals: impl IntoIterator<Item = Lit>) -> bool {
-        literals.into_iter().any(|literal| {
+        for literal in literals {
             if !std::mem::replace(&mut self.is_false[literal.index()], true) {
                 self.falsified.push(literal);
             }
-            self.is_false[(!literal).index()]
-        })
+            if self.is_false[(!literal).index()] {
+                return true;
+            }
+        }
+        false
     }
 
     /// Rolls back to when `falsified` had this length.
@@ -70,14 +77,19 @@ pub(super) struct Checker {
     /// For each literal, the clauses among the first `indexed` that hold it. Only RAT steps pay for this.
     occurrences: FxHashMap<Lit, Vec<ClauseId>>,
     indexed: usize,
-    refuted: bool,
+    has_empty_clause: bool,
 }
 
 impl Checker {
-    /// A checker with these clauses as its inputs, numbered from 0.
-    pub fn new<'a>(inputs: impl IntoIterator<Item = &'a [Lit]>) -> Self {
+    /// A checker with these clauses as its inputs, numbered from 0. A `None` only takes up its number.
+    pub fn new<'a>(inputs: impl IntoIterator<Item = Option<&'a [Lit]>>) -> Self {
         let mut checker = Self::default();
-        inputs.into_iter().for_each(|clause| checker.input(clause));
+        for input in inputs {
+            match input {
+                Some(clause) => checker.input(clause),
+                None => checker.clauses.push(None),
+            }
+        }
         checker
     }
 
@@ -87,16 +99,18 @@ impl Checker {
     }
 
     /// Whether the inputs are shown to be unsatisfiable.
-    pub fn is_refuted(&self) -> bool {
-        self.refuted
+    pub fn finish(self) -> Option<Refuted> {
+        self.has_empty_clause.then_some(Refuted(()))
     }
 
     /// Checks a step, and gives its clause the next number.
     pub fn add(&mut self, clause: &[Lit], hints: &[Hint]) -> Result<(), Flaw> {
         self.make_room(clause);
-        let outcome = self.justify(clause, hints);
+        let outcome = self.check_rup_or_rat(clause, hints);
         self.assignment.roll_back(0);
-        outcome.map(|()| self.store(clause))
+        outcome?;
+        self.store(clause);
+        Ok(())
     }
 
     pub fn delete(&mut self, id: ClauseId) {
@@ -111,13 +125,18 @@ impl Checker {
     }
 
     fn store(&mut self, clause: &[Lit]) {
-        self.refuted |= clause.is_empty();
+        self.has_empty_clause |= clause.is_empty();
         self.clauses.push(Some(clause.into()));
     }
 
-    fn justify(&mut self, clause: &[Lit], hints: &[Hint]) -> Result<(), Flaw> {
+    /// Whether the negation of the clause and the hints give a conflict. It leaves their literals assigned.
+    fn is_rup(&mut self, clause: &[Lit], hints: &[Hint]) -> Result<bool, Flaw> {
+        Ok(self.assignment.falsify(clause.iter().copied()) || self.propagate(hints)?)
+    }
+
+    fn check_rup_or_rat(&mut self, clause: &[Lit], hints: &[Hint]) -> Result<(), Flaw> {
         let (shared, groups) = hints.split_at(hints.iter().take_while(|hint| !hint.is_candidate()).count());
-        if self.assignment.falsify(clause.iter().copied()) || self.propagate(shared)? {
+        if self.is_rup(clause, shared)? {
             return Ok(());
         }
         let &pivot = clause.first().ok_or(Flaw::NoConflict)?;
@@ -125,9 +144,12 @@ impl Checker {
             groups.chunk_by(|_, next| !next.is_candidate()).map(|group| (group[0].clause(), &group[1..])).collect();
         let length = self.assignment.falsified.len();
         // The candidates come from the live clauses, never from the hints.
-        for id in self.holding(!pivot) {
-            let others = self.clauses[id.index()].iter().flatten().copied().filter(|&literal| literal != !pivot);
-            if !(self.assignment.falsify(others) || self.propagate(groups.get(&id).copied().unwrap_or_default())?) {
+        for id in self.clauses_with(!pivot) {
+            let candidate = self.clauses[id.index()].as_deref().expect("a candidate is live");
+            let others = candidate.iter().copied().filter(|&literal| literal != !pivot);
+            // A resolvent that is already true needs no hints.
+            let hints = groups.get(&id).copied().unwrap_or(&[]);
+            if !(self.assignment.falsify(others) || self.propagate(hints)?) {
                 return Err(Flaw::NotRat(id));
             }
             self.assignment.roll_back(length);
@@ -138,7 +160,7 @@ impl Checker {
     /// Makes the one open literal of each hint true in turn. Returns whether a hint had none.
     fn propagate(&mut self, hints: &[Hint]) -> Result<bool, Flaw> {
         for id in hints.iter().map(|hint| hint.clause()) {
-            let clause = self.clauses.get(id.index()).and_then(Option::as_deref).ok_or(Flaw::Missing(id))?;
+            let Some(Some(clause)) = self.clauses.get(id.index()) else { return Err(Flaw::Missing(id)) };
             let mut open = clause.iter().filter(|literal| !self.assignment.is_false[literal.index()]);
             let Some(&unit) = open.next() else { return Ok(true) };
             if open.any(|&literal| literal != unit) {
@@ -150,7 +172,7 @@ impl Checker {
     }
 
     /// The live clauses that hold `literal`.
-    fn holding(&mut self, literal: Lit) -> Vec<ClauseId> {
+    fn clauses_with(&mut self, literal: Lit) -> Vec<ClauseId> {
         for (index, clause) in self.clauses.iter().enumerate().skip(self.indexed) {
             for &held in clause.iter().flatten() {
                 self.occurrences.entry(held).or_default().push(ClauseId::new(index));
@@ -165,39 +187,59 @@ impl Checker {
 
 /// Axioms, which can come at any time, and clauses that they imply. It takes no RAT step, as those are not implied.
 #[derive(Default)]
-pub(super) struct Consequences {
+pub(in crate::trusted) struct Consequences {
     checker: Checker,
-    is_axiom: Vec<bool>,
 }
 
 impl Consequences {
     /// The number of clauses.
     pub fn len(&self) -> usize {
-        self.is_axiom.len()
+        self.checker.clauses.len()
+    }
+
+    pub fn clause(&self, id: ClauseId) -> &[Lit] {
+        self.checker.clauses[id.index()].as_deref().expect("no consequence is deleted")
     }
 
     /// Gives an axiom the next number.
-    pub fn assert(&mut self, clause: &[Lit]) {
+    pub fn add_axiom(&mut self, clause: &[Lit]) {
         self.checker.input(clause);
-        self.is_axiom.push(true);
     }
 
     /// Checks a step, and gives its clause the next number.
     pub fn derive(&mut self, clause: &[Lit], hints: &[Hint]) -> Result<(), Flaw> {
-        let checker = &mut self.checker;
-        checker.make_room(clause);
-        let holds =
-            if checker.assignment.falsify(clause.iter().copied()) { Ok(true) } else { checker.propagate(hints) };
-        checker.assignment.roll_back(0);
-        holds?.then_some(()).ok_or(Flaw::NoConflict)?;
-        checker.store(clause);
-        self.is_axiom.push(false);
+        self.checker.make_room(clause);
+        let is_rup = self.checker.is_rup(clause, hints);
+        self.checker.assignment.roll_back(0);
+        if !is_rup? {
+            return Err(Flaw::NoConflict);
+        }
+        self.checker.store(clause);
         Ok(())
     }
+}
 
-    /// The axioms, or the other clauses, in order.
-    pub fn clauses(&self, axioms: bool) -> impl Iterator<Item = &[Lit]> + Clone {
-        let all = self.checker.clauses.iter().flatten().zip(&self.is_axiom);
-        all.filter(move |(_, is_axiom)| **is_axiom == axioms).map(|(clause, _)| &clause[..])
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_checker_forgets_a_deleted_clause_and_a_failed_step() {
+        let unit = Lit::new(0, true);
+        let first = ClauseId::new(0);
+        let hint = [Hint::new(first, false)];
+        let mut checker = Checker::new([Some(&[unit][..])]);
+        assert_eq!(checker.add(&[!unit], &hint), Err(Flaw::NotRat(first)));
+        assert_eq!(checker.add(&[], &hint), Err(Flaw::NoConflict));
+        checker.delete(first);
+        assert_eq!(checker.add(&[unit], &hint), Err(Flaw::Missing(first)));
+        assert!(checker.finish().is_none());
+    }
+
+    #[test]
+    fn an_input_that_is_left_out_is_no_empty_clause() {
+        let mut checker = Checker::new([None]);
+        assert_eq!(checker.add(&[], &[Hint::new(ClauseId::new(0), false)]), Err(Flaw::Missing(ClauseId::new(0))));
+        assert!(checker.finish().is_none());
     }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 /// One of the files read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum File {
+pub enum FileKind {
     /// The DIMACS formula.
     Formula,
     /// The DRAT or LRAT proof.
@@ -33,12 +33,12 @@ impl fmt::Display for Position {
 
 /// Why there is no refutation. Only `Invalid` is a verdict.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Error {
+pub enum ClausalError {
     /// The syntax or a step is wrong, or nothing is refuted.
     #[error("{}{message}", .position.map_or(String::new(), |position| format!("{position}: ")))]
     Invalid {
         /// The file at fault.
-        file: File,
+        file: FileKind,
         /// The place in it, if the fault has one.
         position: Option<Position>,
         /// What is wrong.
@@ -50,16 +50,13 @@ pub enum Error {
     /// The input needs more than 32-bit indices.
     #[error("the formula and the proof have too many clauses or literals")]
     TooLarge,
-    /// The SAT solver got no thread to run on.
-    #[error("cannot start the SAT solver: {0}")]
-    Solver(String),
-    /// An LRAT proof was given to [`trim`](super::trim).
-    #[error("this proof is LRAT, and only DRAT can be trimmed")]
-    NotDrat,
+    /// A search cannot do what it is asked.
+    #[error("{0}")]
+    Search(String),
 }
 
-impl Error {
-    pub(super) fn in_proof(position: Option<Position>, message: impl Into<String>) -> Self {
-        Self::Invalid { file: File::Proof, position, message: message.into() }
+impl ClausalError {
+    pub fn in_proof(position: Option<Position>, message: impl Into<String>) -> Self {
+        Self::Invalid { file: FileKind::Proof, position, message: message.into() }
     }
 }

@@ -1,141 +1,119 @@
-//! Clausal proofs: DIMACS, DRAT and LRAT, trimming, and a SAT solver.
+//! Decides that clauses are unsatisfiable, by following the hints of an LRAT proof. It does no search.
 //!
-//! [`check`] and [`trim`] work on the contents of files, [`refute`] and [`solve`] on a [`Formula`]. None of them
-//! succeeds unless the LRAT checker in `checker.rs` has accepted a refutation. That file is trusted, with the code that
-//! hands it the formula (`read/` and `Refutation::checked`); `search/` and the solver are not. A [`Prover`] derives
-//! lemmas one at a time, through the same checker.
+//! | file | what it decides |
+//! | --- | --- |
+//! | `checker` | that a step follows from its hints. Only it can make a [`Refuted`]. |
+//! | `lrat`, `steps` | which clauses and steps the checker gets, from a file or from a search |
+//! | `dimacs`, `scanner`, `variables` | which clauses a file has |
+//! | `clause`, `error` | literals and formulas; what can go wrong |
+//!
+//! A search sees a formula only through a shared reference, and answers with [`LratSteps`], which prove nothing until
+//! they are checked against that same formula.
 
 mod checker;
 mod clause;
+pub(crate) mod dimacs;
 mod error;
-mod read;
-mod refutation;
-mod search;
-mod solve;
-#[cfg(test)]
-mod tests;
-mod write;
+mod lrat;
+mod scanner;
+mod steps;
+mod variables;
 
-pub use clause::{ClauseId, Drat, Formula, Hint, Lit};
-pub use error::{Error, File, Position};
-pub use read::{Dialect, Encoding, Format, Variables, read_drat, sniff};
-pub use refutation::Refutation;
-pub use search::{Priority, Prover, Theory};
-pub use solve::{Outcome, solve};
-pub use write::{Trimmed, write_joined};
+pub(super) use checker::{Consequences, Refuted};
+pub(crate) use clause::{ClauseId, Formula, Hint, Lists, Lit, variable_bound};
+pub(crate) use error::{ClausalError, FileKind, Position};
+pub(crate) use lrat::LratRecord;
+pub(crate) use scanner::{Encoding, Scanner};
+pub(crate) use steps::LratSteps;
+pub(crate) use variables::Variables;
 
-/// Asked now and then during long work. Once it answers `true`, the work ends in [`Error::Stopped`].
-pub type Stop<'a> = &'a dyn Fn(Status) -> bool;
+use super::error::Error;
+
+/// Finds the hints that a DRAT proof lacks, and words what is wrong with a file.
+pub(crate) trait DratSearch: Send + Sync {
+    /// Whether a proof looks like LRAT, and so has its hints.
+    fn is_lrat(&self, proof: &[u8]) -> bool;
+
+    /// The steps that the refutation needs, and how many clauses the proof adds in all.
+    fn find_hints(
+        &self,
+        proof: &[u8],
+        formula: &Formula,
+        variables: &mut Variables,
+        stop: Stop<'_>,
+    ) -> Result<(LratSteps, usize), ClausalError>;
+
+    /// Refuses files that are mixed up, and otherwise tells how to word a failure on them.
+    fn wording<'a>(&self, formula: NamedText<'a, '_>, proof: NamedText<'a, '_>) -> Result<Wording<'a>, Error>;
+}
+
+/// The name and the content of a file.
+#[derive(Clone, Copy)]
+pub(crate) struct NamedText<'name, 'text> {
+    pub(crate) name: &'name str,
+    pub(crate) text: &'text [u8],
+}
+
+pub(crate) type Wording<'a> = Box<dyn Fn(ClausalError) -> Error + 'a>;
+
+/// Finds a refutation, or else a model.
+pub(crate) trait SatSolver: DratSearch {
+    fn solve(&self, formula: &Formula, stop: Stop<'_>) -> Result<SatAnswer, ClausalError>;
+}
+
+/// What a [`SatSolver`] claims.
+pub(crate) enum SatAnswer {
+    /// A value for each variable, up to the greatest in the formula.
+    Satisfiable(Vec<bool>),
+    Unsatisfiable(LratSteps),
+}
+
+/// Asked now and then during long work. Once it answers `true`, the work ends in [`ClausalError::Stopped`].
+pub(crate) type Stop<'a> = &'a dyn Fn(Progress) -> bool;
 
 /// What long work knows of itself.
 #[derive(Clone, Copy, Default)]
-pub struct Status {
+pub(crate) struct Progress {
     /// The bytes that it is known to hold.
-    pub bytes: usize,
+    pub(crate) bytes: usize,
     /// How many parts of how many it has done.
-    pub done: Option<(usize, usize)>,
+    pub(crate) done: Option<(usize, usize)>,
 }
 
 /// Asks `stop` in one of many short rounds of a loop.
-fn poll(stop: Stop, round: usize) -> Result<(), Error> {
-    if round.is_multiple_of(256) && stop(Status::default()) { Err(Error::Stopped) } else { Ok(()) }
+#[inline]
+pub(crate) fn poll(stop: Stop, round: usize) -> Result<(), ClausalError> {
+    if round.is_multiple_of(256) && stop(Progress::default()) { Err(ClausalError::Stopped) } else { Ok(()) }
 }
 
-/// How many of something there are, and how many the refutation uses.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Count {
-    /// The number given.
-    pub total: usize,
-    /// The number in the core. An LRAT proof is not trimmed, so there this is the total.
-    pub core: usize,
-}
-
-/// The sizes of a valid proof.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Summary {
-    /// The clauses of the formula.
-    pub clauses: Count,
-    /// Those of them that are theory lemmas.
-    pub lemmas: Count,
+/// A DIMACS formula that is unsatisfiable.
+pub(super) struct RefutedFile {
+    pub(super) refuted: Refuted,
+    pub(super) clauses: usize,
     /// The clauses that the proof adds.
-    pub steps: Count,
+    pub(super) steps: usize,
 }
 
-/// Checks that `proof` refutes the DIMACS `formula`. Without a `format`, the content tells.
-pub fn check(proof: &[u8], formula: &[u8], format: Option<Format>, stop: Stop) -> Result<Summary, Error> {
-    if format.unwrap_or_else(|| format_of(proof)) == Format::Drat {
-        return trim_drat(proof, formula, None, Priority::TheoryLast, stop).map(|trimmed| trimmed.summary);
-    }
-    let mut variables = Variables::default();
-    let formula = read::read_dimacs(formula, &mut variables)?;
-    let steps = read::check_lrat(proof, &formula, &mut variables, stop)?;
-    let all = |total| Count { total, core: total };
-    Ok(Summary { clauses: all(formula.clauses.len()), lemmas: all(0), steps: all(steps) })
-}
-
-/// Checks and trims a DRAT `proof` of the DIMACS `formula`. `lemmas` lists the clauses that are theory lemmas.
-pub fn trim(
+/// Checks that `proof`, which is LRAT or else DRAT, refutes the DIMACS `formula`.
+pub(super) fn check(
     proof: &[u8],
     formula: &[u8],
-    lemmas: Option<&[u8]>,
-    priority: Priority,
+    is_lrat: bool,
+    search: &dyn DratSearch,
     stop: Stop,
-) -> Result<Trimmed, Error> {
-    match format_of(proof) {
-        Format::Drat => trim_drat(proof, formula, lemmas, priority, stop),
-        Format::Lrat => Err(Error::NotDrat),
-    }
-}
-
-/// Checks and trims a DRAT `proof` of `formula`. It is for the caller to justify [`Refutation::theory_lemmas`].
-pub fn refute(
-    formula: &Formula,
-    proof: &Drat,
-    priority: Priority,
-    theory: &mut dyn Theory,
-    stop: Stop,
-) -> Result<Refutation, Error> {
-    let used: Vec<ClauseId> = formula.ids().collect();
-    search::search(formula, &used, proof, priority, theory, stop)?.checked(formula, stop)
-}
-
-/// What is no clausal proof goes to the DRAT reader, which says where it stops making sense.
-fn format_of(proof: &[u8]) -> Format {
-    sniff(proof).map_or(Format::Drat, |(format, _)| format)
-}
-
-fn trim_drat(
-    proof: &[u8],
-    formula: &[u8],
-    lemmas: Option<&[u8]>,
-    priority: Priority,
-    stop: Stop,
-) -> Result<Trimmed, Error> {
+) -> Result<RefutedFile, ClausalError> {
     let mut variables = Variables::default();
-    let mut formula = read::read_dimacs(formula, &mut variables)?;
-    if let Some(lemmas) = lemmas {
-        read::mark_lemmas(lemmas, &mut variables, &mut formula)?;
-    }
-    let proof = read_drat(proof, Dialect::Plain, &mut variables)?;
-    let refutation = refute(&formula, &proof, priority, &mut search::NoTheory, stop)?;
-    let summary = Summary {
-        clauses: Count { total: formula.clauses.len(), core: refutation.core().len() },
-        lemmas: Count {
-            total: formula.ids().filter(|&id| formula.is_lemma(id)).count(),
-            core: refutation.core().iter().filter(|&&id| formula.is_lemma(id)).count(),
-        },
-        steps: Count {
-            total: proof.actions.iter().filter(|&&action| action == clause::Action::Add).count(),
-            core: refutation.records,
-        },
+    let formula = dimacs::read(formula, &mut variables)?;
+    let (refuted, steps) = if is_lrat {
+        lrat::check(proof, &formula, &mut variables, stop)?
+    } else {
+        let (steps, count) = search.find_hints(proof, &formula, &mut variables, stop)?;
+        (steps.refute(&formula, &[], stop)?, count)
     };
-    Ok(Trimmed { variables, formula, refutation, summary })
+    Ok(RefutedFile { refuted, clauses: formula.len(), steps })
 }
 
-/// Shows that the LRAT checker has derived the empty clause.
-pub(in crate::trusted) struct Refuted(pub(in crate::trusted) ());
-
-/// Finds a refutation, or else a model.
-pub(crate) trait SatSolver: Send + Sync {
-    fn solve(&self, formula: &Formula, stop: Stop<'_>) -> Result<Outcome, Error>;
+/// The same for a proof whose content tells its format, where no verdict is made of it.
+pub(crate) fn verify(proof: &[u8], formula: &[u8], search: &dyn DratSearch, stop: Stop) -> Result<(), ClausalError> {
+    check(proof, formula, search.is_lrat(proof), search, stop).map(drop)
 }

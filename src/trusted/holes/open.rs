@@ -3,7 +3,6 @@
 use rustc_hash::FxHashSet;
 
 use super::{Attempt, Connectives, Derivation, Goal, Line, Trimmer, symbol};
-use crate::trusted::clausal::{self, Formula, SatSolver, Stop};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::{Builder, Env};
 use crate::trusted::kernel::{Obligation, Term};
@@ -21,12 +20,6 @@ pub(in crate::trusted) struct NoSearch;
 impl HoleProver for NoSearch {
     fn prove(&self, _: &mut OpenHoles<'_>) -> Result<()> {
         Ok(())
-    }
-}
-
-impl SatSolver for NoSearch {
-    fn solve(&self, _: &Formula, _: Stop<'_>) -> std::result::Result<clausal::Outcome, clausal::Error> {
-        Err(clausal::Error::Stopped)
     }
 }
 

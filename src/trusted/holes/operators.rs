@@ -1,4 +1,5 @@
-//! The operators through which a signature reaches the oracle.
+//! The operators through which a signature reaches the oracle. Each answers only what the LRAT checker has shown, or
+//! else leaves a claim, which makes the step a hole.
 
 use std::fmt::Write;
 
@@ -13,8 +14,12 @@ pub(in crate::trusted) const OPERATORS: &[Operator] = &[
     Operator::new("kanon::justify", 1, Yields::BOOL, justify),
 ];
 
+/// The elements of a term that is a list.
 fn items(kernel: &Kernel, list: Term) -> Option<Vec<Term>> {
-    (kernel.terms.end(Term::CONS, list) == Term::NIL).then(|| kernel.terms.elements(Term::CONS, list).collect())
+    if kernel.terms.end(Term::CONS, list) != Term::NIL {
+        return None;
+    }
+    Some(kernel.terms.elements(Term::CONS, list).collect())
 }
 
 fn is_formula(kernel: &mut Kernel, term: Term) -> Bounded<bool> {
@@ -23,7 +28,7 @@ fn is_formula(kernel: &mut Kernel, term: Term) -> Bounded<bool> {
 
 /// Leaves a claim for the step to answer for. Outside a step there is no one to do so, and the call is stuck.
 fn claim(kernel: &mut Kernel, formula: Term, result: Term) -> Outcome {
-    Ok(kernel.oracle.claim(formula).then_some(result))
+    if kernel.oracle.claim(formula) { Ok(Some(result)) } else { Ok(None) }
 }
 
 fn justify(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
@@ -35,9 +40,14 @@ fn justify(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
 
 /// The list of the formulas in a core, or `false` if they are satisfiable.
 fn find_core(kernel: &mut Kernel, roles: Term, list: Term) -> Outcome {
-    let symbols = items(kernel, roles).and_then(|all| all.into_iter().map(|role| items(kernel, role)).collect());
-    let (symbols, formulas): (Vec<Vec<Term>>, _) = (or_stuck!(symbols), or_stuck!(items(kernel, list)));
-    or_stuck!((symbols.len() == 7).then_some(()));
+    let mut symbols = Vec::new();
+    for role in or_stuck!(items(kernel, roles)) {
+        symbols.push(or_stuck!(items(kernel, role)));
+    }
+    if symbols.len() != 7 {
+        return Ok(None);
+    }
+    let formulas = or_stuck!(items(kernel, list));
     for &formula in &formulas {
         if !is_formula(kernel, formula)? {
             return Ok(None);
@@ -68,6 +78,7 @@ fn refute(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     Ok(find_core(kernel, arguments[0], arguments[1])?.map(|core| Term::from(core != Term::FALSE)))
 }
 
+/// Takes `or`, `not`, the atoms, the clauses, and the name of a file with a DRAT or LRAT refutation of those.
 fn refuted_by(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     // Only a rule reads a file, and not a term that a proof writes.
     if !kernel.oracle.is_in_step() {
@@ -75,7 +86,8 @@ fn refuted_by(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     }
     let Some(Value::String(file)) = kernel.terms.value(arguments[4]) else { return Ok(None) };
     let file: String = or_stuck!(file.iter().map(|&code| char::from_u32(code)).collect());
-    let (atoms, clauses) = (or_stuck!(items(kernel, arguments[2])), or_stuck!(items(kernel, arguments[3])));
+    let atoms = or_stuck!(items(kernel, arguments[2]));
+    let clauses = or_stuck!(items(kernel, arguments[3]));
     let dimacs = or_stuck!(dimacs(kernel, [arguments[0], arguments[1]], &atoms, &clauses)?);
     let Some(refuter) = kernel.oracle.refuter.clone() else { return claim(kernel, Term::FALSE, Term::TRUE) };
     match refuter.check_file(kernel, &dimacs, &file)? {
@@ -96,8 +108,12 @@ fn dimacs(kernel: &mut Kernel, [or, not]: [Term; 2], atoms: &[Term], clauses: &[
         let literals = if is_list { kernel.terms.elements(or, clause).collect() } else { vec![clause] };
         kernel.charge(8 * literals.len() as u64)?;
         for literal in literals {
-            let (sign, atom) = kernel.terms.unary(not, literal).map_or(("", literal), |atom| ("-", atom));
-            let _ = write!(text, "{sign}{} ", or_stuck!(numbers.get(&atom)));
+            let (sign, atom) = match kernel.terms.unary(not, literal) {
+                Some(atom) => ("-", atom),
+                None => ("", literal),
+            };
+            let number = or_stuck!(numbers.get(&atom));
+            write!(text, "{sign}{number} ").expect("a string takes any text");
         }
         text.push_str("0\n");
     }

@@ -1,4 +1,6 @@
-//! Refutes formulas with the SAT solver, and tells which of them the checked refutation uses.
+//! Refutes formulas with the SAT solver, and tells which of them the refutation uses.
+//!
+//! The solver only gives hints. The LRAT checker follows them on the clauses made here, and the core is what it had.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -6,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Connective, Connectives, Literal};
-use crate::trusted::clausal::{self, Formula, Lit, Outcome, SatSolver};
+use crate::trusted::clausal::{self, ClausalError, Formula, Lit, SatAnswer, SatSolver};
 use crate::trusted::files::Files;
 use crate::trusted::kernel::{Bounded, Kernel, Limit, Refuter, Term};
 use crate::trusted::messages::Messages;
@@ -23,36 +25,38 @@ pub(in crate::trusted) struct Trimmer {
 }
 
 /// Clauses that are satisfiable if the formulas are.
-struct Encoding<'a> {
+struct Clausification<'a> {
     connectives: &'a Connectives,
     clauses: Formula,
     /// For each of the first clauses, the position of the formula that it comes from. The rest are gates'.
     sources: Vec<usize>,
     variables: FxHashMap<Term, usize>,
+    /// By variable.
     atoms: Vec<Term>,
 }
 
-impl Encoding<'_> {
-    fn add(&mut self, kernel: &Kernel, clause: &[Literal], lemma: bool) {
+impl Clausification<'_> {
+    fn add(&mut self, kernel: &Kernel, clause: &[Literal], is_lemma: bool) {
         let number = |&literal: &Literal| {
             let Literal { atom, positive } = self.connectives.strip(kernel, literal);
             let variable = *self.variables.entry(atom).or_insert(self.atoms.len());
-            self.atoms.extend((variable == self.atoms.len()).then_some(atom));
+            if variable == self.atoms.len() {
+                self.atoms.push(atom);
+            }
             Lit::new(variable, positive)
         };
         let clause: Vec<Lit> = clause.iter().map(number).collect();
-        let _ = if lemma { self.clauses.add_lemma(&clause) } else { self.clauses.add(&clause) };
+        self.clauses.add(&clause, is_lemma);
     }
 
     /// A conjunction is its members and a disjunction is a clause, so that a lemma is one clause and no unit.
-    fn assert(&mut self, kernel: &mut Kernel, source: usize, formula: Term, lemma: bool) -> Bounded<()> {
-        let (mut pending, mut seen) = (vec![Literal::yes(formula)], FxHashSet::default());
+    fn assert(&mut self, kernel: &mut Kernel, source: usize, formula: Term, is_lemma: bool) -> Bounded<()> {
+        let mut pending = vec![Literal::yes(formula)];
+        let mut seen = FxHashSet::default();
         while let Some(literal) = pending.pop() {
             let literal @ Literal { atom, positive } = self.connectives.strip(kernel, literal);
-            let gate = self.connectives.gate(kernel, atom)?;
-            let junction = gate.filter(|gate| matches!(gate.connective, Connective::Or | Connective::And));
-            let clause = match junction {
-                Some(gate) => {
+            let clause = match self.connectives.gate(kernel, atom)? {
+                Some(gate) if matches!(gate.connective, Connective::Or | Connective::And) => {
                     let members = gate.inputs.iter().map(|&atom| Literal { atom, positive });
                     if gate.inputs.len() == 1 || positive == (gate.connective == Connective::And) {
                         pending.extend(members.filter(|&member| seen.insert(member)));
@@ -60,9 +64,9 @@ impl Encoding<'_> {
                     }
                     members.collect()
                 }
-                None => vec![literal],
+                _ => vec![literal],
             };
-            self.add(kernel, &clause, lemma);
+            self.add(kernel, &clause, is_lemma);
             self.sources.push(source);
         }
         Ok(())
@@ -70,10 +74,15 @@ impl Encoding<'_> {
 
     /// Adds the gate of every variable that has one, and gives the other variables.
     fn define(&mut self, kernel: &mut Kernel) -> Bounded<Vec<usize>> {
-        let (mut next, mut leaves) = (0, Vec::new());
+        let mut next = 0;
+        let mut leaves = Vec::new();
         while let Some(&atom) = self.atoms.get(next) {
             match self.connectives.gate(kernel, atom)? {
-                Some(gate) => (0..gate.clause_count()).for_each(|at| self.add(kernel, &gate.clause(at), false)),
+                Some(gate) => {
+                    for position in 0..gate.clause_count() {
+                        self.add(kernel, &gate.clause(position), false);
+                    }
+                }
                 None => leaves.push(next),
             }
             next += 1;
@@ -90,34 +99,45 @@ impl Trimmer {
         connectives: &Connectives,
         formulas: &[(Term, bool)],
     ) -> Bounded<Result<Vec<bool>, String>> {
-        let (clauses, sources, variables, atoms) = Default::default();
-        let mut encoding = Encoding { connectives, clauses, sources, variables, atoms };
-        for (source, &(formula, lemma)) in formulas.iter().enumerate() {
-            encoding.assert(kernel, source, formula, lemma)?;
+        let mut cnf = Clausification {
+            connectives,
+            clauses: Formula::default(),
+            sources: Vec::new(),
+            variables: FxHashMap::default(),
+            atoms: Vec::new(),
+        };
+        for (source, &(formula, is_lemma)) in formulas.iter().enumerate() {
+            cnf.assert(kernel, source, formula, is_lemma)?;
         }
-        let leaves = encoding.define(kernel)?;
-        Ok(match self.sat.solve(&encoding.clauses, &|_| kernel.budget.is_late()) {
-            Ok(Outcome::Refuted { refutation, .. }) => {
+        let leaves = cnf.define(kernel)?;
+        let stop = |_| kernel.budget.is_late();
+        match self.sat.solve(&cnf.clauses, &stop).map_err(limit)? {
+            SatAnswer::Unsatisfiable(steps) => {
+                let core = steps.core(&cnf.clauses, &stop).map_err(limit)?;
                 let mut used = vec![false; formulas.len()];
-                let sources = refutation.core().iter().filter_map(|id| encoding.sources.get(id.index()));
-                sources.for_each(|&source| used[source] = true);
-                Ok(used)
+                for (&source, is_in_core) in cnf.sources.iter().zip(core) {
+                    used[source] |= is_in_core;
+                }
+                Ok(Ok(used))
             }
-            Ok(Outcome::Satisfiable(values)) => {
-                let value = |leaf: usize| values.get(leaf) == Some(&true);
-                let mut show =
-                    |&leaf: &usize| format!("{} is {}", self.messages.show(kernel, encoding.atoms[leaf]), value(leaf));
-                let mut shown: Vec<String> = leaves.iter().take(SHOWN).map(&mut show).collect();
-                shown.extend((leaves.len() > SHOWN).then(|| format!("and so on for {} more", leaves.len() - SHOWN)));
-                Err(format!("the formulas are satisfiable: {}", shown.join(", ")))
+            SatAnswer::Satisfiable(values) => {
+                let mut shown = Vec::new();
+                for &leaf in leaves.iter().take(SHOWN) {
+                    let value = values.get(leaf) == Some(&true);
+                    shown.push(format!("{} is {value}", self.messages.show(kernel, cnf.atoms[leaf])));
+                }
+                if leaves.len() > SHOWN {
+                    shown.push(format!("and so on for {} more", leaves.len() - SHOWN));
+                }
+                Ok(Err(format!("the formulas are satisfiable: {}", shown.join(", "))))
             }
-            Err(error) => return Err(limit(&error)),
-        })
+        }
     }
 }
 
-fn limit(error: &clausal::Error) -> Limit {
-    if *error == clausal::Error::Stopped { Limit::Time } else { Limit::Memory }
+/// A search that fails leaves the proof undecided.
+fn limit(error: ClausalError) -> Limit {
+    if error == ClausalError::Stopped { Limit::Time } else { Limit::Memory }
 }
 
 impl Refuter for Trimmer {
@@ -138,10 +158,10 @@ impl Refuter for Trimmer {
             Ok(proof) => proof,
             Err(error) => return Ok(Err(error.message().to_owned())),
         };
-        match clausal::check(&proof, dimacs.as_bytes(), None, &|_| kernel.budget.is_late()) {
-            Ok(_) => Ok(Ok(())),
-            Err(error @ clausal::Error::Invalid { .. }) => Ok(Err(format!("{}: {error}", path.display()))),
-            Err(error) => Err(limit(&error)),
+        match clausal::verify(&proof, dimacs.as_bytes(), &*self.sat, &|_| kernel.budget.is_late()) {
+            Ok(()) => Ok(Ok(())),
+            Err(error @ ClausalError::Invalid { .. }) => Ok(Err(format!("{}: {error}", path.display()))),
+            Err(error) => Err(limit(error)),
         }
     }
 }

@@ -1,4 +1,5 @@
-//! The Boolean structure of formulas, as clauses.
+//! The Boolean structure of formulas, as clauses. Each clause of a gate must be a tautology once its output is read
+//! as the formula that it stands for.
 
 use rustc_hash::FxHashMap;
 
@@ -62,9 +63,12 @@ pub(crate) struct Gate {
 
 impl Connectives {
     pub(super) fn new(roles: &[Vec<Term>]) -> Connectives {
-        let others =
-            roles.iter().skip(1).zip(ORDER).flat_map(|(symbols, role)| symbols.iter().map(move |&f| (f, role)));
-        Connectives { negations: roles.first().cloned().unwrap_or_default(), others: others.collect() }
+        assert_eq!(roles.len(), NAMES.len(), "there is a list of symbols for each connective");
+        let mut others = FxHashMap::default();
+        for (symbols, connective) in roles[1..].iter().zip(ORDER) {
+            others.extend(symbols.iter().map(|&symbol| (symbol, connective)));
+        }
+        Connectives { negations: roles[0].clone(), others }
     }
 
     /// Those that the signature has under SMT-LIB's names.
@@ -80,6 +84,7 @@ impl Connectives {
         literal
     }
 
+    /// The formula as a gate, unless it is an atom.
     pub(crate) fn gate(&self, kernel: &mut Kernel, output: Term) -> Bounded<Option<Gate>> {
         let (head, mut inputs) = kernel.terms.spine(output);
         let connective = match (output, self.others.get(&head), &inputs[..]) {
@@ -120,7 +125,7 @@ impl Gate {
     /// One of those clauses. A junction has one for each input, and then the one with them all.
     pub(crate) fn clause(&self, position: usize) -> Vec<Literal> {
         // 1 is the output, 2 is the first input, and so on. A negative number is the negation.
-        let table: [&[i8]; 4] = match self.connective {
+        let table: &[&[i8]] = match self.connective {
             Connective::Or | Connective::And => {
                 let literal = |atom: &Term| Literal { atom: *atom, positive: self.connective == Connective::Or };
                 return match self.inputs.get(position) {
@@ -128,12 +133,15 @@ impl Gate {
                     None => [!literal(&self.output)].into_iter().chain(self.inputs.iter().map(literal)).collect(),
                 };
             }
-            Connective::Implies => [&[-1, -2, 3], &[1, 2], &[1, -3], &[1, -1]],
-            Connective::Equivalent => [&[-1, -2, 3], &[-1, 2, -3], &[1, 2, 3], &[1, -2, -3]],
-            Connective::Xor => [&[-1, 2, 3], &[-1, -2, -3], &[1, -2, 3], &[1, 2, -3]],
-            Connective::Ite => [&[-1, -2, 3], &[-1, 2, 4], &[1, -2, -3], &[1, 2, -4]],
+            Connective::Implies => &[&[-1, -2, 3], &[1, 2], &[1, -3]],
+            Connective::Equivalent => &[&[-1, -2, 3], &[-1, 2, -3], &[1, 2, 3], &[1, -2, -3]],
+            Connective::Xor => &[&[-1, 2, 3], &[-1, -2, -3], &[1, -2, 3], &[1, 2, -3]],
+            Connective::Ite => &[&[-1, -2, 3], &[-1, 2, 4], &[1, -2, -3], &[1, 2, -4]],
         };
-        let atom = |number: i8| (number.unsigned_abs() as usize).checked_sub(2).map_or(self.output, |i| self.inputs[i]);
+        let atom = |number: i8| match number.unsigned_abs() {
+            1 => self.output,
+            input => self.inputs[usize::from(input) - 2],
+        };
         table[position].iter().map(|&number| Literal { atom: atom(number), positive: number > 0 }).collect()
     }
 }

@@ -119,7 +119,7 @@ impl QueryChecker {
             problem: Some(Input::bytes("<query>", &*query.text).open()?),
             deadline: self.deadline,
         };
-        let searches = Searches { sat: Arc::new(NoSearch), holes: &NoSearch, smmt_files: None };
+        let searches = Searches { sat: Arc::new(NoSearch), holes: &NoSearch, theory: &NoSearch };
         let (mut outcome, _) = self.signature.fork().check(job, &searches);
         match outcome.verdict() {
             Verdict::Valid => Ok(Proved(query.goals.clone())),

@@ -139,7 +139,7 @@ impl Clauses {
     pub(super) fn formula(&self) -> Formula {
         let mut formula = Formula::default();
         for (clause, _) in &self.all {
-            formula.add(clause);
+            formula.add(clause, false);
         }
         formula
     }

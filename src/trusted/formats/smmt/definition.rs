@@ -1,13 +1,15 @@
 //! Runs the program of a line, and reads its result as clauses over variables of their own.
+//!
+//! A [`Definition`] comes only from here, and nothing changes it afterwards but for its advice.
 
 use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::gnf::{Problem, Statement, WIDEST};
-use super::network::{Arc, Goal, Network};
-use super::vocabulary::Vocabulary;
+use super::arguments::ArgumentBuilder;
+use super::gnf::{Gnf, Statement, WIDEST};
+use super::vocabulary::GnfSymbols;
 use crate::trusted::clausal::{Formula, Lit};
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::eunoia::Env;
@@ -18,7 +20,7 @@ const MOST_CLAUSES: usize = 1 << 26;
 
 /// What a variable of a definition stands for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
+pub(crate) enum VariableKind {
     /// The constant `true`, which only advice mentions.
     True,
     Atom,
@@ -31,124 +33,202 @@ pub(super) enum Role {
 }
 
 /// The copy of a vector of the problem. The defined literal is monotonic in its value.
-pub(super) struct Input {
+pub(crate) struct MonotonicInput {
     /// The literals of the problem, lowest bit first.
     pub bits: Vec<Lit>,
     /// The variables of the copy.
     pub copy: Range<usize>,
 }
 
-/// Clauses that are satisfiable for every input, and force a literal exactly when it holds.
-pub(super) struct Definition {
-    /// Those of a gate come after those of its inputs, and before any that uses it.
-    pub clauses: Formula,
-    /// By clause: whether it is one of those that define a gate, which is then its first literal.
-    pub is_of_gate: Vec<bool>,
-    /// By variable.
-    pub roles: Vec<Role>,
-    pub inputs: Vec<Input>,
-    pub network: Option<Network>,
+/// A network in which a search may look for a witness. No verdict rests on it.
+pub(crate) struct Advice {
+    /// Whether the witness is a cut, and not a flow.
+    pub is_cut: bool,
+    pub source: u64,
+    pub target: u64,
+    pub arcs: Vec<AdvisedArc>,
 }
 
-pub(super) const TRUE: Lit = Lit::new(0, true);
-pub(super) const ATOM: Lit = Lit::new(1, true);
+/// An arc, over the literals of its definition.
+pub(crate) struct AdvisedArc {
+    pub from: u64,
+    pub to: u64,
+    pub enabled: Lit,
+    pub capacity: Box<[Lit]>,
+    pub witness: Box<[Lit]>,
+}
 
-impl Definition {
-    /// The definition of a line's atom or, unless `positive`, of its negation.
-    pub fn of(
+/// Clauses that are satisfiable for every input, and force a literal exactly when it holds.
+pub(crate) struct Definition<'a> {
+    statement: &'a Statement,
+    /// Whether the literal is the statement's atom, and not its negation.
+    is_positive: bool,
+    /// Whether the signature gave a clause, be it one that is always true. If not, it has left this side undefined.
+    is_defined: bool,
+    /// Those of a gate come after those of its inputs, and before any that uses it.
+    clauses: Formula,
+    /// By variable.
+    kinds: Vec<VariableKind>,
+    inputs: Vec<MonotonicInput>,
+    /// By clause: whether it is one of those that define a gate, which is then its first literal. For a search only.
+    pub is_of_gate: Vec<bool>,
+    pub advice: Option<Advice>,
+}
+
+pub(crate) const TRUE: Lit = Lit::new(0, true);
+pub(crate) const ATOM: Lit = Lit::new(1, true);
+
+impl<'a> Definition<'a> {
+    /// The definition of a line's atom or, unless `is_positive`, of its negation.
+    pub(super) fn of(
         env: &mut Env,
-        vocabulary: &Vocabulary,
-        problem: &Problem,
-        statement: &Statement,
-        positive: bool,
-    ) -> Result<Definition> {
-        let argument = |&argument| vocabulary.argument(&mut env.kernel.terms, problem, argument, positive);
-        let arguments: Vec<Term> = statement.arguments.iter().map(argument).collect();
+        symbols: &GnfSymbols,
+        gnf: &Gnf,
+        statement: &'a Statement,
+        is_positive: bool,
+    ) -> Result<Self> {
+        let mut builder = ArgumentBuilder { terms: &mut env.kernel.terms, symbols, gnf };
+        let arguments: Vec<Term> =
+            statement.arguments.iter().map(|&given| builder.argument(given, is_positive)).collect();
         let result = env.kernel.call(statement.program, &arguments)?;
         if !env.kernel.terms.is_value(result) {
             let error = Error::input("the signature has no definition for this line");
             return Err(env.stuck(error.located(statement.location.clone()), result));
         }
-        let reader = Reader {
+        let reader = DefinitionReader {
             terms: &env.kernel.terms,
-            vocabulary,
-            problem_variables: problem.variables.count(),
+            symbols,
+            problem_variables: gnf.variables.count(),
             literals: vec![None; env.kernel.terms.len()],
             inputs: FxHashMap::default(),
-            templates: FxHashMap::default(),
+            gates: FxHashMap::default(),
             clause: Vec::new(),
             definition: Definition {
+                statement,
+                is_positive,
+                is_defined: false,
                 clauses: Formula::default(),
                 is_of_gate: Vec::new(),
-                roles: vec![Role::True, Role::Atom],
+                kinds: vec![VariableKind::True, VariableKind::Atom],
                 inputs: Vec::new(),
-                network: None,
+                advice: None,
             },
         };
         let outcome = reader.read(result).map_err(|fault| match fault {
-            Fault::Size => Error::from(Limit::Memory),
-            Fault::Not(what, term) => Error::new(ErrorKind::Signature, format!("expected {what} in a definition"))
-                .note("found", env.show(term)),
+            BadDefinition::Size => Error::from(Limit::Memory),
+            BadDefinition::Not(what, term) => {
+                Error::new(ErrorKind::Signature, format!("expected {what} in a definition"))
+                    .note("found", env.show(term))
+            }
         });
         env.kernel.sweep(&mut [], &mut []);
         outcome.map_err(|error| error.located(statement.location.clone()))
     }
 
-    /// Whether the clauses read the problem through monotonic inputs alone.
+    /// Whether it defines a literal, and reads the problem through monotonic inputs alone. There may be none.
     pub fn is_monotonic(&self) -> bool {
-        !self.inputs.is_empty() && !self.roles.iter().any(|role| matches!(role, Role::Shared(_)))
+        let shares = self.kinds.iter().any(|kind| matches!(kind, VariableKind::Shared(_)));
+        self.is_defined && self.atom().is_some() && !shares
+    }
+
+    /// The atom in the problem. A constraint has none.
+    pub fn atom(&self) -> Option<Lit> {
+        self.statement.atom
+    }
+
+    pub fn is_positive(&self) -> bool {
+        self.is_positive
+    }
+
+    #[inline]
+    pub fn clauses(&self) -> &Formula {
+        &self.clauses
+    }
+
+    #[inline]
+    pub fn kinds(&self) -> &[VariableKind] {
+        &self.kinds
+    }
+
+    #[inline]
+    pub fn inputs(&self) -> &[MonotonicInput] {
+        &self.inputs
     }
 }
 
-enum Fault {
+/// What comes of reading a term as a literal.
+enum LiteralOf {
+    Known(Lit),
+    /// This operand has to be read first.
+    Needs(Term),
+}
+
+enum BadDefinition {
     /// The term is not what was expected.
     Not(&'static str, Term),
     Size,
 }
 
-type Read<T> = std::result::Result<T, Fault>;
+type Reading<T> = std::result::Result<T, BadDefinition>;
 
 /// The clauses of a gate, over variables that number its pins.
-type Template = Rc<[Vec<Lit>]>;
+type GateClauses = Rc<[Vec<Lit>]>;
 
-struct Reader<'a> {
-    terms: &'a Store,
-    vocabulary: &'a Vocabulary,
+struct DefinitionReader<'a, 'env> {
+    terms: &'env Store,
+    symbols: &'env GnfSymbols,
     problem_variables: usize,
     /// By term.
     literals: Vec<Option<Lit>>,
     /// The number of the input for each vector.
     inputs: FxHashMap<Term, usize>,
-    templates: FxHashMap<Term, Template>,
+    /// By the term that lists them.
+    gates: FxHashMap<Term, GateClauses>,
     clause: Vec<Lit>,
-    definition: Definition,
+    definition: Definition<'a>,
 }
 
-impl Reader<'_> {
-    fn read(mut self, result: Term) -> Read<Definition> {
-        let (terms, words) = (self.terms, self.vocabulary);
-        let (mut pending, mut arcs, mut goal) = (vec![result], Vec::new(), None);
+impl<'a> DefinitionReader<'a, '_> {
+    fn read(mut self, result: Term) -> Reading<Definition<'a>> {
+        let terms = self.terms;
+        let symbols = self.symbols;
+        let mut pending = vec![result];
+        let mut arcs = Vec::new();
         while let Some(item) = pending.pop() {
             if let Some((first, rest)) = terms.binary(Term::CONS, item) {
                 pending.extend([rest, first]);
-            } else if terms.end(words.or, item) == Term::FALSE {
-                let literals = terms.elements(words.or, item).map(|term| self.literal(term));
-                let literals = literals.collect::<Read<Vec<Lit>>>()?;
+            } else if terms.end(symbols.or, item) == Term::FALSE {
+                let literals = terms.elements(symbols.or, item).map(|term| self.literal(term));
+                let literals = literals.collect::<Reading<Vec<Lit>>>()?;
                 self.add(literals.into_iter(), false)?;
-            } else if let Some([from, to, enabled, capacity, witness]) = self.arguments(words.arc, item) {
-                let (capacity, witness) = (self.vector(capacity)?, self.vector(witness)?);
-                let (from, to, enabled) = (self.number(from)?, self.number(to)?, self.literal(enabled)?);
-                arcs.push(Arc { from, to, enabled, capacity, witness });
-            } else if let Some((source, target)) = terms.binary(words.find_flow, item) {
-                goal = Some((Goal::Flow, self.number(source)?, self.number(target)?));
-            } else if let Some((source, target)) = terms.binary(words.find_cut, item) {
-                goal = Some((Goal::Cut, self.number(source)?, self.number(target)?));
+                self.definition.is_defined = true;
+            } else if let Some([from, to, enabled, capacity, witness]) = self.arguments(symbols.arc, item) {
+                arcs.push(AdvisedArc {
+                    capacity: self.vector(capacity)?,
+                    witness: self.vector(witness)?,
+                    from: self.number(from)?,
+                    to: self.number(to)?,
+                    enabled: self.literal(enabled)?,
+                });
+            } else if let Some((source, target)) = terms.binary(symbols.find_flow, item) {
+                self.advise(false, source, target)?;
+            } else if let Some((source, target)) = terms.binary(symbols.find_cut, item) {
+                self.advise(true, source, target)?;
             } else if item != Term::NIL {
-                return Err(Fault::Not("a clause, advice or a list", item));
+                return Err(BadDefinition::Not("a clause, advice or a list", item));
             }
         }
-        let network = goal.map(|(goal, source, target)| Network::new(goal, source, target, arcs));
-        Ok(Definition { network, ..self.definition })
+        if let Some(advice) = &mut self.definition.advice {
+            advice.arcs = arcs;
+        }
+        Ok(self.definition)
+    }
+
+    fn advise(&mut self, is_cut: bool, source: Term, target: Term) -> Reading<()> {
+        let source = self.number(source)?;
+        let target = self.number(target)?;
+        self.definition.advice = Some(Advice { is_cut, source, target, arcs: Vec::new() });
+        Ok(())
     }
 
     /// The arguments, if the term applies `head` to `N`.
@@ -160,128 +240,146 @@ impl Reader<'_> {
         (term == head).then_some(arguments)
     }
 
-    fn number(&self, term: Term) -> Read<u64> {
-        let number = self.terms.as_integer(term).and_then(|number| u64::try_from(number.to_i64()?).ok());
-        number.ok_or(Fault::Not("a natural number", term))
+    fn number(&self, term: Term) -> Reading<u64> {
+        if let Some(integer) = self.terms.as_integer(term)
+            && let Some(number @ 0..) = integer.to_i64()
+        {
+            return Ok(number as u64);
+        }
+        Err(BadDefinition::Not("a natural number", term))
     }
 
     /// The elements of a list of `cons` that ends in `nil`.
-    fn list(&self, [cons, nil]: [Term; 2], what: &'static str, term: Term) -> Read<Vec<Term>> {
-        let is_list = self.terms.end(cons, term) == nil;
-        is_list.then(|| self.terms.elements(cons, term).collect()).ok_or(Fault::Not(what, term))
+    fn list(&self, [cons, nil]: [Term; 2], what: &'static str, term: Term) -> Reading<Vec<Term>> {
+        if self.terms.end(cons, term) != nil {
+            return Err(BadDefinition::Not(what, term));
+        }
+        Ok(self.terms.elements(cons, term).collect())
     }
 
-    fn bits(&self, term: Term) -> Read<Vec<Term>> {
+    fn bits(&self, term: Term) -> Reading<Vec<Term>> {
         const WHAT: &str = "a vector of at most 64 bits";
-        let bits = self.list([self.vocabulary.bits, self.vocabulary.no_bits], WHAT, term)?;
-        if bits.len() > WIDEST { Err(Fault::Not(WHAT, term)) } else { Ok(bits) }
+        let bits = self.list([self.symbols.bits, self.symbols.no_bits], WHAT, term)?;
+        if bits.len() > WIDEST { Err(BadDefinition::Not(WHAT, term)) } else { Ok(bits) }
     }
 
-    fn vector(&mut self, term: Term) -> Read<Box<[Lit]>> {
+    fn vector(&mut self, term: Term) -> Reading<Box<[Lit]>> {
         self.bits(term)?.into_iter().map(|bit| self.literal(bit)).collect()
     }
 
     /// Adds a clause, without its constants.
-    fn add(&mut self, literals: impl Iterator<Item = Lit>, is_of_gate: bool) -> Read<()> {
+    fn add(&mut self, literals: impl Iterator<Item = Lit>, is_of_gate: bool) -> Reading<()> {
         self.clause.clear();
         self.clause.extend(literals.filter(|&literal| literal != !TRUE));
         if !self.clause.contains(&TRUE) {
-            self.definition.clauses.add(&self.clause);
+            self.definition.clauses.add(&self.clause, false);
             self.definition.is_of_gate.push(is_of_gate);
         }
-        if self.definition.is_of_gate.len() > MOST_CLAUSES { Err(Fault::Size) } else { Ok(()) }
+        if self.definition.clauses.len() > MOST_CLAUSES { Err(BadDefinition::Size) } else { Ok(()) }
     }
 
-    fn variable(&mut self, role: Role) -> Lit {
-        self.definition.roles.push(role);
-        Lit::new(self.definition.roles.len() - 1, true)
+    fn variable(&mut self, kind: VariableKind) -> Lit {
+        self.definition.kinds.push(kind);
+        Lit::new(self.definition.kinds.len() - 1, true)
     }
 
     /// The literal for a term. A gate that is new brings its clauses, after those of the gates under it.
-    fn literal(&mut self, root: Term) -> Read<Lit> {
-        let (mut term, mut waiting) = (root, Vec::new());
+    fn literal(&mut self, root: Term) -> Reading<Lit> {
+        let mut term = root;
+        let mut waiting = Vec::new();
         loop {
-            let literal =
-                match self.literals[term.index()].map_or_else(|| self.new_literal(term), |known| Ok(Ok(known)))? {
-                    Ok(literal) => literal,
-                    Err(operand) => {
-                        waiting.push(std::mem::replace(&mut term, operand));
-                        continue;
-                    }
-                };
-            self.literals[term.index()] = Some(literal);
-            let Some(parent) = waiting.pop() else { return Ok(literal) };
-            term = parent;
+            let outcome = match self.literals[term.index()] {
+                Some(literal) => LiteralOf::Known(literal),
+                None => self.new_literal(term)?,
+            };
+            match outcome {
+                LiteralOf::Needs(operand) => {
+                    waiting.push(term);
+                    term = operand;
+                }
+                LiteralOf::Known(literal) => {
+                    self.literals[term.index()] = Some(literal);
+                    let Some(parent) = waiting.pop() else { return Ok(literal) };
+                    term = parent;
+                }
+            }
         }
     }
 
-    /// The literal for a term that has none yet, or an operand that needs one first.
-    fn new_literal(&mut self, term: Term) -> Read<std::result::Result<Lit, Term>> {
-        let (terms, words) = (self.terms, self.vocabulary);
-        let known = |operand: Term| self.literals[operand.index()].ok_or(operand);
-        if let Some(operand) = terms.unary(words.not, term) {
-            return Ok(known(operand).map(|literal| !literal));
-        } else if let Some([clauses, x, y, z]) = self.arguments(words.gate, term) {
-            return match (known(x), known(y), known(z)) {
-                (Ok(x), Ok(y), Ok(z)) => self.gate(clauses, [x, y, z]).map(Ok),
-                (x, y, z) => Ok(x.and(y).and(z)),
-            };
+    /// Reads a term that has no literal yet.
+    fn new_literal(&mut self, term: Term) -> Reading<LiteralOf> {
+        let terms = self.terms;
+        let symbols = self.symbols;
+        if let Some(operand) = terms.unary(symbols.not, term) {
+            let Some(literal) = self.literals[operand.index()] else { return Ok(LiteralOf::Needs(operand)) };
+            return Ok(LiteralOf::Known(!literal));
         }
-        Ok(Ok(match term {
+        if let Some([clauses, x, y, z]) = self.arguments(symbols.gate, term) {
+            let Some(first) = self.literals[x.index()] else { return Ok(LiteralOf::Needs(x)) };
+            let Some(second) = self.literals[y.index()] else { return Ok(LiteralOf::Needs(y)) };
+            let Some(third) = self.literals[z.index()] else { return Ok(LiteralOf::Needs(z)) };
+            return Ok(LiteralOf::Known(self.gate(clauses, [first, second, third])?));
+        }
+        Ok(LiteralOf::Known(match term {
             Term::TRUE => TRUE,
             Term::FALSE => !TRUE,
-            _ if term == words.atom => ATOM,
-            _ if terms.binary(words.auxiliary, term).is_some() => self.variable(Role::Auxiliary),
-            _ => match terms.binary(words.input, term) {
+            _ if term == symbols.atom => ATOM,
+            _ if terms.binary(symbols.auxiliary, term).is_some() => self.variable(VariableKind::Auxiliary),
+            _ => match terms.binary(symbols.input, term) {
                 Some((vector, place)) => self.input_bit(vector, place)?,
-                None => self.variable(Role::Shared(self.problem_literal(term)?)),
+                None => self.variable(VariableKind::Shared(self.problem_literal(term)?)),
             },
         }))
     }
 
-    fn problem_literal(&self, term: Term) -> Read<Lit> {
-        let negated = self.terms.unary(self.vocabulary.not, term);
-        let number = self.terms.unary(self.vocabulary.variable, negated.unwrap_or(term));
-        let number = number.and_then(|number| self.number(number).ok()).filter(|&n| n < self.problem_variables as u64);
-        number.map(|number| Lit::new(number as usize, negated.is_none())).ok_or(Fault::Not("a literal", term))
+    fn problem_literal(&self, term: Term) -> Reading<Lit> {
+        let negated = self.terms.unary(self.symbols.not, term);
+        if let Some(number) = self.terms.unary(self.symbols.variable, negated.unwrap_or(term))
+            && let Ok(variable) = self.number(number)
+            && variable < self.problem_variables as u64
+        {
+            return Ok(Lit::new(variable as usize, negated.is_none()));
+        }
+        Err(BadDefinition::Not("a literal", term))
     }
 
-    fn input_bit(&mut self, vector: Term, place: Term) -> Read<Lit> {
+    /// The variable for a bit of the copy of a vector. The first mention of a vector makes its copy.
+    fn input_bit(&mut self, vector: Term, place: Term) -> Reading<Lit> {
         let number = *self.inputs.entry(vector).or_insert(self.definition.inputs.len());
         if number == self.definition.inputs.len() {
-            let bits = self.bits(vector)?.into_iter().map(|bit| self.problem_literal(bit)).collect::<Read<Vec<_>>>()?;
-            let Definition { roles, inputs, .. } = &mut self.definition;
-            let copy = roles.len()..roles.len() + bits.len();
-            roles.resize(copy.end, Role::Input(number as u32));
-            inputs.push(Input { bits, copy });
+            let bits =
+                self.bits(vector)?.into_iter().map(|bit| self.problem_literal(bit)).collect::<Reading<Vec<_>>>()?;
+            let Definition { kinds, inputs, .. } = &mut self.definition;
+            let copy = kinds.len()..kinds.len() + bits.len();
+            kinds.resize(copy.end, VariableKind::Input(number as u32));
+            inputs.push(MonotonicInput { bits, copy });
         }
         let variable = self.definition.inputs[number].copy.clone().nth(self.number(place)? as usize);
-        variable.map(|variable| Lit::new(variable, true)).ok_or(Fault::Not("the place of a bit", place))
+        variable.map(|variable| Lit::new(variable, true)).ok_or(BadDefinition::Not("the place of a bit", place))
     }
 
-    fn gate(&mut self, clauses: Term, [x, y, z]: [Lit; 3]) -> Read<Lit> {
-        let template = self.template(clauses)?;
-        let pins = [self.variable(Role::Gate), x, y, z];
-        for clause in template.iter() {
+    fn gate(&mut self, clauses: Term, [x, y, z]: [Lit; 3]) -> Reading<Lit> {
+        let gate_clauses = self.gate_clauses(clauses)?;
+        let pins = [self.variable(VariableKind::Gate), x, y, z];
+        for clause in gate_clauses.iter() {
             self.add(clause.iter().map(|pin| pins[pin.variable()].with_sign_of(*pin)), true)?;
         }
         Ok(pins[0])
     }
 
-    fn template(&mut self, clauses: Term) -> Read<Template> {
-        if let Some(template) = self.templates.get(&clauses) {
-            return Ok(Rc::clone(template));
+    fn gate_clauses(&mut self, clauses: Term) -> Reading<GateClauses> {
+        if let Some(gate_clauses) = self.gates.get(&clauses) {
+            return Ok(Rc::clone(gate_clauses));
         }
         let pin = |term: Term| {
-            let negated = self.terms.unary(self.vocabulary.not, term);
-            let number = self.vocabulary.pins.iter().position(|&pin| pin == negated.unwrap_or(term));
-            number.map(|number| Lit::new(number, negated.is_none())).ok_or(Fault::Not("a pin", term))
+            let negated = self.terms.unary(self.symbols.not, term);
+            let number = self.symbols.pins.iter().position(|&pin| pin == negated.unwrap_or(term));
+            number.map(|number| Lit::new(number, negated.is_none())).ok_or(BadDefinition::Not("a pin", term))
         };
-        let clause =
-            |term| self.list([self.vocabulary.or, Term::FALSE], "a clause", term)?.into_iter().map(pin).collect();
-        let template: Template =
-            self.list([Term::CONS, Term::NIL], "a list", clauses)?.into_iter().map(clause).collect::<Read<_>>()?;
-        self.templates.insert(clauses, Rc::clone(&template));
-        Ok(template)
+        let clause = |term| self.list([self.symbols.or, Term::FALSE], "a clause", term)?.into_iter().map(pin).collect();
+        let gate_clauses: GateClauses =
+            self.list([Term::CONS, Term::NIL], "a list", clauses)?.into_iter().map(clause).collect::<Reading<_>>()?;
+        self.gates.insert(clauses, Rc::clone(&gate_clauses));
+        Ok(gate_clauses)
     }
 }

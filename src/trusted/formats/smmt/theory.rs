@@ -1,255 +1,231 @@
-//! Proves clauses from the definitions of a problem's lines.
+//! The clauses that are known to hold in a problem's theory, and the four ways in which a search can go on from them.
 //!
-//! Invariant: every model of the problem extends to one of the prover's axioms. Those are the clauses of definitions,
-//! with the problem's own variables for the inputs and new ones for the rest, and bounds. So a clause over the
-//! problem's variables that the prover derives holds in the theory.
+//! Invariant: every model of the problem extends, on the new variables, to a model of the known clauses.
+//!
+//! | method | why the invariant is kept |
+//! | --- | --- |
+//! | [`Theory::add_definition`] | a definition is satisfiable for every input, and its own variables are new |
+//! | [`Theory::add_bound`] | the witness is checked against every clause of its definition |
+//! | [`Theory::derive`] | unit propagation implies the clause. RAT is refused: a later bound could contradict it. |
+//! | [`Theory::refute`] | it adds nothing. Its checker has all lemmas before its first step, so RAT must respect them. |
 
-use std::collections::hash_map::Entry;
+use rustc_hash::FxHashMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::bound::{self, Ceiling};
-use super::definition::{Definition, Role};
-use super::gnf::Problem;
-use super::support::{Support, Triple};
-use super::vocabulary::Vocabulary;
-use super::witness::Finder;
-use crate::trusted::clausal::{Lit, Prover, Stop};
-use crate::trusted::error::Result;
+use super::definition::{Definition, VariableKind};
+use super::gnf::Gnf;
+use super::vocabulary::GnfSymbols;
+use super::witness::Witness;
+use crate::trusted::clausal::{ClausalError, ClauseId, Consequences, Hint, Lit, LratSteps, Refuted, Stop};
+use crate::trusted::error::Error;
 use crate::trusted::eunoia::Env;
 
-/// A line by its number, and a value of its atom. A constraint counts as true.
-type Claim = (usize, bool);
-
-/// What can contradict a claim.
-enum Means {
-    /// The definition of the opposite literal, which is among the axioms.
-    Axioms,
-    /// The bounds from the claim's own definition.
-    Bounds(Box<Finder>),
-}
-
-/// How the ceiling of a vector is found.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Effort {
-    Propagate,
-    Solve,
-}
-
-/// Literals that are to be shown contradictory.
-#[derive(Clone, Copy)]
-pub(super) struct Assumptions<'a> {
-    pub fixed: &'a [Lit],
-    pub assumed: &'a [Lit],
-}
-
-pub(super) struct Theory<'a> {
+pub(crate) struct Theory<'a> {
     env: &'a mut Env,
-    vocabulary: &'a Vocabulary,
-    pub problem: &'a Problem,
-    support: Support,
-    pub stop: Stop<'a>,
-    pub prover: Prover,
-    /// By variable: the lines that have it as their atom.
-    lines: FxHashMap<usize, Vec<usize>>,
-    /// For the claims that have been met.
-    means: FxHashMap<Claim, Means>,
-    /// The definitions that were made and are not used yet.
-    spare: FxHashMap<Claim, Definition>,
+    symbols: &'a GnfSymbols,
+    gnf: &'a Gnf,
+    stop: Stop<'a>,
+    known: Consequences,
+    /// Neither the problem, nor a definition, nor a bound has a variable from this one on.
+    variables: usize,
     /// The literal for "these bits exceed this ceiling".
     exceeding: FxHashMap<(Vec<Lit>, u64), Lit>,
-    /// The clauses that the LRAT checker has derived for callers.
-    pub proved: FxHashSet<Vec<Lit>>,
+    /// With the number of its steps.
+    refutation: Option<(Refuted, usize)>,
 }
 
 impl<'a> Theory<'a> {
-    pub fn new(
-        env: &'a mut Env,
-        vocabulary: &'a Vocabulary,
-        problem: &'a Problem,
-        support: Support,
-        stop: Stop<'a>,
-    ) -> Result<Self> {
-        let mut lines: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
-        for (line, statement) in problem.statements.iter().enumerate() {
-            statement.atom.iter().for_each(|atom| lines.entry(atom.variable()).or_default().push(line));
+    pub(super) fn new(env: &'a mut Env, symbols: &'a GnfSymbols, gnf: &'a Gnf, stop: Stop<'a>) -> Self {
+        Theory {
+            env,
+            symbols,
+            gnf,
+            stop,
+            known: Consequences::default(),
+            variables: gnf.variables.count(),
+            exceeding: FxHashMap::default(),
+            refutation: None,
         }
-        let prover = Prover::new(problem.variables.count())?;
-        let (means, spare, exceeding, proved) = Default::default();
-        Ok(Theory { env, vocabulary, problem, support, stop, prover, lines, means, spare, exceeding, proved })
     }
 
-    /// A clause of negated assumptions that holds in the theory, if one is found.
-    pub fn refute(&mut self, at: Assumptions<'_>) -> Result<Option<Vec<Lit>>> {
-        let clause = self.search(at)?;
-        self.proved.extend(clause.clone());
-        Ok(clause)
+    pub(crate) fn gnf(&self) -> &'a Gnf {
+        self.gnf
     }
 
-    /// The same from the axioms so far. If there is none, the prover is left with a model.
-    pub fn solve(&mut self, at: Assumptions<'_>) -> Result<Option<Vec<Lit>>> {
-        let clause = self.prover.solve(at.fixed, at.assumed, self.stop)?;
-        self.proved.extend(clause.clone());
-        Ok(clause)
+    pub(crate) fn stop(&self) -> Stop<'a> {
+        self.stop
     }
 
-    /// Tries the cheap means first: nearly always, one atom of the lemma and one bound or propagation are enough.
-    fn search(&mut self, at: Assumptions<'_>) -> Result<Option<Vec<Lit>>> {
-        let named = self.claims(at.assumed);
-        let lemma = at.assumed.iter().map(|&literal| self.problem.variables.number(!literal));
-        let given = self.support.witness(lemma);
-        if let Some(clause) = self.contradict(&named, at, given.as_deref(), Effort::Propagate)? {
-            return Ok(Some(clause));
-        }
-        let constraints = self.problem.statements.iter().enumerate().filter(|(_, statement)| statement.atom.is_none());
-        let mut others = self.claims(at.fixed);
-        others.extend(constraints.map(|(line, _)| (line, true)));
-        others.retain(|claim| !named.contains(claim));
-        others.iter().try_for_each(|&claim| self.prepare(claim))?;
-        if let Some(clause) = self.prover.solve(at.fixed, at.assumed, self.stop)? {
-            return Ok(Some(clause));
-        }
-        let all = [named, others].concat();
-        let effort = if self.problem.vectors.is_empty() { Effort::Propagate } else { Effort::Solve };
-        self.contradict(&all, at, given.as_deref(), effort)
+    pub(crate) fn variable_count(&self) -> usize {
+        self.variables
     }
 
-    fn claims(&self, literals: &[Lit]) -> Vec<Claim> {
-        let claims = |literal: Lit| {
-            let lines = self.lines.get(&literal.variable()).into_iter().flatten();
-            lines.map(move |&line| (line, self.problem.statements[line].atom == Some(literal)))
-        };
-        literals.iter().copied().flat_map(claims).collect()
+    pub(crate) fn clause_count(&self) -> usize {
+        self.known.len()
     }
 
-    /// Contradicts one of the claims by propagation, or by a bound.
-    fn contradict(
-        &mut self,
-        claims: &[Claim],
-        at: Assumptions<'_>,
-        given: Option<&[Triple]>,
-        effort: Effort,
-    ) -> Result<Option<Vec<Lit>>> {
-        claims.iter().try_for_each(|&claim| self.prepare(claim))?;
-        if let Some(clause) = self.prover.assume(at.fixed, at.assumed)? {
-            return Ok(Some(clause));
-        }
-        for claim in claims {
-            let Some(Means::Bounds(finder)) = self.means.get_mut(claim) else { continue };
-            let (prover, stop) = (&mut self.prover, self.stop);
-            let mut greatest = |bits: &[Lit]| greatest(prover, at, bits, effort, stop);
-            if let Some(ceilings) = finder.find(given, &mut greatest, stop)?
-                && let Some(clause) = self.use_bound(*claim, &ceilings, at)?
-            {
-                return Ok(Some(clause));
-            }
-        }
-        Ok(None)
+    /// A known clause. They are numbered in the order in which they came.
+    pub(crate) fn clause(&self, id: ClauseId) -> &[Lit] {
+        self.known.clause(id)
     }
 
-    fn definition(&mut self, (line, value): Claim) -> Result<Definition> {
-        let made = || Definition::of(self.env, self.vocabulary, self.problem, &self.problem.statements[line], value);
-        self.spare.remove(&(line, value)).map_or_else(made, Ok)
+    /// A variable that no later definition or bound will take.
+    pub(crate) fn new_variable(&mut self) -> Lit {
+        self.variables += 1;
+        Lit::new(self.variables - 1, true)
     }
 
-    /// Gets the means to contradict a claim.
-    fn prepare(&mut self, claim @ (line, value): Claim) -> Result<()> {
-        if self.means.contains_key(&claim) {
-            return Ok(());
-        }
-        let (own, atom) = (self.definition(claim)?, self.problem.statements[line].atom);
-        let means = if atom.is_none() {
-            add(&mut self.prover, &own, None)?;
-            Means::Axioms
-        } else if own.is_monotonic() {
-            Means::Bounds(Box::new(Finder::new(own, value)))
-        } else {
-            self.spare.insert(claim, own);
-            match self.means.get(&(line, !value)) {
-                Some(Means::Bounds(finder)) => add(&mut self.prover, finder.definition(), atom)?,
-                _ => {
-                    let opposite = self.definition((line, !value))?;
-                    add(&mut self.prover, &opposite, atom)?;
-                    self.spare.insert((line, !value), opposite);
+    /// Runs the signature for the statement with this index: to define its atom or, unless `positive`, the negation.
+    pub(crate) fn definition(&mut self, statement: usize, positive: bool) -> Result<Definition<'a>, Error> {
+        let statement = &self.gnf.statements[statement];
+        assert!(positive || statement.atom.is_some(), "a constraint has no negation to define");
+        Definition::of(self.env, self.symbols, self.gnf, statement, positive)
+    }
+
+    /// Adds the clauses of a definition, with the problem's literals for its atom and its inputs.
+    pub(crate) fn add_definition(&mut self, definition: &Definition<'a>) -> Result<(), ClausalError> {
+        let mut literals = Vec::with_capacity(definition.kinds().len());
+        for (variable, &kind) in definition.kinds().iter().enumerate() {
+            literals.push(match (kind, definition.atom()) {
+                (VariableKind::Atom, Some(literal)) | (VariableKind::Shared(literal), _) => literal,
+                (VariableKind::Input(input), _) => {
+                    let input = &definition.inputs()[input as usize];
+                    input.bits[variable - input.copy.start]
                 }
-            }
-            Means::Axioms
-        };
-        self.means.insert(claim, means);
+                _ => self.new_variable(),
+            });
+        }
+        let mut clause = Vec::new();
+        for own in definition.clauses().clauses.iter() {
+            clause.clear();
+            clause.extend(own.iter().map(|&literal| literals[literal.variable()].with_sign_of(literal)));
+            self.add_axiom(&mut clause)?;
+        }
         Ok(())
     }
 
-    /// Adds the bound that a model of the claim's definition gave, and derives the conflict with it.
-    fn use_bound(&mut self, claim: Claim, ceilings: &[Ceiling], at: Assumptions<'_>) -> Result<Option<Vec<Lit>>> {
-        let (Some(Means::Bounds(finder)), Some(atom)) = (self.means.get(&claim), self.problem.statements[claim.0].atom)
-        else {
-            return Ok(None);
-        };
-        let mut clause = vec![if claim.1 { !atom } else { atom }];
-        for &(input, ceiling) in ceilings {
-            clause.push(match finder.definition().inputs[input].bits[..] {
-                [bit] => bit,
-                ref bits => match self.exceeding.entry((bits.to_vec(), ceiling)) {
-                    Entry::Occupied(entry) => *entry.get(),
-                    Entry::Vacant(entry) => {
-                        let literal = *entry.insert(self.prover.add_variable());
-                        bound::exceeds(literal, bits, ceiling).try_for_each(|clause| self.prover.add(&clause))?;
-                        literal
-                    }
-                },
-            });
+    /// If the witness is a model of its definition, adds the bound "the defined literal is false, or an input exceeds
+    /// its value in the witness", as the last clause. Returns whether it did.
+    pub(crate) fn add_bound(&mut self, witness: &mut Witness<'a>) -> Result<bool, ClausalError> {
+        let Some(ceilings) = witness.ceilings() else { return Ok(false) };
+        let definition = witness.definition();
+        let atom = definition.atom().expect("a monotonic definition has an atom");
+        let mut clause = vec![if definition.is_positive() { !atom } else { atom }];
+        for ceiling in ceilings {
+            clause.push(self.exceeds(&definition.inputs()[ceiling.input].bits, ceiling.value)?);
         }
-        if clause.iter().all(|&literal| self.prover.holds(!literal)) {
-            return Ok(self.prover.contradict(&clause)?);
+        self.add_axiom(&mut clause)?;
+        Ok(true)
+    }
+
+    /// Adds a clause that follows from the known ones by unit propagation along the hints.
+    pub(crate) fn derive(&mut self, clause: &[Lit], hints: &[Hint]) -> Result<(), ClausalError> {
+        self.expect_room()?;
+        self.known.derive(clause, hints).map_err(|flaw| {
+            let reason = flaw.describe(ClauseId::number);
+            ClausalError::in_proof(None, format!("the LRAT checker rejects the proof of a lemma: {reason}"))
+        })
+    }
+
+    /// Checks that the steps refute the problem's clauses together with these known ones.
+    pub(crate) fn refute(&mut self, lemmas: &[ClauseId], steps: &LratSteps) -> Result<(), ClausalError> {
+        let lemmas: Vec<&[Lit]> = lemmas.iter().map(|&id| self.known.clause(id)).collect();
+        let refuted = steps.refute(&self.gnf.formula, &lemmas, self.stop)?;
+        self.refutation = Some((refuted, steps.clauses.len()));
+        Ok(())
+    }
+
+    pub(super) fn into_refutation(self) -> Option<(Refuted, usize)> {
+        self.refutation
+    }
+
+    /// A literal that can be true just where the bits exceed the ceiling, which is below their greatest value.
+    fn exceeds(&mut self, bits: &[Lit], ceiling: u64) -> Result<Lit, ClausalError> {
+        if let [bit] = *bits {
+            return Ok(bit);
         }
-        self.prover.add(&clause)?;
-        Ok(self.prover.solve(at.fixed, at.assumed, self.stop)?)
+        let key = (bits.to_vec(), ceiling);
+        if let Some(&literal) = self.exceeding.get(&key) {
+            return Ok(literal);
+        }
+        let literal = self.new_variable();
+        self.exceeding.insert(key, literal);
+        for mut clause in at_least(literal, bits, ceiling + 1) {
+            self.add_axiom(&mut clause)?;
+        }
+        Ok(literal)
+    }
+
+    /// Leaves out repeated literals, which unit propagation in a search cannot have.
+    fn add_axiom(&mut self, clause: &mut Vec<Lit>) -> Result<(), ClausalError> {
+        self.expect_room()?;
+        clause.sort_unstable();
+        clause.dedup();
+        self.known.add_axiom(clause);
+        Ok(())
+    }
+
+    fn expect_room(&self) -> Result<(), ClausalError> {
+        if self.known.len() < ClauseId::LIMIT { Ok(()) } else { Err(ClausalError::TooLarge) }
     }
 }
 
-/// Makes axioms of a definition's clauses.
-pub(super) fn add(prover: &mut Prover, definition: &Definition, atom: Option<Lit>) -> Result<()> {
-    let mut literals = Vec::with_capacity(definition.roles.len());
-    for (variable, &role) in definition.roles.iter().enumerate() {
-        literals.push(match (role, atom) {
-            (Role::Atom, Some(literal)) | (Role::Shared(literal), _) => literal,
-            (Role::Input(input), _) => {
-                let input = &definition.inputs[input as usize];
-                input.bits[variable - input.copy.start]
-            }
-            _ => prover.add_variable(),
+/// The clauses for "if `condition` holds, the bits are at least `least`": where `least` has a 1, so have the bits, or
+/// else they have one in a higher place where `least` has a 0.
+fn at_least(condition: Lit, bits: &[Lit], least: u64) -> impl Iterator<Item = Vec<Lit>> {
+    let is_one = move |place: usize| least >> place & 1 == 1;
+    (0..bits.len()).filter(move |&place| is_one(place)).map(move |place| {
+        let higher = (place + 1..bits.len()).filter(|&higher| !is_one(higher)).map(|higher| bits[higher]);
+        [!condition, bits[place]].into_iter().chain(higher).collect()
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::with_theory;
+    use super::*;
+
+    /// Variable 0 enables the one edge, and variable 1 says that its head is reached.
+    const EDGE: &str = "digraph 2 1 0\nedge 0 0 1 1\nreach 0 0 1 2\n2 0\n";
+    const ENABLED: Lit = Lit::new(0, true);
+    const REACHED: Lit = Lit::new(1, true);
+
+    #[test]
+    fn the_clauses_of_a_comparison_hold_exactly_when_it_does() {
+        let [condition, bits @ ..] = [0, 1, 2, 3, 4].map(|variable| Lit::new(variable, true));
+        for (least, value) in (1..16).flat_map(|least| (0..16).map(move |value| (least, value))) {
+            let holds = |literal: &Lit| literal.is_positive() && value >> (literal.variable() - 1) & 1 == 1;
+            assert_eq!(at_least(condition, &bits, least).all(|clause| clause.iter().any(holds)), value >= least);
+        }
+    }
+
+    #[test]
+    fn only_a_model_gives_a_bound() {
+        with_theory(EDGE, |mut theory| {
+            let definition = theory.definition(0, true).unwrap();
+            let source = definition.clauses().clause(ClauseId::new(0))[0];
+            let input = Lit::new(definition.inputs()[0].copy.start, true);
+            let mut witness = Witness::new(definition, |_| false);
+            witness.set(source);
+            assert_eq!(theory.add_bound(&mut witness), Ok(false));
+            assert_eq!(theory.clause_count(), 0);
+            witness.set(!input);
+            assert_eq!(theory.add_bound(&mut witness), Ok(true));
+            assert_eq!(theory.clause(ClauseId::new(0)), [ENABLED, !REACHED]);
         });
     }
-    let mut clause = Vec::new();
-    for id in definition.clauses.ids() {
-        clause.clear();
-        clause.extend(definition.clauses.clause(id).iter().map(|&own| literals[own.variable()].with_sign_of(own)));
-        prover.add(&clause)?;
-    }
-    Ok(())
-}
 
-/// A ceiling for some bits, found from the top: each is 1 unless that is refuted, given those above it.
-/// The prover has the assumptions, before and after.
-fn greatest(prover: &mut Prover, at: Assumptions<'_>, bits: &[Lit], effort: Effort, stop: Stop) -> Result<u64> {
-    let open = |prover: &Prover, bit: Lit| !prover.holds(bit) && !prover.holds(!bit) && prover.constrains(bit);
-    if bits.len() == 1 || !bits.iter().any(|&bit| open(prover, bit)) {
-        return Ok(bits.iter().rfold(0, |higher, &bit| higher << 1 | u64::from(!prover.holds(!bit))));
+    #[test]
+    #[should_panic(expected = "monotonic")]
+    fn a_side_that_is_not_defined_has_no_witness() {
+        with_theory(EDGE, |mut theory| drop(Witness::new(theory.definition(0, false).unwrap(), |_| false)));
     }
-    let possible: Vec<bool> = bits.iter().map(|&bit| !prover.holds(!bit)).collect();
-    let (mut assumed, mut ceiling) = (at.assumed.to_vec(), 0);
-    for (&bit, possible) in bits.iter().zip(possible).rev() {
-        assumed.push(bit);
-        let is_one = possible
-            && match effort {
-                Effort::Propagate => prover.assume(at.fixed, &assumed)?.is_none(),
-                Effort::Solve => prover.solve(at.fixed, &assumed, stop)?.is_none(),
-            };
-        if !is_one {
-            assumed.pop();
-        }
-        ceiling = ceiling << 1 | u64::from(is_one);
+
+    #[test]
+    fn a_lemma_is_not_derived_by_rat_and_nothing_is_refuted_without_steps() {
+        with_theory(EDGE, |mut theory| {
+            assert!(theory.derive(&[!REACHED], &[]).is_err());
+            assert!(theory.refute(&[], &LratSteps::default()).is_err());
+            assert!(theory.into_refutation().is_none());
+        });
     }
-    prover.assume(at.fixed, at.assumed)?;
-    Ok(ceiling)
 }

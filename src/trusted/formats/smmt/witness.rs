@@ -1,159 +1,144 @@
-//! The search for a model of a monotonic definition, with every input at least as great as the assumptions allow.
-//! It is not trusted: it can only change a [`Trial`], which decides whether that is a model.
+//! Witnesses: what a model of a monotonic definition proves.
+//!
+//! A definition forces its literal whenever that holds. So if it has a model in which the literal is false, the
+//! literal does not hold at that model's inputs; and being monotonic, it holds at no smaller inputs either.
+//!
+//! Nothing is assumed about where a model comes from: every clause is checked against it. That costs only as much as
+//! the model differs from a base assignment, since a clause can only become false when one of its literals does.
 
-use super::bound::{Ceiling, Trial};
-use super::definition::{ATOM, Definition, Input, Role, TRUE};
-use super::network::{Arc, Search};
-use super::support::Triple;
-use crate::trusted::clausal::{self, Formula, Lit, Outcome, Priority, Stop};
-use crate::trusted::error::Result;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
-/// The greatest value that the assumptions allow these bits of the problem, or more.
-pub(super) type Greatest<'a> = &'a mut dyn FnMut(&[Lit]) -> Result<u64>;
+use super::definition::{ATOM, Definition, VariableKind};
+use crate::trusted::clausal::{ClauseId, Lit};
 
-/// A monotonic definition, and what it takes to find its models.
-pub(super) struct Finder {
-    trial: Trial,
-    positive: bool,
-    search: Search,
-    ceilings: Ceilings,
-    /// The inputs that no arc has.
-    outside: Vec<usize>,
+/// An assignment to the variables of a monotonic definition, in which the defined literal is false. A search changes
+/// it until it is a model.
+pub(crate) struct Witness<'a> {
+    definition: Definition<'a>,
+    /// By literal.
+    is_true: Vec<bool>,
+    /// The clauses that hold literal `i` are `occurrences[starts[i]..starts[i + 1]]`.
+    starts: Vec<usize>,
+    occurrences: Vec<ClauseId>,
+    /// Every false clause is among these.
+    maybe_false: BinaryHeap<Reverse<ClauseId>>,
+    /// The literals made true since the base, in order. In the base, every input is as great as it can be.
+    changes: Vec<Lit>,
+    false_in_base: BinaryHeap<Reverse<ClauseId>>,
 }
 
-/// The ceiling of each input, asked for when it is first needed.
-struct Ceilings {
-    known: Vec<Option<u64>>,
-    asked: Vec<usize>,
+/// The value of an input in a model, where that is below its greatest.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Ceiling {
+    pub(super) input: usize,
+    pub(super) value: u64,
 }
 
-impl Ceilings {
+impl<'a> Witness<'a> {
+    /// The base assignment, with the values that `guess` gives to the auxiliary variables and gates.
+    pub(crate) fn new(definition: Definition<'a>, guess: impl Fn(usize) -> bool) -> Self {
+        assert!(definition.is_monotonic(), "only a monotonic definition has witnesses");
+        let mut is_true = Vec::with_capacity(2 * definition.kinds().len());
+        for (variable, kind) in definition.kinds().iter().enumerate() {
+            let value = match kind {
+                VariableKind::True | VariableKind::Input(_) => true,
+                VariableKind::Atom => !definition.is_positive(),
+                VariableKind::Auxiliary | VariableKind::Gate => guess(variable),
+                VariableKind::Shared(_) => unreachable!("a monotonic definition shares no variable"),
+            };
+            is_true.extend([value, !value]);
+        }
+        // A counting sort: each entry of `starts` is first the end of its range, and is counted down to the start.
+        let clauses = &definition.clauses().clauses;
+        let mut starts = vec![0; is_true.len() + 1];
+        for literal in &clauses.items {
+            starts[literal.index()] += 1;
+        }
+        for index in 1..starts.len() {
+            starts[index] += starts[index - 1];
+        }
+        let mut occurrences = vec![ClauseId::new(0); clauses.items.len()];
+        let mut false_in_base = BinaryHeap::new();
+        for (id, clause) in definition.clauses().ids().zip(clauses.iter()) {
+            for literal in clause {
+                starts[literal.index()] -= 1;
+                occurrences[starts[literal.index()]] = id;
+            }
+            if !clause.iter().any(|literal| is_true[literal.index()]) {
+                false_in_base.push(Reverse(id));
+            }
+        }
+        let maybe_false = false_in_base.clone();
+        Witness { definition, is_true, starts, occurrences, maybe_false, changes: Vec::new(), false_in_base }
+    }
+
     #[inline]
-    fn of(&mut self, inputs: &[Input], input: usize, greatest: Greatest) -> Result<u64> {
-        if let Some(ceiling) = self.known[input] {
-            return Ok(ceiling);
-        }
-        self.asked.push(input);
-        Ok(*self.known[input].insert(greatest(&inputs[input].bits)?))
+    pub(crate) fn definition(&self) -> &Definition<'a> {
+        &self.definition
     }
 
-    /// The value of a constant, or of a literal of an input that is at its ceiling.
     #[inline]
-    fn holds(&mut self, definition: &Definition, literal: Lit, greatest: Greatest) -> Result<bool> {
-        let Role::Input(input) = definition.roles[literal.variable()] else { return Ok(literal == TRUE) };
-        let place = literal.variable() - definition.inputs[input as usize].copy.start;
-        Ok((self.of(&definition.inputs, input as usize, greatest)? >> place & 1 == 1) == literal.is_positive())
+    pub(crate) fn holds(&self, literal: Lit) -> bool {
+        self.is_true[literal.index()]
     }
-}
 
-impl Finder {
-    /// For the definition of an atom or, unless `positive`, of its negation.
-    pub fn new(definition: Definition, positive: bool) -> Finder {
-        let mut is_outside = vec![true; definition.inputs.len()];
-        let arcs = definition.network.iter().flat_map(|network| &network.arcs);
-        for literal in arcs.flat_map(|arc| arc.capacity.iter().chain([&arc.enabled])) {
-            if let Role::Input(input) = definition.roles[literal.variable()] {
-                is_outside[input as usize] = false;
+    fn is_false(&self, id: ClauseId) -> bool {
+        !self.definition.clauses().clause(id).iter().any(|&literal| self.holds(literal))
+    }
+
+    /// Goes back to the base.
+    pub(crate) fn reset(&mut self) {
+        for literal in self.changes.drain(..) {
+            self.is_true.swap(literal.index(), (!literal).index());
+        }
+        self.maybe_false.clone_from(&self.false_in_base);
+    }
+
+    /// Makes a literal true, unless it is the atom's or a constant.
+    pub(crate) fn set(&mut self, literal: Lit) {
+        if self.holds(literal) || literal.variable() <= ATOM.variable() {
+            return;
+        }
+        let falsified = (!literal).index();
+        self.is_true.swap(literal.index(), falsified);
+        self.changes.push(literal);
+        for &id in &self.occurrences[self.starts[falsified]..self.starts[falsified + 1]] {
+            if self.is_false(id) {
+                self.maybe_false.push(Reverse(id));
             }
         }
-        Finder {
-            ceilings: Ceilings { known: vec![None; is_outside.len()], asked: Vec::new() },
-            outside: (0..is_outside.len()).filter(|&input| is_outside[input]).collect(),
-            trial: Trial::new(definition, positive),
-            positive,
-            search: Search::default(),
+    }
+
+    /// The first clause that is false.
+    pub(crate) fn false_clause(&mut self) -> Option<ClauseId> {
+        while let Some(&Reverse(id)) = self.maybe_false.peek() {
+            if self.is_false(id) {
+                return Some(id);
+            }
+            self.maybe_false.pop();
         }
+        None
     }
 
-    pub fn definition(&self) -> &Definition {
-        self.trial.definition()
-    }
-
-    /// A bound whose ceilings the assumptions respect. It tries the witness `given` first.
-    pub fn find(&mut self, given: Option<&[Triple]>, greatest: Greatest, stop: Stop) -> Result<Option<Vec<Ceiling>>> {
-        self.ceilings.asked.drain(..).for_each(|input| self.ceilings.known[input] = None);
-        let has_network = self.definition().network.is_some();
-        for triples in given.filter(|_| has_network).map(Some).into_iter().chain([None]) {
-            self.trial.reset();
-            self.advise(triples, greatest)?;
-            if self.repair(greatest)? {
-                return Ok(self.trial.bound());
+    /// If this is a model: the defined literal is false wherever no input exceeds its ceiling.
+    pub(super) fn ceilings(&mut self) -> Option<Vec<Ceiling>> {
+        if self.false_clause().is_some() {
+            return None;
+        }
+        let is_one = |bit: usize| self.holds(Lit::new(bit, true));
+        let mut ceilings = Vec::new();
+        for literal in &self.changes {
+            if let VariableKind::Input(input) = self.definition.kinds()[literal.variable()]
+                && !is_one(literal.variable())
+            {
+                let bits = self.definition.inputs()[input as usize].copy.clone();
+                let value = bits.rfold(0, |higher, bit| higher << 1 | u64::from(is_one(bit)));
+                ceilings.push(Ceiling { input: input as usize, value });
             }
         }
-        // If a best flow or cut is no witness, there is none, and a solver could take long to show that.
-        if has_network { Ok(None) } else { self.solve(stop) }
-    }
-
-    fn advise(&mut self, triples: Option<&[Triple]>, greatest: Greatest) -> Result<()> {
-        let definition = self.trial.definition();
-        let Some(network) = &definition.network else { return Ok(()) };
-        let mut capacity = |arc: &Arc| {
-            let mut holds = |literal| self.ceilings.holds(definition, literal, greatest);
-            let bits = if holds(arc.enabled)? { &arc.capacity[..] } else { &[] };
-            bits.iter().try_rfold(0, |higher, &bit| Ok(higher << 1 | u64::from(holds(bit)?)))
-        };
-        for literal in network.witness(&mut self.search, triples, &mut capacity)? {
-            self.trial.set(literal);
-        }
-        Ok(())
-    }
-
-    /// Lowers an input to its ceiling. Returns whether that changed it.
-    fn lower(&mut self, input: usize, greatest: Greatest) -> Result<bool> {
-        let inputs = &self.trial.definition().inputs;
-        let (ceiling, mut changed) = (self.ceilings.of(inputs, input, greatest)?, false);
-        for (place, bit) in inputs[input].copy.clone().enumerate() {
-            let literal = Lit::new(bit, ceiling >> place & 1 == 1);
-            changed |= !self.trial.holds(literal);
-            self.trial.set(literal);
-        }
-        Ok(changed)
-    }
-
-    /// Mends false clauses in order: by lowering an input, or else by making the first literal true, if it is a gate
-    /// or a positive auxiliary variable. That finds the least model of a Horn definition, and evaluates circuits.
-    /// Inputs that no false clause has stay where they are, and so out of the bound.
-    fn repair(&mut self, greatest: Greatest) -> Result<bool> {
-        // Gates that contradict themselves would go on for ever.
-        'mend: for _ in 0..16 * self.definition().roles.len() {
-            let Some(id) = self.trial.false_clause() else { return Ok(true) };
-            for index in 0..self.definition().clauses.clause(id).len() {
-                let literal = self.definition().clauses.clause(id)[index];
-                if let Role::Input(input) = self.definition().roles[literal.variable()]
-                    && self.lower(input as usize, greatest)?
-                {
-                    continue 'mend;
-                }
-            }
-            let first = self.definition().clauses.clause(id).first().copied().unwrap_or(TRUE);
-            let role = self.definition().roles[first.variable()];
-            if self.definition().is_of_gate[id.index()] || role == Role::Auxiliary && first.is_positive() {
-                self.trial.set(first);
-                continue;
-            }
-            let mut changed = false;
-            for index in 0..self.outside.len() {
-                changed |= self.lower(self.outside[index], greatest)?;
-            }
-            if !changed {
-                return Ok(false);
-            }
-        }
-        Ok(false)
-    }
-
-    /// Leaves the auxiliary variables to the SAT solver, with the inputs where they are.
-    fn solve(&mut self, stop: Stop) -> Result<Option<Vec<Ceiling>>> {
-        let definition = self.trial.definition();
-        let mut formula: Formula = definition.clauses.clone();
-        formula.add(&[if self.positive { !ATOM } else { ATOM }]);
-        for literal in definition.inputs.iter().flat_map(|input| input.copy.clone()).map(|bit| Lit::new(bit, true)) {
-            formula.add(&[if self.trial.holds(literal) { literal } else { !literal }]);
-        }
-        let Outcome::Satisfiable(values) = clausal::solve(&formula, Priority::CoreFirst, 1, stop)? else {
-            return Ok(None);
-        };
-        values.into_iter().enumerate().for_each(|(variable, value)| self.trial.set(Lit::new(variable, value)));
-        Ok(self.trial.bound())
+        ceilings.sort_unstable();
+        ceilings.dedup();
+        Some(ceilings)
     }
 }

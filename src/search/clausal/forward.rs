@@ -4,10 +4,10 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::drat::Action;
+use super::passes::Problem;
 use super::propagator::{Propagator, Slot, Tier, Value};
-use super::{Priority, Problem};
-use crate::trusted::clausal::clause::Action;
-use crate::trusted::clausal::{ClauseId, Error, Lit, Stop, poll};
+use super::{ClauseId, Error, Lit, Priority, Stop, poll};
 
 /// A change that the backward pass has to undo.
 #[derive(Clone, Copy)]
@@ -40,7 +40,7 @@ pub fn run(problem: Problem, used: &[ClauseId], priority: Priority, stop: Stop) 
         in_clause: vec![false; 2 * variables],
     };
     // The first tier goes first, so that it fixes what it can without a lemma.
-    let is_first = |id| priority == Priority::TheoryLast && !formula.is_lemma(id);
+    let is_first = |id: ClauseId| priority == Priority::TheoryLast && !formula.is_lemma[id.index()];
     let first = used.iter().filter(|&&id| is_first(id)).map(|&id| (id, Tier::First));
     let second = used.iter().filter(|&&id| !is_first(id)).map(|&id| (id, Tier::Second));
     let inputs = first.chain(second).map(|(id, tier)| (id, formula.clause(id), Action::Add, tier));

@@ -1,7 +1,6 @@
 //! Numbers and record tags, in text and in binary.
 
-use super::Variables;
-use crate::trusted::clausal::{Error, File, Lit, Position};
+use super::{ClausalError, FileKind, Lit, Position, Variables};
 
 /// How a file writes its numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,7 +13,7 @@ pub enum Encoding {
 
 impl Encoding {
     /// A binary proof starts with a tag, and ends each record with a zero byte, which no text holds.
-    pub(super) fn of(proof: &[u8]) -> Self {
+    pub fn of(proof: &[u8]) -> Self {
         match proof.first() {
             Some(b'a' | b't') => Self::Binary,
             Some(b'd') if memchr::memchr(0, proof).is_some() => Self::Binary,
@@ -23,22 +22,22 @@ impl Encoding {
     }
 }
 
-pub(super) struct Scanner<'a> {
+pub struct Scanner<'a> {
     bytes: &'a [u8],
     offset: usize,
     line: usize,
-    file: File,
+    file: FileKind,
     pub encoding: Encoding,
 }
 
 impl<'a> Scanner<'a> {
-    pub fn text(bytes: &'a [u8], file: File) -> Self {
+    pub fn text(bytes: &'a [u8], file: FileKind) -> Self {
         let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
         Self { bytes, offset: 0, line: 1, file, encoding: Encoding::Text }
     }
 
     pub fn proof(bytes: &'a [u8]) -> Self {
-        Self { encoding: Encoding::of(bytes), ..Self::text(bytes, File::Proof) }
+        Self { encoding: Encoding::of(bytes), ..Self::text(bytes, FileKind::Proof) }
     }
 
     pub fn position(&self) -> Position {
@@ -48,13 +47,13 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    pub fn error(&self, message: impl Into<String>) -> Error {
-        Error::Invalid { file: self.file, position: Some(self.position()), message: message.into() }
+    pub fn error(&self, message: impl Into<String>) -> ClausalError {
+        ClausalError::Invalid { file: self.file, position: Some(self.position()), message: message.into() }
     }
 
     /// The error for input that is not what was `wanted`.
     #[cold]
-    pub fn expected(&mut self, wanted: &str) -> Error {
+    pub fn expected(&mut self, wanted: &str) -> ClausalError {
         let found = match (self.peek(), self.encoding) {
             (None, _) => "the end of the file".to_owned(),
             (Some(byte), Encoding::Binary) => format!("the byte {byte:#04x}"),
@@ -85,7 +84,9 @@ impl<'a> Scanner<'a> {
     /// Passes `tag` if it comes next: as a byte in binary, as a word in text.
     pub fn accept(&mut self, tag: &[u8]) -> bool {
         let found = self.peek() == Some(tag[0]) && (self.encoding == Encoding::Binary || self.word() == tag);
-        self.offset += if found { tag.len() } else { 0 };
+        if found {
+            self.offset += tag.len();
+        }
         found
     }
 
@@ -103,12 +104,14 @@ impl<'a> Scanner<'a> {
     pub fn accept_on_line(&mut self, word: &[u8]) -> bool {
         self.offset += self.bytes[self.offset..].iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
         let found = self.word() == word;
-        self.offset += if found { word.len() } else { 0 };
+        if found {
+            self.offset += word.len();
+        }
         found
     }
 
     #[inline(always)]
-    pub fn number(&mut self) -> Result<i64, Error> {
+    pub fn number(&mut self) -> Result<i64, ClausalError> {
         let number = match self.encoding {
             Encoding::Text => self.decimal(),
             Encoding::Binary => self.variable_length(),
@@ -118,15 +121,16 @@ impl<'a> Scanner<'a> {
 
     /// The next number of a list, or `None` for the 0 that ends it.
     #[inline(always)]
-    pub fn item(&mut self) -> Result<Option<i64>, Error> {
+    pub fn item(&mut self) -> Result<Option<i64>, ClausalError> {
         if self.peek().is_none() {
             return Err(self.expected("the 0 that ends the list"));
         }
-        self.number().map(|number| (number != 0).then_some(number))
+        let number = self.number()?;
+        Ok(if number == 0 { None } else { Some(number) })
     }
 
     /// Reads a clause onto the end of `literals`.
-    pub fn clause(&mut self, variables: &mut Variables, literals: &mut Vec<Lit>) -> Result<(), Error> {
+    pub fn clause(&mut self, variables: &mut Variables, literals: &mut Vec<Lit>) -> Result<(), ClausalError> {
         loop {
             if self.encoding == Encoding::Binary {
                 self.short_literals(variables, literals);
@@ -181,9 +185,10 @@ impl<'a> Scanner<'a> {
 
     /// Passes a number of `length` bytes. Minus zero is neither a literal nor the end of a list.
     fn signed(&mut self, negative: bool, magnitude: i64, length: usize) -> Option<i64> {
-        (!negative | (magnitude != 0)).then(|| {
-            self.offset += length;
-            if negative { -magnitude } else { magnitude }
-        })
+        if negative & (magnitude == 0) {
+            return None;
+        }
+        self.offset += length;
+        Some(if negative { -magnitude } else { magnitude })
     }
 }

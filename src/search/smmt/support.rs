@@ -6,7 +6,7 @@ use std::ops::Range;
 use memchr::memmem::Finder;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::gnf::{integer, words};
+use crate::trusted::formats::smmt::gnf::{integer, words};
 
 /// Stands between a witness and its lemma.
 const SEPARATOR: &str = "MF witness";

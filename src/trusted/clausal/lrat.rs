@@ -2,13 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Encoding, Variables, scanner::Scanner};
-use crate::trusted::clausal::checker::Checker;
-use crate::trusted::clausal::{ClauseId, Error, Formula, Hint, Lit, Status, Stop, poll};
+use super::checker::{Checker, Refuted};
+use super::{ClausalError, ClauseId, Encoding, Formula, Hint, Lit, Progress, Scanner, Stop, Variables, poll};
 
 /// A line of a proof, with the file's own clause numbers.
 #[derive(Default)]
-pub(super) struct Record {
+pub struct LratRecord {
     /// The number of the clause added; `None` for a deletion.
     pub number: Option<i64>,
     pub clause: Vec<Lit>,
@@ -16,12 +15,15 @@ pub(super) struct Record {
     pub named: Vec<i64>,
 }
 
-impl Record {
+impl LratRecord {
     /// Overwrites this record with the next one.
-    pub fn read(&mut self, scanner: &mut Scanner, variables: &mut Variables) -> Result<(), Error> {
+    pub fn read(&mut self, scanner: &mut Scanner, variables: &mut Variables) -> Result<(), ClausalError> {
         let encoding = scanner.encoding;
         self.number = match encoding {
-            Encoding::Text => Some(scanner.number()?).filter(|_| !scanner.accept(b"d")),
+            Encoding::Text => {
+                let number = scanner.number()?;
+                if scanner.accept(b"d") { None } else { Some(number) }
+            }
             Encoding::Binary if scanner.accept(b"d") => None,
             Encoding::Binary if scanner.accept(b"a") => Some(scanner.number()?),
             Encoding::Binary => return Err(scanner.expected("`a` or `d`")),
@@ -40,38 +42,48 @@ impl Record {
     }
 }
 
-/// Checks every step of a proof, and that one is the empty clause. Returns the number of steps.
-pub fn check_lrat(bytes: &[u8], formula: &Formula, variables: &mut Variables, stop: Stop) -> Result<usize, Error> {
-    let mut checker = Checker::new(formula.clauses.iter());
+/// Checks every step of a proof, and that one is the empty clause. Returns the number of steps too.
+pub(super) fn check(
+    bytes: &[u8],
+    formula: &Formula,
+    variables: &mut Variables,
+    stop: Stop,
+) -> Result<(Refuted, usize), ClausalError> {
+    let mut checker = Checker::new(formula.clauses.iter().map(Some));
+    // What the file calls each of the checker's clauses, and the reverse for those that are live.
     let mut numbers: Vec<i64> = (1..).take(formula.clauses.len()).collect();
     let mut live: FxHashMap<i64, ClauseId> = numbers.iter().copied().zip(formula.ids()).collect();
     let mut scanner = Scanner::proof(bytes);
-    let (mut record, mut hints) = (Record::default(), Vec::new());
+    let mut record = LratRecord::default();
+    let mut hints = Vec::new();
     while scanner.peek().is_some() {
         let position = scanner.position();
         record.read(&mut scanner, variables)?;
         let Some(number) = record.number else {
-            record.named.iter().filter_map(|number| live.remove(number)).for_each(|id| checker.delete(id));
+            for number in &record.named {
+                if let Some(id) = live.remove(number) {
+                    checker.delete(id);
+                }
+            }
             continue;
         };
         let done = Some((bytes.len() - scanner.rest().len(), bytes.len()));
-        poll(&|status| stop(Status { done, ..status }), numbers.len())?;
-        let invalid = |message| Error::in_proof(Some(position), format!("step {number}: {message}"));
+        poll(&|progress| stop(Progress { done, ..progress }), numbers.len())?;
+        let invalid = |message| ClausalError::in_proof(Some(position), format!("step {number}: {message}"));
         hints.clear();
         for &hint in &record.named {
             let id = live.get(&hint.abs()).ok_or_else(|| invalid(format!("hint {hint} names no live clause")))?;
             hints.push(Hint::new(*id, hint < 0));
         }
         if numbers.len() >= ClauseId::LIMIT {
-            return Err(Error::TooLarge);
+            return Err(ClausalError::TooLarge);
         } else if live.insert(number, ClauseId::new(numbers.len())).is_some() {
             return Err(invalid("a live clause has this number already".to_owned()));
         }
         numbers.push(number);
         checker.add(&record.clause, &hints).map_err(|flaw| invalid(flaw.describe(|id| numbers[id.index()])))?;
     }
-    if !checker.is_refuted() {
-        return Err(Error::in_proof(None, "the proof never adds the empty clause"));
-    }
-    Ok(numbers.len() - formula.clauses.len())
+    let refuted =
+        checker.finish().ok_or_else(|| ClausalError::in_proof(None, "the proof never adds the empty clause"))?;
+    Ok((refuted, numbers.len() - formula.len()))
 }

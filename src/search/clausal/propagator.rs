@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use crate::trusted::clausal::{ClauseId, Error, Lit};
+use super::{ClauseId, Error, Lit};
 
 /// When a clause is propagated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,12 +86,11 @@ impl Propagator {
         }
     }
 
-    /// Makes room for one more variable, and returns it.
-    pub fn add_variable(&mut self) -> Lit {
+    /// Makes room for one more variable.
+    pub fn add_variable(&mut self) {
         self.watches.iter_mut().for_each(|lists| lists.extend([Vec::new(), Vec::new()]));
         self.assignment.values.extend([Value::Open; 2]);
         self.assignment.reasons.push(Default::default());
-        Lit::new(self.assignment.reasons.len() - 1, true)
     }
 
     /// Stores an idle clause, whose literals must be distinct.

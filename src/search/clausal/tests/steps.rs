@@ -1,5 +1,4 @@
 use super::*;
-use crate::trusted::clausal::checker::{Checker, Flaw};
 
 /// Unsatisfiable. The unit 1 is RAT but not RUP; its candidates are clauses 1 and 2.
 const NEEDS_RAT: &str = "p cnf 5 8\n-1 2 0\n-1 3 0\n2 4 0\n2 -4 0\n3 4 0\n3 -4 0\n-2 -3 5 0\n-2 -3 -5 0\n";
@@ -26,11 +25,13 @@ fn drat_rejects_a_needed_step_that_does_not_hold() {
 
 #[test]
 fn drat_skips_what_the_conflict_does_not_need() {
+    let summary = |proof: &str, formula: &str| {
+        trim(proof.as_bytes(), formula.as_bytes(), None, Priority::TheoryLast, NEVER).unwrap().summary()
+    };
     // The fourth clause is wrong. Only the fifth is needed.
-    let summary = check(b"3 4 0\n-3 4 0\n3 -4 0\n-3 -4 0\n1 0\n", SQUARE.as_bytes(), None, NEVER).unwrap();
-    assert_eq!(summary.steps, Count { total: 5, core: 1 });
+    assert_eq!(summary("3 4 0\n-3 4 0\n3 -4 0\n-3 -4 0\n1 0\n", SQUARE).steps, Count { total: 5, core: 1 });
     let core = "p cnf 3 3\n1 0\n2 3 0\n-1 0\n";
-    assert_eq!(check(b"", core.as_bytes(), None, NEVER).unwrap().clauses, Count { total: 3, core: 2 });
+    assert_eq!(summary("", core).clauses, Count { total: 3, core: 2 });
 }
 
 #[test]
@@ -79,36 +80,27 @@ fn lrat_wants_every_rat_candidate_shown() {
 }
 
 #[test]
-fn the_checker_forgets_a_deleted_clause_and_a_failed_step() {
-    let (unit, hint) = (literals(&[1]), [Hint::new(ClauseId::new(0), false)]);
-    let mut checker = Checker::new([&unit[..]]);
-    assert_eq!(checker.add(&literals(&[-1]), &hint), Err(Flaw::NotRat(ClauseId::new(0))));
-    assert_eq!(checker.add(&[], &hint), Err(Flaw::NoConflict));
-    checker.delete(ClauseId::new(0));
-    assert_eq!(checker.add(&unit, &hint), Err(Flaw::Missing(ClauseId::new(0))));
-    assert!(!checker.is_refuted());
-}
-
-#[test]
 fn the_checker_overrules_a_wrong_search() {
     let right = || trim(b"1 0\n0\n", SQUARE.as_bytes(), None, Priority::CoreFirst, NEVER).unwrap();
     let damages: [fn(&mut Refutation); 3] = [
         |refutation| refutation.steps.hints.items.reverse(),
-        |refutation| refutation.unused.extend(refutation.core.pop()),
+        |refutation| refutation.steps.deletions.items.fill(refutation.core[3]),
         |refutation| refutation.steps = Default::default(),
     ];
     for damage in damages {
         let Trimmed { mut refutation, formula, .. } = right();
         damage(&mut refutation);
-        assert!(refutation.checked(&formula, NEVER).unwrap_err().to_string().starts_with("the LRAT checker rejects"));
+        assert!(
+            refutation.steps.core(&formula, NEVER).unwrap_err().to_string().starts_with("the LRAT checker rejects")
+        );
     }
 }
 
 #[test]
 fn work_stops_on_request() {
-    assert_eq!(check(b"1 0\n0\n", SQUARE.as_bytes(), None, &|_| true), Err(Error::Stopped));
+    assert_eq!(check(b"1 0\n0\n", SQUARE.as_bytes(), &|_| true), Err(Error::Stopped));
     let lrat: String = (5..600).map(|number| format!("{number} 1 0 1 2 0\n")).collect();
-    assert_eq!(check(lrat.as_bytes(), SQUARE.as_bytes(), None, &|_| true), Err(Error::Stopped));
+    assert_eq!(check(lrat.as_bytes(), SQUARE.as_bytes(), &|_| true), Err(Error::Stopped));
     let hard = formula(&pigeons(20), &[]);
     assert_eq!(solve(&hard, Priority::TheoryLast, 1, &|_| true).unwrap_err(), Error::Stopped);
 }

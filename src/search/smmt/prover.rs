@@ -1,20 +1,24 @@
 //! Proves many small lemmas from one growing set of axioms: by propagation, and where that is too little, by learning
 //! clauses from conflicts. Assumptions are never resolved away, so whatever is learnt serves the later lemmas too.
+//!
+//! The axioms are the definitions and bounds of the trusted [`Theory`]. The propagator has a copy of them.
 
 use std::collections::BinaryHeap;
 use std::mem;
 
-use super::propagator::{Propagator, Slot, Tier, Value};
-use crate::trusted::clausal::checker::Consequences;
-use crate::trusted::clausal::refutation::number;
-use crate::trusted::clausal::{ClauseId, Error, Hint, Lit, Stop, poll};
+use crate::search::clausal::Error;
+use crate::search::clausal::propagator::{Propagator, Slot, Tier, Value};
+use crate::trusted::clausal::{ClauseId, Hint, Lit, Stop, poll};
+use crate::trusted::formats::smmt::definition::Definition;
+use crate::trusted::formats::smmt::{Theory, Witness};
 
 /// The conflicts between two restarts.
 const RESTART: usize = 64;
 /// The most learnt clauses that are propagated when a search begins. The longer half is then set aside.
 const MOST_LEARNT: usize = 2000;
 
-/// A clause of negated assumptions that the LRAT checker has derived from the axioms, if one was found.
+/// A clause of negated assumptions that the LRAT checker has derived from the axioms, if one was found. It is the
+/// last clause of the theory.
 type Conflict = Result<Option<Vec<Lit>>, Error>;
 
 /// The search state of a variable.
@@ -29,8 +33,10 @@ struct Choice {
 }
 
 /// Axioms, and an assignment made of assumptions and what follows from them.
-pub struct Prover {
-    known: Consequences,
+pub struct Prover<'a> {
+    pub theory: Theory<'a>,
+    /// For each clause of the theory that was seen: whether it is an axiom, and not derived.
+    is_axiom: Vec<bool>,
     propagator: Propagator,
     /// The clauses that are too short to be watched.
     short: Vec<Slot>,
@@ -41,38 +47,48 @@ pub struct Prover {
     clock: u64,
 }
 
-impl Prover {
-    /// A prover without axioms, for this many variables.
-    pub fn new(variables: usize) -> Result<Self, Error> {
-        let mut propagator = Propagator::new(variables);
+impl<'a> Prover<'a> {
+    /// A prover for a theory that has no clauses yet.
+    pub fn new(theory: Theory<'a>) -> Result<Self, Error> {
+        let mut propagator = Propagator::new(theory.variable_count());
         // The default slot is taken, to stand for the reason of an assumption.
         propagator.store(ClauseId::new(0), &[])?;
-        let (known, short, learnt, marks) = Default::default();
-        Ok(Self { known, propagator, short, learnt, marks, choices: vec![Choice::default(); variables], clock: 1 })
+        Ok(Self {
+            choices: vec![Choice::default(); theory.variable_count()],
+            theory,
+            is_axiom: Vec::new(),
+            propagator,
+            short: Vec::new(),
+            learnt: Vec::new(),
+            marks: Vec::new(),
+            clock: 1,
+        })
     }
 
-    /// A new variable.
-    pub fn add_variable(&mut self) -> Lit {
-        self.choices.push(Choice::default());
-        self.propagator.add_variable()
+    /// Adds the clauses of a definition. If there are any, that drops the assumptions.
+    pub fn add_definition(&mut self, definition: &Definition<'a>) -> Result<(), Error> {
+        self.theory.add_definition(definition)?;
+        self.propagate_axioms(self.theory.clause_count())
     }
 
-    /// Adds an axiom, and drops the assumptions.
-    pub fn add(&mut self, clause: &[Lit]) -> Result<(), Error> {
-        self.forget_assumptions();
-        let slot = self.assert(clause)?;
-        for literal in clause {
-            let choice = &mut self.choices[literal.variable()];
-            choice.stamp = choice.stamp.max(1);
+    /// Adds the bound of a witness, if it is one, and looks for a conflict with the current assumptions, given again.
+    pub fn add_bound(&mut self, witness: &mut Witness<'a>, fixed: &[Lit], assumed: &[Lit]) -> Conflict {
+        if !self.theory.add_bound(witness)? {
+            return Ok(None);
         }
-        self.attach(slot);
-        Ok(())
+        let bound = self.last_clause();
+        self.propagate_axioms(bound.index())?;
+        // A bound that is false already serves this conflict alone, and is not watched.
+        if self.theory.clause(bound).iter().all(|&literal| self.holds(!literal)) {
+            let slot = self.store_axiom(bound)?;
+            return self.refute(slot, None);
+        }
+        self.propagate_axioms(bound.index() + 1)?;
+        self.solve(fixed, assumed, self.theory.stop())
     }
 
-    /// Adds an axiom that is false under the assumptions, for this conflict alone.
-    pub fn contradict(&mut self, clause: &[Lit]) -> Conflict {
-        let slot = self.assert(clause)?;
-        self.refute(slot, None)
+    pub fn last_clause(&self) -> ClauseId {
+        ClauseId::new(self.theory.clause_count() - 1)
     }
 
     /// Assumes these literals in place of the earlier ones, and propagates. The work on `fixed` is kept, so it may
@@ -130,7 +146,7 @@ impl Prover {
             loop {
                 let Some(&level) = levels.last() else { return self.refute(conflict, None) };
                 let clause = self.analyze(conflict, level, None)?;
-                let slot = self.propagator.store(ClauseId::new(self.known.len() - 1), &clause)?;
+                let slot = self.propagator.store(self.last_clause(), &clause)?;
                 let second = clause.get(1).map(|&literal| self.propagator.place(literal));
                 let kept = levels.partition_point(|&start| Some(start) <= second);
                 self.jump(&mut levels, kept, &mut queue);
@@ -143,14 +159,10 @@ impl Prover {
         Ok(None)
     }
 
-    /// The axioms, in order.
-    pub fn axioms(&self) -> impl Iterator<Item = &[Lit]> + Clone {
-        self.known.clauses(true)
-    }
-
-    /// The clauses derived, each by unit propagation from the axioms and the earlier ones.
-    pub fn derived(&self) -> impl Iterator<Item = &[Lit]> + Clone {
-        self.known.clauses(false)
+    /// The axioms in order, or else the other clauses, each of which follows by unit propagation from those before it.
+    pub fn clauses(&self, axioms: bool) -> impl Iterator<Item = &[Lit]> + Clone {
+        let chosen = (0..self.is_axiom.len()).filter(move |&index| self.is_axiom[index] == axioms);
+        chosen.map(|index| self.theory.clause(ClauseId::new(index)))
     }
 
     /// Drops all assumptions, the fixed ones too.
@@ -159,17 +171,29 @@ impl Prover {
         self.propagator.backtrack(0);
     }
 
-    fn next_id(&self) -> Result<ClauseId, Error> {
-        (self.known.len() < ClauseId::LIMIT).then(|| ClauseId::new(self.known.len())).ok_or(Error::TooLarge)
+    /// Takes on the theory's new variables, and its new clauses before the number `end`.
+    fn propagate_axioms(&mut self, end: usize) -> Result<(), Error> {
+        while self.choices.len() < self.theory.variable_count() {
+            self.choices.push(Choice::default());
+            self.propagator.add_variable();
+        }
+        if self.is_axiom.len() < end {
+            self.forget_assumptions();
+        }
+        for id in (self.is_axiom.len()..end).map(ClauseId::new) {
+            let slot = self.store_axiom(id)?;
+            for literal in self.theory.clause(id) {
+                let choice = &mut self.choices[literal.variable()];
+                choice.stamp = choice.stamp.max(1);
+            }
+            self.attach(slot);
+        }
+        Ok(())
     }
 
-    fn assert(&mut self, clause: &[Lit]) -> Result<Slot, Error> {
-        let mut clause = clause.to_vec();
-        clause.sort_unstable();
-        clause.dedup();
-        let slot = self.propagator.store(self.next_id()?, &clause)?;
-        self.known.assert(&clause);
-        Ok(slot)
+    fn store_axiom(&mut self, id: ClauseId) -> Result<Slot, Error> {
+        self.is_axiom.push(true);
+        self.propagator.store(id, self.theory.clause(id))
     }
 
     fn attach(&mut self, slot: Slot) {
@@ -294,9 +318,8 @@ impl Prover {
     }
 
     fn derive(&mut self, clause: Vec<Lit>, hints: &[Hint]) -> Result<Vec<Lit>, Error> {
-        self.next_id()?;
-        self.known.derive(&clause, hints).map(|()| clause).map_err(|flaw| {
-            Error::in_proof(None, format!("the LRAT checker rejects the proof of a lemma: {}", flaw.describe(number)))
-        })
+        self.theory.derive(&clause, hints)?;
+        self.is_axiom.push(false);
+        Ok(clause)
     }
 }

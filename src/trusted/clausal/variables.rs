@@ -1,18 +1,19 @@
-//! The numbers that files give to variables.
+//! The numbers that files give to variables. Two numbers are the same variable only if their magnitudes are equal.
 
 use rustc_hash::FxHashMap;
 
-use crate::trusted::clausal::Lit;
+use super::Lit;
 
 /// Numbers below this are looked up in an array, the others in a hash table.
 const SMALL: u64 = 1 << 20;
 
 /// Numbers the variables of a formula and its proof densely, so that memory does not depend on how a file names them.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Variables {
     small: Vec<Option<Lit>>,
     large: FxHashMap<u64, Option<Lit>>,
-    numbers: Vec<u64>,
+    /// By variable: its number in the file.
+    pub numbers: Vec<u64>,
 }
 
 impl Variables {
@@ -39,11 +40,5 @@ impl Variables {
     /// How many there are.
     pub fn count(&self) -> usize {
         self.numbers.len()
-    }
-
-    /// The number that [`Self::literal`] made `literal` from.
-    pub fn number(&self, literal: Lit) -> i64 {
-        let magnitude = self.numbers[literal.variable()] as i64;
-        if literal.is_positive() { magnitude } else { magnitude.wrapping_neg() }
     }
 }

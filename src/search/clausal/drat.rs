@@ -1,11 +1,46 @@
 //! DRAT, in text and in binary.
 
-use super::{Encoding, Variables, scanner::Scanner};
-use crate::trusted::clausal::clause::Action;
-use crate::trusted::clausal::{Drat, Error};
+use super::{Encoding, Error, Lists, Lit, Position, Variables};
+use crate::trusted::clausal::Scanner;
 
 /// MonoSAT writes its records in blocks, each of which ends as soon as it has more bytes than this.
 const BLOCK: usize = 1 << 20;
+
+/// What a record of a DRAT proof does with its clause.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Action {
+    Add,
+    Delete,
+    /// Adds it with no propositional justification.
+    TheoryLemma,
+}
+
+/// A DRAT proof: a list of records, each a clause and an action.
+#[derive(Clone, Debug, Default)]
+pub struct Drat {
+    pub(super) clauses: Lists<Lit>,
+    pub(super) actions: Vec<Action>,
+    /// Where each record starts in its file. Empty if there is no file.
+    pub(super) positions: Vec<Position>,
+}
+
+impl Drat {
+    /// How many clauses it adds, theory lemmas aside.
+    pub fn additions(&self) -> usize {
+        self.actions.iter().filter(|&&action| action == Action::Add).count()
+    }
+
+    /// The same proof, with every clause kept to the end.
+    pub fn without_deletions(&self) -> Self {
+        let mut proof = Self::default();
+        for record in (0..self.actions.len()).filter(|&record| self.actions[record] != Action::Delete) {
+            proof.clauses.push(&self.clauses[record]);
+            proof.actions.push(self.actions[record]);
+            proof.positions.extend(self.positions.get(record));
+        }
+        proof
+    }
+}
 
 /// Which records a DRAT proof may hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,18 +1,11 @@
-//! The search for hints, which is not trusted.
+//! The search for the hints of a DRAT proof.
 //!
 //! A forward pass adds and deletes clauses until propagation alone gives a conflict. A backward pass undoes that, and
 //! finds hints for the clauses that the conflict needs. A literal that propagation fixes on the way becomes a unit
 //! clause of its own: no later step repeats its derivation, and it outlives the deletion of its reason.
 
-mod backward;
-mod forward;
-mod propagator;
-mod prover;
-
-pub use prover::Prover;
-
-use super::clause::variable_bound;
-use super::{ClauseId, Drat, Error, Formula, Lit, Refutation, Stop};
+use super::{ClauseId, Drat, Error, Formula, Lit, Refutation, Stop, backward, forward};
+use crate::trusted::clausal::variable_bound;
 
 /// Which clauses propagation prefers. Either way it prefers those already in the core.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,21 +44,21 @@ pub trait Theory {
 }
 
 /// The theory of a plain proof.
-pub(super) struct NoTheory;
+pub struct NoTheory;
 
 impl Theory for NoTheory {}
 
 /// What the passes work on. They number the formula's clauses, then the proof's records, then one unit clause for
 /// each variable, then the clauses that the theory gave.
 #[derive(Clone, Copy)]
-struct Problem<'a> {
-    formula: &'a Formula,
-    proof: &'a Drat,
-    variables: usize,
+pub(super) struct Problem<'a> {
+    pub formula: &'a Formula,
+    pub proof: &'a Drat,
+    pub variables: usize,
 }
 
 /// What a number stands for.
-enum Origin {
+pub(super) enum Origin {
     Formula,
     Record(usize),
     Unit,
@@ -73,19 +66,19 @@ enum Origin {
 }
 
 impl Problem<'_> {
-    fn record_id(self, record: usize) -> ClauseId {
+    pub fn record_id(self, record: usize) -> ClauseId {
         ClauseId::new(self.formula.clauses.len() + record)
     }
 
-    fn unit_id(self, variable: usize) -> ClauseId {
+    pub fn unit_id(self, variable: usize) -> ClauseId {
         self.record_id(self.proof.actions.len() + variable)
     }
 
-    fn explanation_id(self, index: usize) -> ClauseId {
+    pub fn explanation_id(self, index: usize) -> ClauseId {
         self.unit_id(self.variables + index)
     }
 
-    fn origin(self, id: ClauseId) -> Origin {
+    pub fn origin(self, id: ClauseId) -> Origin {
         let past = |first: ClauseId| id.index().checked_sub(first.index());
         match (past(self.record_id(0)), past(self.unit_id(0)), past(self.explanation_id(0))) {
             (_, _, Some(index)) => Origin::Explanation(index),
@@ -96,7 +89,19 @@ impl Problem<'_> {
     }
 }
 
-/// Finds the core of `proof` and its hints, using only the formula's clauses in `used`. The result is unchecked.
+/// Finds the core of `proof` and its hints.
+pub fn refute(
+    formula: &Formula,
+    proof: &Drat,
+    priority: Priority,
+    theory: &mut dyn Theory,
+    stop: Stop,
+) -> Result<Refutation, Error> {
+    let used: Vec<ClauseId> = formula.ids().collect();
+    search(formula, &used, proof, priority, theory, stop)
+}
+
+/// The same, with only the formula's clauses in `used`.
 pub(super) fn search(
     formula: &Formula,
     used: &[ClauseId],

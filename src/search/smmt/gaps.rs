@@ -5,15 +5,16 @@
 
 use rustc_hash::FxHashSet;
 
-use super::theory::{Assumptions, Theory};
-use crate::trusted::clausal::{self, Drat, Lit, Priority, Refutation};
+use super::lemmas::{Assumptions, Lemmas};
+use crate::search::clausal::{self, Drat, Priority, Refutation};
+use crate::trusted::clausal::Lit;
 use crate::trusted::error::{Error, Result};
 
 /// The most literals, beside fixed ones, of a clause that is likely to close further gaps.
 const REUSABLE: usize = 3;
 
-pub(super) struct Explainer<'a> {
-    pub theory: Theory<'a>,
+pub(super) struct Explainer<'a, 'v> {
+    pub lemmas: Lemmas<'a, 'v>,
     every_lemma: bool,
     /// The short clauses that have closed gaps.
     fillers: Vec<Vec<Lit>>,
@@ -23,18 +24,18 @@ pub(super) struct Explainer<'a> {
     failure: Option<Error>,
 }
 
-impl<'a> Explainer<'a> {
-    pub fn new(theory: Theory<'a>, every_lemma: bool) -> Self {
-        Explainer { theory, every_lemma, fillers: Vec::new(), examined: None, failure: None }
+impl<'a, 'v> Explainer<'a, 'v> {
+    pub fn new(lemmas: Lemmas<'a, 'v>, every_lemma: bool) -> Self {
+        Explainer { lemmas, every_lemma, fillers: Vec::new(), examined: None, failure: None }
     }
 
-    /// Trims and checks a proof. The inner error is the trimmer's own.
+    /// Trims a proof. The inner error is the trimmer's own.
     pub fn refute(&mut self, proof: &Drat) -> Result<std::result::Result<Refutation, clausal::Error>> {
-        let (formula, stop) = (&self.theory.problem.formula, self.theory.stop);
+        let (formula, stop) = (&self.lemmas.problem.formula, self.lemmas.stop);
         let mut outcome = clausal::refute(formula, proof, Priority::TheoryLast, self, stop);
         // MonoSAT deletes the clauses that an unlogged unit satisfies, and those may be needed to get on from it.
         if matches!(outcome, Err(clausal::Error::Invalid { .. })) && !self.fillers.is_empty() {
-            self.theory.prover.forget_assumptions();
+            self.lemmas.prover.forget_assumptions();
             self.examined = None;
             outcome = clausal::refute(formula, &proof.without_deletions(), Priority::TheoryLast, self, stop);
         }
@@ -72,16 +73,16 @@ impl<'a> Explainer<'a> {
 
     /// A conflict, or else the clauses for the bits and atoms that the theory implies.
     fn discover(&mut self, at: Assumptions<'_>) -> Result<Vec<Vec<Lit>>> {
-        let mut found = Vec::from_iter(self.theory.refute(at)?);
+        let mut found = Vec::from_iter(self.lemmas.refute(at)?);
         if found.is_empty() {
-            let (problem, holding) = (self.theory.problem, at.literals());
+            let (problem, holding) = (self.lemmas.problem, at.literals());
             let both = |literal: Lit| [literal, !literal];
             let is_open = |&literal: &Lit| !holding.contains(&literal) && !holding.contains(&!literal);
             let bits = problem.vectors.values().flatten().copied().filter(is_open);
             found = self.implied_bits(at, bits.flat_map(both).collect())?;
             let atoms = problem.statements.iter().filter_map(|statement| statement.atom).filter(is_open);
             for literal in atoms.flat_map(both) {
-                found.extend(self.theory.refute(Assumptions { assumed: &[at.assumed, &[!literal]].concat(), ..at })?);
+                found.extend(self.lemmas.refute(Assumptions { assumed: &[at.assumed, &[!literal]].concat(), ..at })?);
             }
         }
         let fixed = Assumptions { assumed: &[], ..at }.literals();
@@ -92,13 +93,13 @@ impl<'a> Explainer<'a> {
 
     /// The clauses for those candidates that the axioms imply. Each model rules out all that it makes false.
     fn implied_bits(&mut self, at: Assumptions<'_>, mut candidates: Vec<Lit>) -> Result<Vec<Vec<Lit>>> {
-        candidates.retain(|&bit| self.theory.prover.constrains(bit));
+        candidates.retain(|&bit| self.lemmas.prover.constrains(bit));
         let mut found = Vec::new();
         while let Some(literal) = candidates.pop() {
-            candidates.iter().for_each(|&other| self.theory.prover.prefer(!other));
-            match self.theory.solve(Assumptions { assumed: &[at.assumed, &[!literal]].concat(), ..at })? {
+            candidates.iter().for_each(|&other| self.lemmas.prover.prefer(!other));
+            match self.lemmas.solve(Assumptions { assumed: &[at.assumed, &[!literal]].concat(), ..at })? {
                 Some(clause) => found.push(clause),
-                None => candidates.retain(|&other| self.theory.prover.holds(other)),
+                None => candidates.retain(|&other| self.lemmas.prover.holds(other)),
             }
         }
         Ok(found)
@@ -111,9 +112,9 @@ impl Assumptions<'_> {
     }
 }
 
-impl clausal::Theory for Explainer<'_> {
+impl clausal::Theory for Explainer<'_, '_> {
     fn variables(&self) -> usize {
-        self.theory.problem.variables.count()
+        self.lemmas.variables.count()
     }
 
     fn wants_every_lemma(&self) -> bool {
@@ -122,7 +123,7 @@ impl clausal::Theory for Explainer<'_> {
 
     fn explain(&mut self, lemma: &[Lit], fixed: &[Lit]) -> std::result::Result<Option<Vec<Lit>>, clausal::Error> {
         let assumed: Vec<Lit> = lemma.iter().map(|&literal| !literal).collect();
-        let outcome = self.theory.refute(Assumptions { fixed, assumed: &assumed });
+        let outcome = self.lemmas.refute(Assumptions { fixed, assumed: &assumed });
         self.or_stop(outcome)
     }
 

@@ -2,16 +2,12 @@
 
 use std::io::{self, BufWriter, Write};
 
-use super::refutation::number;
-use super::{Encoding, Formula, Lit, Prover, Refutation, Summary, Variables};
+use super::{ClauseId, Encoding, Formula, Lit, Refutation, Summary, Trimmed, Variables};
 
-/// A checked and trimmed DRAT proof, with all that it takes to write it.
-#[derive(Debug)]
-pub struct Trimmed {
-    pub(super) variables: Variables,
-    pub(super) formula: Formula,
-    pub(super) refutation: Refutation,
-    pub(super) summary: Summary,
+/// The number that [`Variables::literal`] made `literal` from.
+pub fn number_in_file(variables: &Variables, literal: Lit) -> i64 {
+    let magnitude = variables.numbers[literal.variable()] as i64;
+    if literal.is_positive() { magnitude } else { magnitude.wrapping_neg() }
 }
 
 impl Trimmed {
@@ -23,31 +19,32 @@ impl Trimmed {
     /// Writes the clauses of the core, as DIMACS.
     pub fn write_core(&self, out: impl Write) -> io::Result<()> {
         let clauses = self.refutation.core.iter().map(|&id| self.formula.clause(id));
-        Printer::new(out, Encoding::Text, &|literal| self.variables.number(literal)).dimacs(clauses)
+        Printer::new(out, Encoding::Text, &|literal| number_in_file(&self.variables, literal)).dimacs(clauses)
     }
 
     /// Writes a DRAT proof that refutes the core.
     pub fn write_drat(&self, out: impl Write, encoding: Encoding) -> io::Result<()> {
-        Printer::new(out, encoding, &|literal| self.variables.number(literal)).drat(&self.formula, &self.refutation)
+        Printer::new(out, encoding, &|literal| number_in_file(&self.variables, literal))
+            .drat(&self.formula, &self.refutation)
     }
 
     /// Writes an LRAT proof that refutes the whole formula, by whose order it numbers the clauses.
     pub fn write_lrat(&self, out: impl Write, encoding: Encoding) -> io::Result<()> {
-        let name = |literal| self.variables.number(literal);
+        let name = |literal| number_in_file(&self.variables, literal);
         let mut printer = Printer::new(out, encoding, &name);
         let mut deletions = self.refutation.unused.as_slice();
         for step in self.refutation.steps() {
             if !deletions.is_empty() {
                 if encoding == Encoding::Text {
-                    printer.number(number(step.id) - 1)?;
+                    printer.number(step.id.number() - 1)?;
                 }
                 printer.tag(b'd')?;
-                printer.list(deletions.iter().copied().map(number), b'\n')?;
+                printer.list(deletions.iter().copied().map(ClauseId::number), b'\n')?;
             }
             printer.tag(b'a')?;
-            printer.number(number(step.id))?;
+            printer.number(step.id.number())?;
             printer.clause(step.clause, b' ')?;
-            let hints = step.hints.iter().map(|hint| number(hint.clause()) * if hint.is_candidate() { -1 } else { 1 });
+            let hints = step.hints.iter().map(|hint| hint.clause().number() * if hint.is_candidate() { -1 } else { 1 });
             printer.list(hints, b'\n')?;
             deletions = step.deletions;
         }
@@ -55,23 +52,22 @@ impl Trimmed {
     }
 }
 
-/// Writes a formula with the axioms of `prover` as DIMACS, and their refutation as DRAT. The theory lemmas of
-/// `refutation` must be among the clauses that `prover` has derived. `name` gives the number of a literal.
-pub fn write_joined(
-    (formula, refutation): (&Formula, &Refutation),
-    prover: &Prover,
+/// Writes a formula with some axioms as DIMACS, and their refutation as DRAT. The theory lemmas of
+/// `refutation` must be among the clauses that are `derived` from the axioms. `name` gives the number of a literal.
+pub fn write_joined<'a>(
+    (formula, refutation): (&'a Formula, &'a Refutation),
+    [axioms, derived]: [impl Iterator<Item = &'a [Lit]> + Clone; 2],
     name: &dyn Fn(Lit) -> i64,
     cnf: impl Write,
     drat: impl Write,
 ) -> io::Result<()> {
-    Printer::new(cnf, Encoding::Text, name)
-        .dimacs(formula.ids().map(|id| formula.clause(id)).chain(prover.axioms()))?;
+    Printer::new(cnf, Encoding::Text, name).dimacs(formula.ids().map(|id| formula.clause(id)).chain(axioms.clone()))?;
     let mut printer = Printer::new(drat, Encoding::Text, name);
     // The refutation gets a copy of each lemma, to delete when it is done. All else would be in the way of RAT steps.
     let lemmas = refutation.lemmas.iter().map(Vec::as_slice);
-    prover.derived().chain(lemmas).try_for_each(|clause| printer.record(b'a', clause))?;
+    derived.clone().chain(lemmas).try_for_each(|clause| printer.record(b'a', clause))?;
     let unused = refutation.unused.iter().map(|&id| formula.clause(id));
-    printer.delete(prover.axioms().chain(prover.derived()).chain(unused))?;
+    printer.delete(axioms.chain(derived).chain(unused))?;
     printer.drat(formula, refutation)
 }
 

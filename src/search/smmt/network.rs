@@ -5,26 +5,12 @@ use rustc_hash::FxHashMap;
 use super::support::Triple;
 use crate::trusted::clausal::Lit;
 use crate::trusted::error::Result;
-
-/// What the witnesses of the arcs stand for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Goal {
-    Flow,
-    Cut,
-}
-
-/// An arc, over the literals of its definition.
-pub(super) struct Arc {
-    pub from: u64,
-    pub to: u64,
-    pub enabled: Lit,
-    pub capacity: Box<[Lit]>,
-    pub witness: Box<[Lit]>,
-}
+use crate::trusted::formats::smmt::definition::{Advice, AdvisedArc};
 
 pub(super) struct Network {
-    goal: Goal,
-    pub arcs: Vec<Arc>,
+    /// Whether the witnesses of the arcs stand for a cut, and not a flow.
+    is_cut: bool,
+    pub arcs: Vec<AdvisedArc>,
     /// Vertices are numbered densely. The source is 0.
     numbers: FxHashMap<u64, usize>,
     target: usize,
@@ -33,7 +19,7 @@ pub(super) struct Network {
 }
 
 /// The capacity of an arc under the assumptions: 0 if it is disabled. It is asked only for arcs that a search meets.
-pub(super) type Capacity<'a> = &'a mut dyn FnMut(&Arc) -> Result<u64>;
+pub(super) type Capacity<'a> = &'a mut dyn FnMut(&AdvisedArc) -> Result<u64>;
 
 /// The state of a search, which costs no more than the part of the network that it visits.
 #[derive(Default)]
@@ -48,7 +34,7 @@ pub(super) struct Search {
 }
 
 impl Network {
-    pub fn new(goal: Goal, source: u64, target: u64, arcs: Vec<Arc>) -> Network {
+    pub fn new(Advice { is_cut, source, target, arcs }: Advice) -> Network {
         let (mut numbers, mut steps) = (FxHashMap::default(), Vec::new());
         let mut number = |vertex| {
             let next = numbers.len();
@@ -62,7 +48,7 @@ impl Network {
             steps[from].push((2 * index, to));
             steps[to].push((2 * index + 1, from));
         }
-        Network { goal, arcs, numbers, target, steps }
+        Network { is_cut, arcs, numbers, target, steps }
     }
 
     /// The literals that stand for a witness: the one that `triples` describe, or else a best one.
@@ -79,7 +65,7 @@ impl Network {
             }
         }
         let mut literals = Vec::new();
-        if self.goal == Goal::Cut {
+        if self.is_cut {
             let entries = search.visited.iter().filter_map(|&(vertex, step)| {
                 // A vertex that was found against an arc has a flow into it, and so an arc into it.
                 let mut entering = self.steps[vertex].iter().map(|&(step, _)| step).filter(|step| step % 2 == 1);
@@ -102,7 +88,7 @@ impl Network {
             let steps = self.numbers.get(&from).map_or(&[][..], |&from| &self.steps[from]);
             let is_named = |step: &usize| step.is_multiple_of(2) && self.arcs[step / 2].to == to;
             for step in steps.iter().map(|&(step, _)| step).filter(is_named) {
-                if self.goal == Goal::Cut {
+                if self.is_cut {
                     search.loads[step / 2] = Some((0, 0));
                     search.loaded.push(step / 2);
                 } else {
@@ -112,7 +98,7 @@ impl Network {
                 }
             }
         }
-        if self.goal == Goal::Cut { self.spread(search, capacity).map(drop) } else { Ok(()) }
+        if self.is_cut { self.spread(search, capacity).map(drop) } else { Ok(()) }
     }
 
     /// How much more a step can carry.

@@ -1,10 +1,7 @@
 //! Each bundled definition against its predicate, for every input at small sizes.
 
-use super::definition::Definition;
 use super::*;
-use crate::trusted::Input;
-use crate::trusted::Signature;
-use crate::trusted::{Format, Options};
+use crate::trusted::formats::smmt::with_theory;
 
 /// The inputs, which are the variables from 2 on.
 #[derive(Clone, Copy)]
@@ -20,33 +17,32 @@ impl Inputs {
     }
 }
 
-fn bundled() -> Env {
-    Signature::bundled(Format::Smmt).proof.env
-}
-
 /// Holds the definitions of the last line of `gnf` to `truth`. The line's atom, if it has one, is variable 1.
-fn assert_defines(env: &mut Env, gnf: &str, inputs: u64, sides: &[bool], truth: impl Fn(Inputs) -> bool) {
-    let vocabulary = Vocabulary::of(env).unwrap();
-    let mut problem = Problem::read(env, &vocabulary, "test.gnf", gnf.as_bytes()).unwrap();
-    let variables: Vec<Lit> = (0..inputs).map(|index| problem.variables.literal(index as i64 + 2)).collect();
-    let statement = problem.statements.last().unwrap();
+fn assert_defines(gnf: &str, inputs: u64, sides: &[bool], truth: impl Fn(Inputs) -> bool) {
     for &side in sides {
-        let mut prover = Prover::new(problem.variables.count()).unwrap();
-        let definition = Definition::of(env, &vocabulary, &problem, statement, side).unwrap();
-        theory::add(&mut prover, &definition, statement.atom).unwrap();
-        for values in 0..1 << inputs {
-            let value = |(index, &variable): (usize, &Lit)| if values >> index & 1 == 1 { variable } else { !variable };
-            let inputs: Vec<Lit> = variables.iter().enumerate().map(value).collect();
-            let mut allows = |more: &[Lit]| prover.solve(&[], &[&inputs, more].concat(), &|_| false).unwrap().is_none();
-            let (holds, context) = (truth(Inputs(values)), || format!("side {side}, inputs {values:b} of\n{gnf}"));
-            match statement.atom.map(|atom| if side { atom } else { !atom }) {
-                Some(defined) => {
-                    assert!(allows(&[defined]), "unsatisfiable: {}", context());
-                    assert_eq!(allows(&[!defined]), holds != side, "{}", context());
+        with_theory(gnf, |mut theory| {
+            let mut numbers = theory.gnf().variables.clone();
+            let variables: Vec<Lit> = (0..inputs).map(|index| numbers.literal(index as i64 + 2)).collect();
+            assert_eq!(numbers.count(), theory.variable_count());
+            let definition = theory.definition(theory.gnf().statements.len() - 1, side).unwrap();
+            let mut prover = Prover::new(theory).unwrap();
+            prover.add_definition(&definition).unwrap();
+            for values in 0..1 << inputs {
+                let value =
+                    |(index, &variable): (usize, &Lit)| if values >> index & 1 == 1 { variable } else { !variable };
+                let inputs: Vec<Lit> = variables.iter().enumerate().map(value).collect();
+                let mut allows =
+                    |more: &[Lit]| prover.solve(&[], &[&inputs, more].concat(), &|_| false).unwrap().is_none();
+                let (holds, context) = (truth(Inputs(values)), || format!("side {side}, inputs {values:b} of\n{gnf}"));
+                match definition.atom().map(|atom| if side { atom } else { !atom }) {
+                    Some(defined) => {
+                        assert!(allows(&[defined]), "unsatisfiable: {}", context());
+                        assert_eq!(allows(&[!defined]), holds != side, "{}", context());
+                    }
+                    None => assert_eq!(allows(&[]), holds, "{}", context()),
                 }
-                None => assert_eq!(allows(&[]), holds, "{}", context()),
             }
-        }
+        });
     }
 }
 
@@ -61,33 +57,31 @@ const RELATIONS: [(&str, Relation); 6] =
 
 #[test]
 fn comparisons() {
-    let env = &mut bundled();
     for ((name, relation), left) in RELATIONS.into_iter().flat_map(|r| (0..=4).map(move |left| (r, left))) {
         for right in 0..=4 {
             let gnf = format!("{}{}bv {name} 1 0 1", vector(0, 2, left), vector(1, 2 + left, right));
             let truth = |at: Inputs| relation(&at.number(2, left), &at.number(2 + left, right));
-            assert_defines(env, &gnf, left + right, &[true, false], truth);
+            assert_defines(&gnf, left + right, &[true, false], truth);
         }
         for constant in 0..=17 {
             let gnf = format!("{}bv const {name} 1 0 {constant}", vector(0, 2, left));
-            assert_defines(env, &gnf, left, &[true, false], |at| relation(&at.number(2, left), &constant));
+            assert_defines(&gnf, left, &[true, false], |at| relation(&at.number(2, left), &constant));
         }
         let gnf = format!("{}bv {name} 1 0 0", vector(0, 2, left));
-        assert_defines(env, &gnf, left, &[true, false], |_| relation(&0, &0));
+        assert_defines(&gnf, left, &[true, false], |_| relation(&0, &0));
     }
 }
 
 #[test]
 fn sums() {
-    let env = &mut bundled();
     for [sum, left, right] in (0..5 * 16).map(|widths| [widths / 16, widths / 4 % 4, widths % 4]) {
         let vectors = [vector(0, 2, sum), vector(1, 2 + sum, left), vector(2, 2 + sum + left, right)].concat();
         let is_sum =
             |at: Inputs, other: u64| at.number(2, sum) == (at.number(2 + sum, left) + other).min((1 << sum) - 1);
         let inputs = sum + left + right;
         let (second, first) = (|at: Inputs| at.number(2 + sum + left, right), |at: Inputs| at.number(2 + sum, left));
-        assert_defines(env, &format!("{vectors}bv + 0 1 2"), inputs, &[true], |at| is_sum(at, second(at)));
-        assert_defines(env, &format!("{vectors}bv + 0 1 1"), inputs, &[true], |at| is_sum(at, first(at)));
+        assert_defines(&format!("{vectors}bv + 0 1 2"), inputs, &[true], |at| is_sum(at, second(at)));
+        assert_defines(&format!("{vectors}bv + 0 1 1"), inputs, &[true], |at| is_sum(at, first(at)));
     }
 }
 
@@ -109,31 +103,28 @@ fn enabled(edges: &[(u64, u64, u64)], at: Inputs) -> Vec<(u64, u64, u64)> {
 
 #[test]
 fn reachability() {
-    let env = &mut bundled();
     let edges: Vec<_> = (0..16).map(|pair| (pair / 4, pair % 4, 1)).filter(|e| e.0 != e.1 || e.0 == 1).collect();
     for target in [0, 3] {
         let gnf = format!("{}reach 0 0 {target} 1", graph(&edges));
-        assert_defines(env, &gnf, 13, &[true], |at| least_cut(&enabled(&edges, at), 0, target) != Some(0));
+        assert_defines(&gnf, 13, &[true], |at| least_cut(&enabled(&edges, at), 0, target) != Some(0));
     }
 }
 
 #[test]
 fn flows_with_constant_capacities() {
-    let env = &mut bundled();
     // With a loop, parallel edges, edges into the source and out of the target, and one that carries nothing.
     let edges = [(0, 1, 3), (0, 2, 2), (1, 2, 1), (1, 3, 2), (2, 3, 1), (2, 3, 2), (3, 0, 2), (1, 1, 1), (0, 3, 0)];
     for (count, demand) in [0, 2, edges.len()].into_iter().flat_map(|count| (0..=6).map(move |k| (count, k))) {
         for (name, relation) in [("geq", u64::ge as Relation), ("gt", u64::gt)] {
             let gnf = format!("{}maximum_flow_{name} 0 0 3 1 {demand}", graph(&edges[..count]));
             let truth = |at| relation(&least_cut(&enabled(&edges[..count], at), 0, 3).unwrap(), &demand);
-            assert_defines(env, &gnf, count as u64, &[true, false], truth);
+            assert_defines(&gnf, count as u64, &[true, false], truth);
         }
     }
 }
 
 #[test]
 fn flows_with_vectors() {
-    let env = &mut bundled();
     let vectors = [vector(0, 6, 2), vector(1, 8, 2), vector(2, 10, 3)].concat();
     let graph = "digraph 3 4 0\nedge_bv 0 0 1 2 0\nedge_bv 0 1 2 3 1\nedge_bv 0 0 2 4 0\nedge 0 1 2 5 1\n";
     // The demand is a vector of its own, or also a capacity.
@@ -144,48 +135,7 @@ fn flows_with_vectors() {
                 relation(&least_cut(&enabled(&edges, at), 0, 2).unwrap(), &at.number(first, width))
             };
             let gnf = format!("{vectors}{graph}maximum_flow_bv_{name} 0 0 2 1 {demand}");
-            assert_defines(env, &gnf, first + width - 2, &[true, false], truth);
-        }
-    }
-}
-
-#[test]
-fn exceeding_a_ceiling() {
-    let [exceeds, bits @ ..] = [0, 1, 2, 3, 4].map(|variable| Lit::new(variable, true));
-    for (ceiling, value) in (0..15).flat_map(|ceiling| (0..16).map(move |value| (ceiling, value))) {
-        let holds = |literal: &Lit| literal.is_positive() && value >> (literal.variable() - 1) & 1 == 1;
-        assert_eq!(bound::exceeds(exceeds, &bits, ceiling).all(|clause| clause.iter().any(holds)), value > ceiling);
-    }
-}
-
-#[test]
-fn an_elaborated_certificate_is_plain_drat() {
-    let options = Options::default();
-    let file = |name: &str| Input::file(format!("{}/examples/smmt/{name}", env!("CARGO_MANIFEST_DIR")));
-    // Both steps have the same gap.
-    let gaps = "bv 0 2 1 2\nbv const >= 3 0 2\n3 0\n-2 4 5 0 -2 4 -5 0 -2 -4 6 0 -2 -4 -6 0";
-    for (proof, gnf) in [
-        (file("firewall.proof"), file("firewall.gnf")),
-        (file("pipes.proof"), file("pipes.gnf")),
-        (Input::bytes("x.proof", b"a\x08\0a\0"), Input::bytes("x.gnf", gaps)),
-    ] {
-        let job = Job {
-            options: &options,
-            format: Format::Smmt,
-            proof: proof.open().unwrap(),
-            problem: gnf.open().ok(),
-            deadline: None,
-        };
-        let (mut cnf, mut drat) = (Vec::new(), Vec::new());
-        elaborate(run(&mut bundled(), job).unwrap(), &mut cnf, &mut drat).unwrap();
-        assert!(clausal::check(&drat, &cnf, None, &|_| false).unwrap().clauses.core > 0);
-        let (cnf, drat) = (String::from_utf8(cnf).unwrap(), String::from_utf8(drat).unwrap());
-        let mut live: Vec<&str> = cnf.lines().collect();
-        for line in drat.lines() {
-            match line.strip_prefix("d ") {
-                Some(clause) => _ = live.swap_remove(live.iter().position(|&other| other == clause).expect(line)),
-                None => live.push(line),
-            }
+            assert_defines(&gnf, first + width - 2, &[true, false], truth);
         }
     }
 }

@@ -8,9 +8,10 @@ use std::{panic, thread};
 
 use cadical_sys::{CaDiCal, ProofTracer, Status, TerminateFlag};
 
-use super::clause::{Action, variable_bound};
-use super::search::{NoTheory, search};
-use super::{ClauseId, Drat, Error, Formula, Lit, Priority, Refutation, Stop};
+use super::drat::Action;
+use super::passes::search;
+use super::{ClauseId, Drat, Error, Formula, Lit, NoTheory, Priority, Refutation, Stop};
+use crate::trusted::clausal::variable_bound;
 
 /// How often the caller is asked whether the solver should stop.
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
@@ -31,7 +32,7 @@ pub enum Outcome {
 
 /// Solves `formula` and trims the proof. While that drops lemmas, does it again without them, up to `rounds` in all.
 pub fn solve(formula: &Formula, priority: Priority, rounds: usize, stop: Stop) -> Result<Outcome, Error> {
-    let count_lemmas = |ids: &[ClauseId]| ids.iter().filter(|&&id| formula.is_lemma(id)).count();
+    let count_lemmas = |ids: &[ClauseId]| ids.iter().filter(|&&id| formula.is_lemma[id.index()]).count();
     let mut used: Vec<ClauseId> = formula.ids().collect();
     let mut lemmas = vec![count_lemmas(&used)];
     loop {
@@ -43,9 +44,9 @@ pub fn solve(formula: &Formula, priority: Priority, rounds: usize, stop: Stop) -
         let (before, after) = (count_lemmas(&used), count_lemmas(refutation.core()));
         lemmas.push(after);
         if after == before || after == 0 || lemmas.len() > rounds {
-            return Ok(Outcome::Refuted { refutation: Box::new(refutation.checked(formula, stop)?), lemmas });
+            return Ok(Outcome::Refuted { refutation: Box::new(refutation), lemmas });
         }
-        used.retain(|&id| !formula.is_lemma(id) || refutation.core().binary_search(&id).is_ok());
+        used.retain(|&id| !formula.is_lemma[id.index()] || refutation.core().binary_search(&id).is_ok());
     }
 }
 
@@ -63,7 +64,9 @@ fn run_until(formula: &Formula, used: &[ClauseId], stop: Stop) -> Result<Answer,
             let _running = running;
             run(formula, used, flag.clone())
         };
-        let solver = thread::Builder::new().spawn_scoped(scope, solve).map_err(|e| Error::Solver(e.to_string()))?;
+        let solver = thread::Builder::new()
+            .spawn_scoped(scope, solve)
+            .map_err(|e| Error::Search(format!("cannot start the SAT solver: {e}")))?;
         while finished.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
             if stop(Default::default()) {
                 flag.terminate();

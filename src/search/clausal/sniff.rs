@@ -1,8 +1,7 @@
 //! Telling DRAT from LRAT, and both from anything else.
 
-use super::lrat::Record;
-use super::{Dialect, Encoding, Variables, read_drat, scanner::Scanner};
-use crate::trusted::clausal::{Error, Position};
+use super::{Dialect, Encoding, Error, Position, Variables, read_drat};
+use crate::trusted::clausal::{LratRecord, Scanner};
 
 /// How much of a binary proof is read to tell its format.
 const SAMPLE: usize = 1 << 16;
@@ -52,7 +51,8 @@ fn binary(sample: &[u8]) -> Format {
         Err(Error::Invalid { position: Some(position), .. }) => position,
         _ => end,
     };
-    let (mut scanner, mut variables, mut record) = (Scanner::proof(sample), Variables::default(), Record::default());
+    let (mut scanner, mut variables, mut record) =
+        (Scanner::proof(sample), Variables::default(), LratRecord::default());
     let mut refutes = false;
     while scanner.peek().is_some() && record.read(&mut scanner, &mut variables).is_ok() {
         let is_earlier = |hint: &i64| record.number.is_some_and(|number| (1..number).contains(hint));

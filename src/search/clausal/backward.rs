@@ -4,12 +4,12 @@ use std::mem;
 
 use rustc_hash::FxHashMap;
 
+use super::drat::Action;
 use super::forward::{Event, History};
+use super::passes::{Origin, Problem};
 use super::propagator::{Propagator, Slot, Tier, Value};
-use super::{NoTheory, Origin, Problem, Theory};
-use crate::trusted::clausal::clause::Action;
-use crate::trusted::clausal::refutation::Steps;
-use crate::trusted::clausal::{ClauseId, Error, Hint, Lit, Refutation, Status, Stop, poll};
+use super::{ClauseId, Error, Hint, Lists, Lit, NoTheory, Refutation, Stop, Theory, poll};
+use crate::trusted::clausal::{LratSteps, Progress};
 
 pub fn run(problem: Problem, history: History, theory: &mut dyn Theory, stop: Stop) -> Result<Refutation, Error> {
     let History { mut propagator, events, slots, conflict } = history;
@@ -24,7 +24,7 @@ pub fn run(problem: Problem, history: History, theory: &mut dyn Theory, stop: St
         seen: vec![false; problem.variables],
         visited: Vec::new(),
         hints: Vec::new(),
-        steps: Steps::default(),
+        steps: LratSteps::default(),
         step_ids: Vec::new(),
         lemmas: Vec::new(),
         occurrences: FxHashMap::default(),
@@ -68,7 +68,7 @@ struct Backward<'a> {
     /// Those of the step at hand.
     hints: Vec<Hint>,
     /// Last step first. A clause is deleted after the step that marked it, which is the last to need it.
-    steps: Steps,
+    steps: LratSteps,
     /// The number of each step's clause, but for the empty clause's.
     step_ids: Vec<ClauseId>,
     /// The clauses that the theory gave.
@@ -202,9 +202,9 @@ impl Backward<'_> {
     /// Whether `clause` is RUP, with what the theory propagates. If so, adds the hints that show it.
     fn hint_by_propagation(&mut self, clause: &[Lit], theory: &mut dyn Theory) -> Result<bool, Error> {
         // The propagator has a copy of each clause that is added.
-        let clauses = 2 * self.problem.formula.clauses.bytes() + 3 * self.problem.proof.clauses.bytes() / 2;
-        let bytes = clauses + self.steps.clauses.bytes() + self.steps.hints.bytes();
-        if (self.stop)(Status { bytes, done: Some(self.done) }) {
+        let clauses = 2 * size(&self.problem.formula.clauses) + 3 * size(&self.problem.proof.clauses) / 2;
+        let bytes = clauses + size(&self.steps.clauses) + size(&self.steps.hints);
+        if (self.stop)(Progress { bytes, done: Some(self.done) }) {
             return Err(Error::Stopped);
         }
         let fixed = self.propagator.trail().len();
@@ -343,9 +343,9 @@ impl Backward<'_> {
         for id in &mut steps.deletions.items {
             *id = numbers[id.index()];
         }
-        steps.clauses.reverse();
-        steps.hints.reverse();
-        steps.deletions.reverse();
+        reverse(&mut steps.clauses);
+        reverse(&mut steps.hints);
+        reverse(&mut steps.deletions);
         let (core, unused) = problem.formula.ids().partition(|id| marked[id.index()]);
         Refutation { core, unused, lemmas, steps, records }
     }
@@ -358,5 +358,22 @@ fn literals<'a>(problem: Problem<'a>, lemmas: &'a [Vec<Lit>], id: ClauseId) -> &
         Origin::Record(record) => &problem.proof.clauses[record],
         Origin::Unit => &[],
         Origin::Explanation(index) => &lemmas[index],
+    }
+}
+
+/// The bytes that the lists take.
+fn size<T>(lists: &Lists<T>) -> usize {
+    size_of_val(&lists.items[..]) + size_of_val(&lists.bounds[..])
+}
+
+/// Reverses the order of the lists, keeping the order within each.
+fn reverse<T>(Lists { items, bounds }: &mut Lists<T>) {
+    items.reverse();
+    bounds.reverse();
+    for bound in bounds.iter_mut() {
+        *bound = items.len() - *bound;
+    }
+    for bounds in bounds.windows(2) {
+        items[bounds[0]..bounds[1]].reverse();
     }
 }

@@ -2,7 +2,11 @@ use super::*;
 
 fn refuted(formula: &Formula, priority: Priority, rounds: usize) -> (Refutation, Vec<usize>) {
     match solve(formula, priority, rounds, NEVER).unwrap() {
-        Outcome::Refuted { refutation, lemmas } => (*refutation, lemmas),
+        Outcome::Refuted { refutation, lemmas } => {
+            let is_in_core = refutation.steps.core(formula, NEVER).unwrap();
+            assert!(formula.ids().filter(|id| is_in_core[id.index()]).eq(refutation.core().iter().copied()));
+            (*refutation, lemmas)
+        }
         Outcome::Satisfiable(values) => panic!("satisfied by {values:?}"),
     }
 }
@@ -21,7 +25,7 @@ fn theory_last_avoids_a_lemma_that_core_first_takes() {
 fn trim_refuses_an_unknown_lemma_and_an_lrat_proof() {
     let error = |proof, lemmas| trim(proof, SQUARE.as_bytes(), lemmas, Priority::TheoryLast, NEVER).unwrap_err();
     assert_eq!(error(b"1 0\n", Some(b"p cnf 2 2\n1 2 0\n2 0\n")).to_string(), "line 3: the formula has no such clause");
-    assert_eq!(error(b"5 1 0 1 2 0\n", None), Error::NotDrat);
+    assert_eq!(error(b"5 1 0 1 2 0\n", None), Error::Search("this proof is LRAT, and only DRAT can be trimmed".into()));
 }
 
 #[test]
@@ -70,12 +74,14 @@ fn theory_lemmas(proof: &[u8], formula: &str, fixed: &[i64]) -> Result<Clauses, 
 
 fn with_unlogged(proof: &[u8], formula: &str, fixed: &[i64], unlogged: &[&[i64]]) -> Result<Clauses, Error> {
     let mut variables = Variables::default();
-    let formula = read::read_dimacs(formula.as_bytes(), &mut variables)?;
+    let mut formula = crate::trusted::clausal::dimacs::read(formula.as_bytes(), &mut variables)?;
     let proof = read_drat(proof, Dialect::Theory, &mut variables)?;
     let extra = fixed.iter().map(|&number| variables.literal(-number)).collect();
     let unlogged = unlogged.iter().map(|clause| clause.iter().map(|&n| variables.literal(n)).collect()).collect();
     let refutation = refute(&formula, &proof, Priority::TheoryLast, &mut Credulous { extra, unlogged }, NEVER)?;
-    let numbers = |lemma: &Vec<Lit>| lemma.iter().map(|&literal| variables.number(literal)).collect();
+    refutation.theory_lemmas().iter().for_each(|lemma| formula.add(lemma, true));
+    refutation.steps.core(&formula, NEVER)?;
+    let numbers = |lemma: &Vec<Lit>| lemma.iter().map(|&literal| number_in_file(&variables, literal)).collect();
     Ok(refutation.theory_lemmas().iter().map(numbers).collect())
 }
 

@@ -1,8 +1,7 @@
-//! A trimmed proof with hints, and its passage through the LRAT checker.
+//! A trimmed proof with hints.
 
-use super::checker::Checker;
-use super::clause::Lists;
-use super::{ClauseId, Error, Formula, Hint, Lit, Stop, poll};
+use super::{ClauseId, Formula, Hint, Lit};
+use crate::trusted::clausal::LratSteps;
 
 /// A step of a refutation.
 #[derive(Clone, Copy, Debug)]
@@ -18,14 +17,6 @@ pub struct Step<'a> {
     pub deletions: &'a [ClauseId],
 }
 
-/// The parts of the steps, a list of each for every step.
-#[derive(Debug, Default)]
-pub(super) struct Steps {
-    pub clauses: Lists<Lit>,
-    pub hints: Lists<Hint>,
-    pub deletions: Lists<ClauseId>,
-}
-
 /// An LRAT proof that the core and the theory lemmas together are unsatisfiable.
 ///
 /// Its clauses are numbered in this order: all those of the formula, the theory lemmas, the steps.
@@ -35,7 +26,7 @@ pub struct Refutation {
     /// The rest of the formula.
     pub(super) unused: Vec<ClauseId>,
     pub(super) lemmas: Vec<Vec<Lit>>,
-    pub(super) steps: Steps,
+    pub steps: LratSteps,
     /// How many of the steps the DRAT proof added itself. The others are propagated units and the empty clause.
     pub(super) records: usize,
 }
@@ -54,7 +45,7 @@ impl Refutation {
     /// The steps in order. The last derives the empty clause.
     pub fn steps(&self) -> impl ExactSizeIterator<Item = Step<'_>> {
         let first = self.core.len() + self.unused.len() + self.lemmas.len();
-        let Steps { clauses, hints, deletions } = &self.steps;
+        let LratSteps { clauses, hints, deletions } = &self.steps;
         (0..clauses.len()).map(move |index| Step {
             id: ClauseId::new(first + index),
             clause: &clauses[index],
@@ -71,28 +62,4 @@ impl Refutation {
             Some(later) => &self.steps.clauses[later - self.lemmas.len()],
         }
     }
-
-    /// Lets the LRAT checker decide, on the core and the theory lemmas alone. Every refutation leaves through here.
-    pub(super) fn checked(self, formula: &Formula, stop: Stop) -> Result<Self, Error> {
-        // A clause outside the core only keeps its number taken: it is a tautology, deleted before the first step.
-        let tautology = [Lit::new(0, true), Lit::new(0, false)];
-        let mut inputs = vec![&tautology[..]; formula.clauses.len()];
-        for &id in &self.core {
-            inputs[id.index()] = formula.clause(id);
-        }
-        let mut checker = Checker::new(inputs.into_iter().chain(self.lemmas.iter().map(Vec::as_slice)));
-        self.unused.iter().for_each(|&id| checker.delete(id));
-        let rejected = |reason| Error::in_proof(None, format!("the LRAT checker rejects the trimmed proof: {reason}"));
-        for (count, step) in self.steps().enumerate() {
-            poll(stop, count)?;
-            checker.add(step.clause, step.hints).map_err(|flaw| rejected(flaw.describe(number)))?;
-            step.deletions.iter().for_each(|&id| checker.delete(id));
-        }
-        if checker.is_refuted() { Ok(self) } else { Err(rejected("it has no empty clause".to_owned())) }
-    }
-}
-
-/// What a file calls a clause of a refutation.
-pub(super) fn number(id: ClauseId) -> i64 {
-    id.index() as i64 + 1
 }

@@ -152,6 +152,7 @@ fn solving_gives_a_model_or_an_unsatisfiable_core() {
             panic!("{all:?} is not refuted");
         };
         assert!(!is_satisfiable(&refutation.core().iter().map(|id| all[id.index()].clone()).collect::<Clauses>()));
+        refutation.steps.core(&formula(clauses, lemmas), NEVER).unwrap();
         assert!(sizes.is_sorted_by(|before, after| before >= after) && sizes.len() <= 6);
         let fewer = &all[..all.len() - 1];
         let Ok(Outcome::Satisfiable(values)) = solve(&formula(fewer, &[]), Priority::TheoryLast, 5, NEVER) else {

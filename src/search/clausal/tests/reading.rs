@@ -38,8 +38,8 @@ fn a_broken_formula_is_reported_with_its_line() {
         ("p cnf 1 1\n-0\n", "line 2: expected an integer of at most 63 bits, found `-0`"),
         ("p cnf 2 1\n1-2 0\n", "line 2: expected an integer of at most 63 bits, found `1-2`"),
     ] {
-        let error = check(b"0", formula.as_bytes(), None, NEVER).unwrap_err();
-        assert!(matches!(error, Error::Invalid { file: File::Formula, .. }));
+        let error = check(b"0", formula.as_bytes(), NEVER).unwrap_err();
+        assert!(matches!(error, Error::Invalid { file: FileKind::Formula, .. }));
         assert_eq!(error.to_string(), message);
     }
 }
@@ -86,10 +86,4 @@ fn the_content_tells_the_format() {
     ] {
         assert_eq!(sniff(prefix), expected, "{}", prefix.escape_ascii());
     }
-}
-
-#[test]
-fn a_given_format_overrides_the_content() {
-    assert!(check(b"1 0 0", SQUARE.as_bytes(), Some(Format::Drat), NEVER).is_ok());
-    assert!(check(b"1 0\n0", SQUARE.as_bytes(), Some(Format::Lrat), NEVER).is_err());
 }

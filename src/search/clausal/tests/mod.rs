@@ -6,6 +6,8 @@ mod steps;
 mod theory;
 
 use super::*;
+use crate::search::Trimming;
+use crate::trusted::clausal::{FileKind, verify};
 
 const NEVER: Stop = &|_| false;
 
@@ -14,9 +16,13 @@ const SQUARE: &str = "p cnf 2 4\n1 2 0\n1 -2 0\n-1 2 0\n-1 -2 0\n";
 
 type Clauses = Vec<Vec<i64>>;
 
+fn check(proof: &[u8], formula: &[u8], stop: Stop) -> Result<(), Error> {
+    verify(proof, formula, &Trimming::new(&Default::default(), Default::default()), stop)
+}
+
 /// `valid`, or the message of the error.
 fn verdict(proof: impl AsRef<[u8]>, formula: impl AsRef<[u8]>) -> String {
-    check(proof.as_ref(), formula.as_ref(), None, NEVER).map_or_else(|error| error.to_string(), |_| "valid".to_owned())
+    check(proof.as_ref(), formula.as_ref(), NEVER).map_or_else(|error| error.to_string(), |_| "valid".to_owned())
 }
 
 fn line(numbers: &[i64]) -> String {
@@ -35,8 +41,8 @@ fn literals(numbers: &[i64]) -> Vec<Lit> {
 
 fn formula(clauses: &[Vec<i64>], lemmas: &[Vec<i64>]) -> Formula {
     let mut formula = Formula::default();
-    lemmas.iter().for_each(|lemma| _ = formula.add_lemma(&literals(lemma)));
-    clauses.iter().for_each(|clause| _ = formula.add(&literals(clause)));
+    lemmas.iter().for_each(|lemma| formula.add(&literals(lemma), true));
+    clauses.iter().for_each(|clause| formula.add(&literals(clause), false));
     formula
 }
 

@@ -1,0 +1,72 @@
+//! Has the checker follow the steps that a search offers. The search chooses none of the checker's inputs: they are
+//! those of the caller's clauses that a hint names.
+
+use super::checker::{Checker, Refuted};
+use super::{ClausalError, ClauseId, Formula, Hint, Lists, Lit, Stop, poll};
+
+/// An LRAT proof that is not checked yet. Each field has one list for each step.
+///
+/// Clauses are numbered in this order: those of the formula, the theory lemmas, the steps.
+#[derive(Debug, Default)]
+pub(crate) struct LratSteps {
+    pub(crate) clauses: Lists<Lit>,
+    pub(crate) hints: Lists<Hint>,
+    /// The clauses that no later step needs.
+    pub(crate) deletions: Lists<ClauseId>,
+}
+
+impl LratSteps {
+    /// Checks that the steps refute the formula together with the lemmas.
+    pub(in crate::trusted) fn refute(
+        &self,
+        formula: &Formula,
+        lemmas: &[&[Lit]],
+        stop: Stop,
+    ) -> Result<Refuted, ClausalError> {
+        self.refute_core(formula, &self.named_clauses(formula), lemmas, stop)
+    }
+
+    /// Checks that the steps refute the formula. Returns, by clause, whether it is in the core: the checker had those
+    /// and no others, so they are unsatisfiable.
+    pub(crate) fn core(&self, formula: &Formula, stop: Stop) -> Result<Vec<bool>, ClausalError> {
+        let core = self.named_clauses(formula);
+        self.refute_core(formula, &core, &[], stop)?;
+        Ok(core)
+    }
+
+    /// By clause of the formula: whether a hint names it.
+    fn named_clauses(&self, formula: &Formula) -> Vec<bool> {
+        let mut is_named = vec![false; formula.len()];
+        let table = is_named.as_mut_slice();
+        for hint in &self.hints.items {
+            if hint.clause().index() < table.len() {
+                table[hint.clause().index()] = true;
+            }
+        }
+        is_named
+    }
+
+    fn refute_core(
+        &self,
+        formula: &Formula,
+        core: &[bool],
+        lemmas: &[&[Lit]],
+        stop: Stop,
+    ) -> Result<Refuted, ClausalError> {
+        let clauses = formula.clauses.iter().zip(core).map(|(clause, &is_in_core)| is_in_core.then_some(clause));
+        let mut checker = Checker::new(clauses.chain(lemmas.iter().copied().map(Some)));
+        let rejected = |reason: &str| {
+            ClausalError::in_proof(None, format!("the LRAT checker rejects the trimmed proof: {reason}"))
+        };
+        for step in 0..self.clauses.len() {
+            poll(stop, step)?;
+            if let Err(flaw) = checker.add(&self.clauses[step], &self.hints[step]) {
+                return Err(rejected(&flaw.describe(ClauseId::number)));
+            }
+            for &id in &self.deletions[step] {
+                checker.delete(id);
+            }
+        }
+        checker.finish().ok_or_else(|| rejected("it has no empty clause"))
+    }
+}

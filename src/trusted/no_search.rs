@@ -1,0 +1,39 @@
+//! [`NoSearch`] finds no clausal proof either. It serves checks that may rest on nothing but their own steps.
+
+use super::clausal::{ClausalError, DratSearch, Formula, LratSteps, NamedText, SatAnswer, SatSolver};
+use super::clausal::{Stop, Variables, Wording};
+use super::error::Error;
+use super::formats::smmt::{SolverFiles, Theory, TheorySearch};
+use super::holes::NoSearch;
+
+impl DratSearch for NoSearch {
+    fn is_lrat(&self, _: &[u8]) -> bool {
+        true
+    }
+
+    fn find_hints(
+        &self,
+        _: &[u8],
+        _: &Formula,
+        _: &mut Variables,
+        _: Stop,
+    ) -> Result<(LratSteps, usize), ClausalError> {
+        Err(ClausalError::Stopped)
+    }
+
+    fn wording<'a>(&self, _: NamedText<'a, '_>, _: NamedText<'a, '_>) -> Result<Wording<'a>, Error> {
+        Ok(Box::new(|error| Error::input(error.to_string())))
+    }
+}
+
+impl SatSolver for NoSearch {
+    fn solve(&self, _: &Formula, _: Stop) -> Result<SatAnswer, ClausalError> {
+        Err(ClausalError::Stopped)
+    }
+}
+
+impl TheorySearch for NoSearch {
+    fn replay<'a>(&self, theory: Theory<'a>, _: SolverFiles<'_>) -> Result<Theory<'a>, Error> {
+        Ok(theory)
+    }
+}
