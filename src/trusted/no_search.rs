@@ -3,7 +3,7 @@
 use super::clausal::{ClausalError, DratSearch, Formula, LratSteps, NamedText, SatAnswer, SatSolver};
 use super::clausal::{Stop, Variables, Wording};
 use super::error::Error;
-use super::formats::smmt::{SolverFiles, Theory, TheorySearch};
+use super::formats::smmt::{GnfTheory, SolverFiles, TheorySearch};
 use super::holes::NoSearch;
 
 impl DratSearch for NoSearch {
@@ -33,7 +33,7 @@ impl SatSolver for NoSearch {
 }
 
 impl TheorySearch for NoSearch {
-    fn replay<'a>(&self, theory: Theory<'a>, _: SolverFiles<'_>) -> Result<Theory<'a>, Error> {
+    fn replay<'a>(&self, theory: GnfTheory<'a>, _: SolverFiles<'_>) -> Result<GnfTheory<'a>, Error> {
         Ok(theory)
     }
 }

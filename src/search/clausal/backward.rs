@@ -8,7 +8,7 @@ use super::drat::Action;
 use super::forward::{Event, History};
 use super::passes::{Origin, Problem};
 use super::propagator::{Propagator, Slot, Tier, Value};
-use super::{ClauseId, Error, Hint, Lists, Lit, NoTheory, Refutation, Stop, Theory, poll};
+use super::{ClauseId, Error, FlatLists, Hint, Lit, NoTheory, Refutation, Stop, Theory, poll};
 use crate::trusted::clausal::{LratSteps, Progress};
 
 pub fn run(problem: Problem, history: History, theory: &mut dyn Theory, stop: Stop) -> Result<Refutation, Error> {
@@ -362,12 +362,12 @@ fn literals<'a>(problem: Problem<'a>, lemmas: &'a [Vec<Lit>], id: ClauseId) -> &
 }
 
 /// The bytes that the lists take.
-fn size<T>(lists: &Lists<T>) -> usize {
+fn size<T>(lists: &FlatLists<T>) -> usize {
     size_of_val(&lists.items[..]) + size_of_val(&lists.bounds[..])
 }
 
 /// Reverses the order of the lists, keeping the order within each.
-fn reverse<T>(Lists { items, bounds }: &mut Lists<T>) {
+fn reverse<T>(FlatLists { items, bounds }: &mut FlatLists<T>) {
     items.reverse();
     bounds.reverse();
     for bound in bounds.iter_mut() {

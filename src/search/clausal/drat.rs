@@ -1,6 +1,6 @@
 //! DRAT, in text and in binary.
 
-use super::{Encoding, Error, Lists, Lit, Position, Variables};
+use super::{Encoding, Error, FilePosition, FlatLists, Lit, Variables};
 use crate::trusted::clausal::Scanner;
 
 /// MonoSAT writes its records in blocks, each of which ends as soon as it has more bytes than this.
@@ -18,10 +18,10 @@ pub(super) enum Action {
 /// A DRAT proof: a list of records, each a clause and an action.
 #[derive(Clone, Debug, Default)]
 pub struct Drat {
-    pub(super) clauses: Lists<Lit>,
+    pub(super) clauses: FlatLists<Lit>,
     pub(super) actions: Vec<Action>,
     /// Where each record starts in its file. Empty if there is no file.
-    pub(super) positions: Vec<Position>,
+    pub(super) positions: Vec<FilePosition>,
 }
 
 impl Drat {

@@ -32,4 +32,4 @@ pub(crate) use wording::{explainer, has_header};
 pub(crate) use write::{number_in_file, write_joined};
 
 pub(crate) use crate::trusted::clausal::ClausalError as Error;
-use crate::trusted::clausal::{ClauseId, Encoding, Formula, Hint, Lists, Lit, Position, Stop, Variables, poll};
+use crate::trusted::clausal::{ClauseId, Encoding, FilePosition, FlatLists, Formula, Hint, Lit, Stop, Variables, poll};

@@ -1,6 +1,6 @@
 //! Telling DRAT from LRAT, and both from anything else.
 
-use super::{Dialect, Encoding, Error, Position, Variables, read_drat};
+use super::{Dialect, Encoding, Error, FilePosition, Variables, read_drat};
 use crate::trusted::clausal::{LratRecord, Scanner};
 
 /// How much of a binary proof is read to tell its format.
@@ -46,7 +46,7 @@ fn text(prefix: &[u8]) -> Option<Format> {
 
 /// The format that reads further decides, since a hint can look like a tag.
 fn binary(sample: &[u8]) -> Format {
-    let end = Position::Byte(sample.len());
+    let end = FilePosition::Byte(sample.len());
     let as_drat = match read_drat(sample, Dialect::Theory, &mut Variables::default()) {
         Err(Error::Invalid { position: Some(position), .. }) => position,
         _ => end,

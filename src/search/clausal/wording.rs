@@ -1,6 +1,6 @@
 //! Words the failures of clausal proofs, and tells when their files are mixed up.
 
-use crate::trusted::clausal::{ClausalError, FileKind, Position};
+use crate::trusted::clausal::{ClausalError, FileKind, FilePosition};
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::kernel::Limit;
 use crate::trusted::syntax::Location;
@@ -44,8 +44,8 @@ fn explain(error: ClausalError, [formula, proof, lemmas]: [&str; 3]) -> Error {
             };
             let error = Error::new(kind, message);
             match position {
-                Some(Position::Line(line)) => error.located(Location::new(name, line as u64, 1)),
-                Some(Position::Byte(offset)) => error.note("at", format!("byte {offset} of {name}")),
+                Some(FilePosition::Line(line)) => error.located(Location::new(name, line as u64, 1)),
+                Some(FilePosition::Byte(offset)) => error.note("at", format!("byte {offset} of {name}")),
                 None => error.note("in", name),
             }
         }

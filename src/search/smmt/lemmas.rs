@@ -1,4 +1,4 @@
-//! Proves clauses from the definitions of a problem's lines: chooses the definitions to add, and the witnesses to offer.
+//! Proves clauses from the definitions of a problem's lines: chooses which to add, and which witnesses to offer.
 
 use rustc_hash::FxHashMap;
 
@@ -8,7 +8,7 @@ use super::witness::Finder;
 use crate::search::clausal::number_in_file;
 use crate::trusted::clausal::{ClauseId, Lit, Stop, Variables};
 use crate::trusted::error::Result;
-use crate::trusted::formats::smmt::definition::Definition;
+use crate::trusted::formats::smmt::definition::GnfDefinition;
 use crate::trusted::formats::smmt::gnf::Gnf;
 
 /// A line by its number, and a value of its atom. A constraint counts as true.
@@ -48,7 +48,7 @@ pub(super) struct Lemmas<'a, 'v> {
     /// For the claims that have been met.
     means: FxHashMap<Claim, Means<'a>>,
     /// The definitions that were made and are not used yet.
-    spare: FxHashMap<Claim, Definition<'a>>,
+    spare: FxHashMap<Claim, GnfDefinition<'a>>,
     /// The clauses that the LRAT checker has derived for callers.
     pub proved: FxHashMap<Vec<Lit>, ClauseId>,
 }
@@ -147,7 +147,7 @@ impl<'a, 'v> Lemmas<'a, 'v> {
         Ok(None)
     }
 
-    fn definition(&mut self, (line, value): Claim) -> Result<Definition<'a>> {
+    fn definition(&mut self, (line, value): Claim) -> Result<GnfDefinition<'a>> {
         self.spare.remove(&(line, value)).map_or_else(|| self.prover.theory.definition(line, value), Ok)
     }
 

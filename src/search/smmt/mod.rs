@@ -1,4 +1,4 @@
-//! Replays MonoSAT's certificates on the trusted [`Theory`], which checks every definition, witness and step.
+//! Replays MonoSAT's certificates on the trusted [`GnfTheory`], which checks every definition, witness and step.
 //!
 //! | module | job |
 //! | --- | --- |
@@ -26,7 +26,7 @@ use super::Phases;
 use super::clausal::{self, Dialect, Refutation, number_in_file};
 use crate::trusted::clausal::{ClauseId, Lit};
 use crate::trusted::error::{Error, Result};
-use crate::trusted::formats::smmt::{SolverFiles, Theory, TheorySearch};
+use crate::trusted::formats::smmt::{GnfTheory, SolverFiles, TheorySearch};
 
 pub(crate) struct Replay<'a> {
     /// Whether the theory lemmas outside the core are justified too.
@@ -44,7 +44,7 @@ pub(crate) struct WithoutTheories {
 }
 
 impl TheorySearch for Replay<'_> {
-    fn replay<'a>(&self, mut theory: Theory<'a>, files: SolverFiles<'_>) -> Result<Theory<'a>> {
+    fn replay<'a>(&self, mut theory: GnfTheory<'a>, files: SolverFiles<'_>) -> Result<GnfTheory<'a>> {
         let SolverFiles { certificate, support, wording } = files;
         let mut variables = theory.gnf().variables.clone();
         let proof = clausal::read_drat(&certificate, Dialect::Theory, &mut variables).map_err(&wording)?;

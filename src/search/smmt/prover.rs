@@ -1,7 +1,7 @@
 //! Proves many small lemmas from one growing set of axioms: by propagation, and where that is too little, by learning
 //! clauses from conflicts. Assumptions are never resolved away, so whatever is learnt serves the later lemmas too.
 //!
-//! The axioms are the definitions and bounds of the trusted [`Theory`]. The propagator has a copy of them.
+//! The axioms are the definitions and bounds of the trusted [`GnfTheory`]. The propagator has a copy of them.
 
 use std::collections::BinaryHeap;
 use std::mem;
@@ -9,8 +9,8 @@ use std::mem;
 use crate::search::clausal::Error;
 use crate::search::clausal::propagator::{Propagator, Slot, Tier, Value};
 use crate::trusted::clausal::{ClauseId, Hint, Lit, Stop, poll};
-use crate::trusted::formats::smmt::definition::Definition;
-use crate::trusted::formats::smmt::{Theory, Witness};
+use crate::trusted::formats::smmt::definition::GnfDefinition;
+use crate::trusted::formats::smmt::{GnfTheory, Witness};
 
 /// The conflicts between two restarts.
 const RESTART: usize = 64;
@@ -34,7 +34,7 @@ struct Choice {
 
 /// Axioms, and an assignment made of assumptions and what follows from them.
 pub struct Prover<'a> {
-    pub theory: Theory<'a>,
+    pub theory: GnfTheory<'a>,
     /// For each clause of the theory that was seen: whether it is an axiom, and not derived.
     is_axiom: Vec<bool>,
     propagator: Propagator,
@@ -49,7 +49,7 @@ pub struct Prover<'a> {
 
 impl<'a> Prover<'a> {
     /// A prover for a theory that has no clauses yet.
-    pub fn new(theory: Theory<'a>) -> Result<Self, Error> {
+    pub fn new(theory: GnfTheory<'a>) -> Result<Self, Error> {
         let mut propagator = Propagator::new(theory.variable_count());
         // The default slot is taken, to stand for the reason of an assumption.
         propagator.store(ClauseId::new(0), &[])?;
@@ -66,7 +66,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Adds the clauses of a definition. If there are any, that drops the assumptions.
-    pub fn add_definition(&mut self, definition: &Definition<'a>) -> Result<(), Error> {
+    pub fn add_definition(&mut self, definition: &GnfDefinition<'a>) -> Result<(), Error> {
         self.theory.add_definition(definition)?;
         self.propagate_axioms(self.theory.clause_count())
     }

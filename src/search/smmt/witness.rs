@@ -7,7 +7,7 @@ use crate::search::clausal::{self, Outcome, Priority};
 use crate::trusted::clausal::{Formula, Lit, Stop};
 use crate::trusted::error::Result;
 use crate::trusted::formats::smmt::Witness;
-use crate::trusted::formats::smmt::definition::{ATOM, AdvisedArc, Definition, MonotonicInput, TRUE, VariableKind};
+use crate::trusted::formats::smmt::definition::{ATOM, AdvisedArc, GnfDefinition, MonotonicInput, TRUE, VariableKind};
 
 /// The greatest value that the assumptions allow these bits of the problem, or more.
 pub(super) type Greatest<'a> = &'a mut dyn FnMut(&[Lit]) -> Result<u64>;
@@ -40,7 +40,7 @@ impl Ceilings {
 
     /// The value of a constant, or of a literal of an input that is at its ceiling.
     #[inline]
-    fn holds(&mut self, definition: &Definition, literal: Lit, greatest: Greatest) -> Result<bool> {
+    fn holds(&mut self, definition: &GnfDefinition, literal: Lit, greatest: Greatest) -> Result<bool> {
         let VariableKind::Input(input) = definition.kinds()[literal.variable()] else { return Ok(literal == TRUE) };
         let place = literal.variable() - definition.inputs()[input as usize].copy.start;
         Ok((self.of(definition.inputs(), input as usize, greatest)? >> place & 1 == 1) == literal.is_positive())
@@ -48,7 +48,7 @@ impl Ceilings {
 }
 
 impl<'a> Finder<'a> {
-    pub fn new(mut definition: Definition<'a>) -> Self {
+    pub fn new(mut definition: GnfDefinition<'a>) -> Self {
         let network = definition.advice.take().map(Network::new);
         let first = first_guess(&definition);
         let mut is_outside = vec![true; definition.inputs().len()];
@@ -68,7 +68,7 @@ impl<'a> Finder<'a> {
     }
 
     #[inline]
-    fn definition(&self) -> &Definition<'a> {
+    fn definition(&self) -> &GnfDefinition<'a> {
         self.witness.definition()
     }
 
@@ -163,7 +163,7 @@ impl<'a> Finder<'a> {
 
 /// By variable, a value to start from: the inputs are true and the gates have their right values, so that few clauses
 /// are false.
-fn first_guess(definition: &Definition<'_>) -> Vec<bool> {
+fn first_guess(definition: &GnfDefinition<'_>) -> Vec<bool> {
     let kinds = definition.kinds();
     let mut values: Vec<bool> =
         kinds.iter().map(|kind| matches!(kind, VariableKind::True | VariableKind::Input(_))).collect();

@@ -41,12 +41,12 @@ impl Flaw {
 
 /// A partial assignment that can be rolled back.
 #[derive(Default)]
-struct Assignment {
+struct FalseLiterals {
     is_false: Vec<bool>,
     falsified: Vec<Lit>,
 }
 
-impl Assignment {
+impl FalseLiterals {
     /// Makes the literals false. Returns whether that is a conflict, because one is true.
     fn falsify(&mut self, literals: impl IntoIterator<Item = Lit>) -> bool {
         for literal in literals {
@@ -73,7 +73,7 @@ pub(super) struct Checker {
     /// By number; `None` once deleted.
     clauses: Vec<Option<Box<[Lit]>>>,
     /// Empty between steps.
-    assignment: Assignment,
+    assignment: FalseLiterals,
     /// For each literal, the clauses among the first `indexed` that hold it. Only RAT steps pay for this.
     occurrences: FxHashMap<Lit, Vec<ClauseId>>,
     indexed: usize,

@@ -108,19 +108,19 @@ impl Hint {
 
 /// Many short lists in one allocation.
 #[derive(Clone, Debug)]
-pub struct Lists<T> {
+pub struct FlatLists<T> {
     pub items: Vec<T>,
     /// List `i` is `items[bounds[i]..bounds[i + 1]]`.
     pub bounds: Vec<usize>,
 }
 
-impl<T> Default for Lists<T> {
+impl<T> Default for FlatLists<T> {
     fn default() -> Self {
         Self { items: Vec::new(), bounds: vec![0] }
     }
 }
 
-impl<T: Copy> Lists<T> {
+impl<T: Copy> FlatLists<T> {
     pub fn len(&self) -> usize {
         self.bounds.len() - 1
     }
@@ -140,7 +140,7 @@ impl<T: Copy> Lists<T> {
     }
 }
 
-impl<T> Index<usize> for Lists<T> {
+impl<T> Index<usize> for FlatLists<T> {
     type Output = [T];
 
     #[inline]
@@ -152,7 +152,7 @@ impl<T> Index<usize> for Lists<T> {
 /// A conjunction of clauses. Some can be marked as theory lemmas, which trimming tries to do without.
 #[derive(Clone, Debug, Default)]
 pub struct Formula {
-    pub clauses: Lists<Lit>,
+    pub clauses: FlatLists<Lit>,
     /// By clause. No verdict rests on it.
     pub is_lemma: Vec<bool>,
 }

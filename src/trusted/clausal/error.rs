@@ -15,14 +15,14 @@ pub enum FileKind {
 
 /// A place in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Position {
+pub enum FilePosition {
     /// A line of a text file, counted from 1.
     Line(usize),
     /// An offset into a binary file, counted from 0.
     Byte(usize),
 }
 
-impl fmt::Display for Position {
+impl fmt::Display for FilePosition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Line(line) => write!(f, "line {line}"),
@@ -40,7 +40,7 @@ pub enum ClausalError {
         /// The file at fault.
         file: FileKind,
         /// The place in it, if the fault has one.
-        position: Option<Position>,
+        position: Option<FilePosition>,
         /// What is wrong.
         message: String,
     },
@@ -56,7 +56,7 @@ pub enum ClausalError {
 }
 
 impl ClausalError {
-    pub fn in_proof(position: Option<Position>, message: impl Into<String>) -> Self {
+    pub fn in_proof(position: Option<FilePosition>, message: impl Into<String>) -> Self {
         Self::Invalid { file: FileKind::Proof, position, message: message.into() }
     }
 }

@@ -20,8 +20,8 @@ mod steps;
 mod variables;
 
 pub(super) use checker::{Consequences, Refuted};
-pub(crate) use clause::{ClauseId, Formula, Hint, Lists, Lit, variable_bound};
-pub(crate) use error::{ClausalError, FileKind, Position};
+pub(crate) use clause::{ClauseId, FlatLists, Formula, Hint, Lit, variable_bound};
+pub(crate) use error::{ClausalError, FileKind, FilePosition};
 pub(crate) use lrat::LratRecord;
 pub(crate) use scanner::{Encoding, Scanner};
 pub(crate) use steps::LratSteps;

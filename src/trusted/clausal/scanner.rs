@@ -1,6 +1,6 @@
 //! Numbers and record tags, in text and in binary.
 
-use super::{ClausalError, FileKind, Lit, Position, Variables};
+use super::{ClausalError, FileKind, FilePosition, Lit, Variables};
 
 /// How a file writes its numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,10 +40,10 @@ impl<'a> Scanner<'a> {
         Self { encoding: Encoding::of(bytes), ..Self::text(bytes, FileKind::Proof) }
     }
 
-    pub fn position(&self) -> Position {
+    pub fn position(&self) -> FilePosition {
         match self.encoding {
-            Encoding::Text => Position::Line(self.line),
-            Encoding::Binary => Position::Byte(self.offset),
+            Encoding::Text => FilePosition::Line(self.line),
+            Encoding::Binary => FilePosition::Byte(self.offset),
         }
     }
 

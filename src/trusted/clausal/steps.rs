@@ -2,17 +2,17 @@
 //! those of the caller's clauses that a hint names.
 
 use super::checker::{Checker, Refuted};
-use super::{ClausalError, ClauseId, Formula, Hint, Lists, Lit, Stop, poll};
+use super::{ClausalError, ClauseId, FlatLists, Formula, Hint, Lit, Stop, poll};
 
 /// An LRAT proof that is not checked yet. Each field has one list for each step.
 ///
 /// Clauses are numbered in this order: those of the formula, the theory lemmas, the steps.
 #[derive(Debug, Default)]
 pub(crate) struct LratSteps {
-    pub(crate) clauses: Lists<Lit>,
-    pub(crate) hints: Lists<Hint>,
+    pub(crate) clauses: FlatLists<Lit>,
+    pub(crate) hints: FlatLists<Hint>,
     /// The clauses that no later step needs.
-    pub(crate) deletions: Lists<ClauseId>,
+    pub(crate) deletions: FlatLists<ClauseId>,
 }
 
 impl LratSteps {

@@ -1,6 +1,6 @@
 //! Runs the program of a line, and reads its result as clauses over variables of their own.
 //!
-//! A [`Definition`] comes only from here, and nothing changes it afterwards but for its advice.
+//! A [`GnfDefinition`] comes only from here, and nothing changes it afterwards but for its advice.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -59,7 +59,7 @@ pub(crate) struct AdvisedArc {
 }
 
 /// Clauses that are satisfiable for every input, and force a literal exactly when it holds.
-pub(crate) struct Definition<'a> {
+pub(crate) struct GnfDefinition<'a> {
     statement: &'a Statement,
     /// Whether the literal is the statement's atom, and not its negation.
     is_positive: bool,
@@ -78,7 +78,7 @@ pub(crate) struct Definition<'a> {
 pub(crate) const TRUE: Lit = Lit::new(0, true);
 pub(crate) const ATOM: Lit = Lit::new(1, true);
 
-impl<'a> Definition<'a> {
+impl<'a> GnfDefinition<'a> {
     /// The definition of a line's atom or, unless `is_positive`, of its negation.
     pub(super) fn of(
         env: &mut Env,
@@ -103,7 +103,7 @@ impl<'a> Definition<'a> {
             inputs: FxHashMap::default(),
             gates: FxHashMap::default(),
             clause: Vec::new(),
-            definition: Definition {
+            definition: GnfDefinition {
                 statement,
                 is_positive,
                 is_defined: false,
@@ -169,7 +169,7 @@ enum BadDefinition {
     Size,
 }
 
-type Reading<T> = std::result::Result<T, BadDefinition>;
+type OrBad<T> = std::result::Result<T, BadDefinition>;
 
 /// The clauses of a gate, over variables that number its pins.
 type GateClauses = Rc<[Vec<Lit>]>;
@@ -185,11 +185,11 @@ struct DefinitionReader<'a, 'env> {
     /// By the term that lists them.
     gates: FxHashMap<Term, GateClauses>,
     clause: Vec<Lit>,
-    definition: Definition<'a>,
+    definition: GnfDefinition<'a>,
 }
 
 impl<'a> DefinitionReader<'a, '_> {
-    fn read(mut self, result: Term) -> Reading<Definition<'a>> {
+    fn read(mut self, result: Term) -> OrBad<GnfDefinition<'a>> {
         let terms = self.terms;
         let symbols = self.symbols;
         let mut pending = vec![result];
@@ -199,7 +199,7 @@ impl<'a> DefinitionReader<'a, '_> {
                 pending.extend([rest, first]);
             } else if terms.end(symbols.or, item) == Term::FALSE {
                 let literals = terms.elements(symbols.or, item).map(|term| self.literal(term));
-                let literals = literals.collect::<Reading<Vec<Lit>>>()?;
+                let literals = literals.collect::<OrBad<Vec<Lit>>>()?;
                 self.add(literals.into_iter(), false)?;
                 self.definition.is_defined = true;
             } else if let Some([from, to, enabled, capacity, witness]) = self.arguments(symbols.arc, item) {
@@ -224,7 +224,7 @@ impl<'a> DefinitionReader<'a, '_> {
         Ok(self.definition)
     }
 
-    fn advise(&mut self, is_cut: bool, source: Term, target: Term) -> Reading<()> {
+    fn advise(&mut self, is_cut: bool, source: Term, target: Term) -> OrBad<()> {
         let source = self.number(source)?;
         let target = self.number(target)?;
         self.definition.advice = Some(Advice { is_cut, source, target, arcs: Vec::new() });
@@ -240,7 +240,7 @@ impl<'a> DefinitionReader<'a, '_> {
         (term == head).then_some(arguments)
     }
 
-    fn number(&self, term: Term) -> Reading<u64> {
+    fn number(&self, term: Term) -> OrBad<u64> {
         if let Some(integer) = self.terms.as_integer(term)
             && let Some(number @ 0..) = integer.to_i64()
         {
@@ -250,25 +250,25 @@ impl<'a> DefinitionReader<'a, '_> {
     }
 
     /// The elements of a list of `cons` that ends in `nil`.
-    fn list(&self, [cons, nil]: [Term; 2], what: &'static str, term: Term) -> Reading<Vec<Term>> {
+    fn list(&self, [cons, nil]: [Term; 2], what: &'static str, term: Term) -> OrBad<Vec<Term>> {
         if self.terms.end(cons, term) != nil {
             return Err(BadDefinition::Not(what, term));
         }
         Ok(self.terms.elements(cons, term).collect())
     }
 
-    fn bits(&self, term: Term) -> Reading<Vec<Term>> {
+    fn bits(&self, term: Term) -> OrBad<Vec<Term>> {
         const WHAT: &str = "a vector of at most 64 bits";
         let bits = self.list([self.symbols.bits, self.symbols.no_bits], WHAT, term)?;
         if bits.len() > WIDEST { Err(BadDefinition::Not(WHAT, term)) } else { Ok(bits) }
     }
 
-    fn vector(&mut self, term: Term) -> Reading<Box<[Lit]>> {
+    fn vector(&mut self, term: Term) -> OrBad<Box<[Lit]>> {
         self.bits(term)?.into_iter().map(|bit| self.literal(bit)).collect()
     }
 
     /// Adds a clause, without its constants.
-    fn add(&mut self, literals: impl Iterator<Item = Lit>, is_of_gate: bool) -> Reading<()> {
+    fn add(&mut self, literals: impl Iterator<Item = Lit>, is_of_gate: bool) -> OrBad<()> {
         self.clause.clear();
         self.clause.extend(literals.filter(|&literal| literal != !TRUE));
         if !self.clause.contains(&TRUE) {
@@ -284,7 +284,7 @@ impl<'a> DefinitionReader<'a, '_> {
     }
 
     /// The literal for a term. A gate that is new brings its clauses, after those of the gates under it.
-    fn literal(&mut self, root: Term) -> Reading<Lit> {
+    fn literal(&mut self, root: Term) -> OrBad<Lit> {
         let mut term = root;
         let mut waiting = Vec::new();
         loop {
@@ -307,7 +307,7 @@ impl<'a> DefinitionReader<'a, '_> {
     }
 
     /// Reads a term that has no literal yet.
-    fn new_literal(&mut self, term: Term) -> Reading<LiteralOf> {
+    fn new_literal(&mut self, term: Term) -> OrBad<LiteralOf> {
         let terms = self.terms;
         let symbols = self.symbols;
         if let Some(operand) = terms.unary(symbols.not, term) {
@@ -332,7 +332,7 @@ impl<'a> DefinitionReader<'a, '_> {
         }))
     }
 
-    fn problem_literal(&self, term: Term) -> Reading<Lit> {
+    fn problem_literal(&self, term: Term) -> OrBad<Lit> {
         let negated = self.terms.unary(self.symbols.not, term);
         if let Some(number) = self.terms.unary(self.symbols.variable, negated.unwrap_or(term))
             && let Ok(variable) = self.number(number)
@@ -344,12 +344,12 @@ impl<'a> DefinitionReader<'a, '_> {
     }
 
     /// The variable for a bit of the copy of a vector. The first mention of a vector makes its copy.
-    fn input_bit(&mut self, vector: Term, place: Term) -> Reading<Lit> {
+    fn input_bit(&mut self, vector: Term, place: Term) -> OrBad<Lit> {
         let number = *self.inputs.entry(vector).or_insert(self.definition.inputs.len());
         if number == self.definition.inputs.len() {
             let bits =
-                self.bits(vector)?.into_iter().map(|bit| self.problem_literal(bit)).collect::<Reading<Vec<_>>>()?;
-            let Definition { kinds, inputs, .. } = &mut self.definition;
+                self.bits(vector)?.into_iter().map(|bit| self.problem_literal(bit)).collect::<OrBad<Vec<_>>>()?;
+            let GnfDefinition { kinds, inputs, .. } = &mut self.definition;
             let copy = kinds.len()..kinds.len() + bits.len();
             kinds.resize(copy.end, VariableKind::Input(number as u32));
             inputs.push(MonotonicInput { bits, copy });
@@ -358,7 +358,7 @@ impl<'a> DefinitionReader<'a, '_> {
         variable.map(|variable| Lit::new(variable, true)).ok_or(BadDefinition::Not("the place of a bit", place))
     }
 
-    fn gate(&mut self, clauses: Term, [x, y, z]: [Lit; 3]) -> Reading<Lit> {
+    fn gate(&mut self, clauses: Term, [x, y, z]: [Lit; 3]) -> OrBad<Lit> {
         let gate_clauses = self.gate_clauses(clauses)?;
         let pins = [self.variable(VariableKind::Gate), x, y, z];
         for clause in gate_clauses.iter() {
@@ -367,7 +367,7 @@ impl<'a> DefinitionReader<'a, '_> {
         Ok(pins[0])
     }
 
-    fn gate_clauses(&mut self, clauses: Term) -> Reading<GateClauses> {
+    fn gate_clauses(&mut self, clauses: Term) -> OrBad<GateClauses> {
         if let Some(gate_clauses) = self.gates.get(&clauses) {
             return Ok(Rc::clone(gate_clauses));
         }
@@ -378,7 +378,7 @@ impl<'a> DefinitionReader<'a, '_> {
         };
         let clause = |term| self.list([self.symbols.or, Term::FALSE], "a clause", term)?.into_iter().map(pin).collect();
         let gate_clauses: GateClauses =
-            self.list([Term::CONS, Term::NIL], "a list", clauses)?.into_iter().map(clause).collect::<Reading<_>>()?;
+            self.list([Term::CONS, Term::NIL], "a list", clauses)?.into_iter().map(clause).collect::<OrBad<_>>()?;
         self.gates.insert(clauses, Rc::clone(&gate_clauses));
         Ok(gate_clauses)
     }

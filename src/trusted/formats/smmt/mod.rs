@@ -1,6 +1,6 @@
 //! MonoSAT's certificates: DRAT with theory lemmas, for a GNF problem.
 //!
-//! This folder reads the problem, and never the certificate. A search reads that, and replays it on a [`Theory`].
+//! This folder reads the problem, and never the certificate. A search reads that, and replays it on a [`GnfTheory`].
 //!
 //! | file | what it decides |
 //! | --- | --- |
@@ -26,13 +26,13 @@ use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::Env;
 use crate::trusted::files::{expect_regular, sibling};
 use crate::trusted::proof::Proof;
-pub(crate) use theory::Theory;
+pub(crate) use theory::GnfTheory;
 pub(crate) use witness::Witness;
 
 /// Replays a certificate.
 pub(crate) trait TheorySearch {
-    /// Gives the theory back once [`Theory::refute`] has succeeded.
-    fn replay<'a>(&self, theory: Theory<'a>, files: SolverFiles<'_>) -> Result<Theory<'a>>;
+    /// Gives the theory back once [`GnfTheory::refute`] has succeeded.
+    fn replay<'a>(&self, theory: GnfTheory<'a>, files: SolverFiles<'_>) -> Result<GnfTheory<'a>>;
 }
 
 /// What MonoSAT wrote. No verdict rests on it.
@@ -73,7 +73,7 @@ pub(in crate::trusted) fn check(
     let budget = env.kernel.budget.clone();
     let stop = |_| budget.is_late();
     let theory =
-        search.replay(Theory::new(env, &symbols, &gnf, &stop), SolverFiles { certificate, support, wording })?;
+        search.replay(GnfTheory::new(env, &symbols, &gnf, &stop), SolverFiles { certificate, support, wording })?;
     let Some((refuted, steps)) = theory.into_refutation() else {
         return Err(Error::input("nothing failed, and yet the problem is not refuted"));
     };
@@ -96,9 +96,9 @@ fn read_beside(env: &mut Env, proof: Option<&Path>, extension: &str) -> Option<(
 
 /// Runs a test on the theory of a GNF text, under the bundled signature.
 #[cfg(test)]
-pub(crate) fn with_theory(text: &str, test: impl FnOnce(Theory<'_>)) {
+pub(crate) fn with_theory(text: &str, test: impl FnOnce(GnfTheory<'_>)) {
     let env = &mut crate::trusted::Signature::bundled(crate::trusted::Format::Smmt).proof.env;
     let symbols = GnfSymbols::of(env).unwrap();
     let gnf = Gnf::read(env, &symbols, "test.gnf", text.as_bytes()).unwrap();
-    test(Theory::new(env, &symbols, &gnf, &|_| false));
+    test(GnfTheory::new(env, &symbols, &gnf, &|_| false));
 }

@@ -4,14 +4,14 @@
 //!
 //! | method | why the invariant is kept |
 //! | --- | --- |
-//! | [`Theory::add_definition`] | a definition is satisfiable for every input, and its own variables are new |
-//! | [`Theory::add_bound`] | the witness is checked against every clause of its definition |
-//! | [`Theory::derive`] | unit propagation implies the clause. RAT is refused: a later bound could contradict it. |
-//! | [`Theory::refute`] | it adds nothing. Its checker has all lemmas before its first step, so RAT must respect them. |
+//! | [`GnfTheory::add_definition`] | a definition is satisfiable for every input, and its own variables are new |
+//! | [`GnfTheory::add_bound`] | the witness is checked against every clause of its definition |
+//! | [`GnfTheory::derive`] | unit propagation implies the clause. RAT is refused: a later bound could contradict it. |
+//! | [`GnfTheory::refute`] | it adds nothing. All lemmas are inputs of its checker, so RAT must respect them. |
 
 use rustc_hash::FxHashMap;
 
-use super::definition::{Definition, VariableKind};
+use super::definition::{GnfDefinition, VariableKind};
 use super::gnf::Gnf;
 use super::vocabulary::GnfSymbols;
 use super::witness::Witness;
@@ -19,7 +19,7 @@ use crate::trusted::clausal::{ClausalError, ClauseId, Consequences, Hint, Lit, L
 use crate::trusted::error::Error;
 use crate::trusted::eunoia::Env;
 
-pub(crate) struct Theory<'a> {
+pub(crate) struct GnfTheory<'a> {
     env: &'a mut Env,
     symbols: &'a GnfSymbols,
     gnf: &'a Gnf,
@@ -33,9 +33,9 @@ pub(crate) struct Theory<'a> {
     refutation: Option<(Refuted, usize)>,
 }
 
-impl<'a> Theory<'a> {
+impl<'a> GnfTheory<'a> {
     pub(super) fn new(env: &'a mut Env, symbols: &'a GnfSymbols, gnf: &'a Gnf, stop: Stop<'a>) -> Self {
-        Theory {
+        GnfTheory {
             env,
             symbols,
             gnf,
@@ -75,14 +75,14 @@ impl<'a> Theory<'a> {
     }
 
     /// Runs the signature for the statement with this index: to define its atom or, unless `positive`, the negation.
-    pub(crate) fn definition(&mut self, statement: usize, positive: bool) -> Result<Definition<'a>, Error> {
+    pub(crate) fn definition(&mut self, statement: usize, positive: bool) -> Result<GnfDefinition<'a>, Error> {
         let statement = &self.gnf.statements[statement];
         assert!(positive || statement.atom.is_some(), "a constraint has no negation to define");
-        Definition::of(self.env, self.symbols, self.gnf, statement, positive)
+        GnfDefinition::of(self.env, self.symbols, self.gnf, statement, positive)
     }
 
     /// Adds the clauses of a definition, with the problem's literals for its atom and its inputs.
-    pub(crate) fn add_definition(&mut self, definition: &Definition<'a>) -> Result<(), ClausalError> {
+    pub(crate) fn add_definition(&mut self, definition: &GnfDefinition<'a>) -> Result<(), ClausalError> {
         let mut literals = Vec::with_capacity(definition.kinds().len());
         for (variable, &kind) in definition.kinds().iter().enumerate() {
             literals.push(match (kind, definition.atom()) {

@@ -9,13 +9,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::definition::{ATOM, Definition, VariableKind};
+use super::definition::{ATOM, GnfDefinition, VariableKind};
 use crate::trusted::clausal::{ClauseId, Lit};
 
 /// An assignment to the variables of a monotonic definition, in which the defined literal is false. A search changes
 /// it until it is a model.
 pub(crate) struct Witness<'a> {
-    definition: Definition<'a>,
+    definition: GnfDefinition<'a>,
     /// By literal.
     is_true: Vec<bool>,
     /// The clauses that hold literal `i` are `occurrences[starts[i]..starts[i + 1]]`.
@@ -37,7 +37,7 @@ pub(super) struct Ceiling {
 
 impl<'a> Witness<'a> {
     /// The base assignment, with the values that `guess` gives to the auxiliary variables and gates.
-    pub(crate) fn new(definition: Definition<'a>, guess: impl Fn(usize) -> bool) -> Self {
+    pub(crate) fn new(definition: GnfDefinition<'a>, guess: impl Fn(usize) -> bool) -> Self {
         assert!(definition.is_monotonic(), "only a monotonic definition has witnesses");
         let mut is_true = Vec::with_capacity(2 * definition.kinds().len());
         for (variable, kind) in definition.kinds().iter().enumerate() {
@@ -74,7 +74,7 @@ impl<'a> Witness<'a> {
     }
 
     #[inline]
-    pub(crate) fn definition(&self) -> &Definition<'a> {
+    pub(crate) fn definition(&self) -> &GnfDefinition<'a> {
         &self.definition
     }
 
@@ -83,6 +83,7 @@ impl<'a> Witness<'a> {
         self.is_true[literal.index()]
     }
 
+    #[inline(always)]
     fn is_false(&self, id: ClauseId) -> bool {
         !self.definition.clauses().clause(id).iter().any(|&literal| self.holds(literal))
     }
