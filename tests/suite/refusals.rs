@@ -68,6 +68,20 @@ fn a_name_hides_other_meanings_whether_it_fits_or_not() {
         ("(set-logic {ALL~QF_UF}) (define-sort Set (X) Bool)", "already a sort to cvc5"),
         ("(set-logic {HO_UF~UF}) (define-sort -> (X Y) Bool)", "already a sort to cvc5"),
         ("(declare-datatype Tuple {(par (X) ((u)))~((u))})", "already a sort to cvc5"),
+        ("(set-logic QF_UFLIA) (define-sort {Nullable~Option} (X) Bool)", "already a sort to cvc5"),
+        ("(set-logic {QF_DTLRA~QF_DT}) (declare-datatype D ((abs (v Bool)))) (assert (v (abs true)))", "cvc5 applies"),
+        (
+            "(set-logic {QF_DTIRDL~QF_DTRDL}) (declare-datatype D ((c (is_int Bool)))) (assert (is_int (c true)))",
+            "cvc5 applies",
+        ),
+        (
+            "(set-logic {QF_FPDT~QF_DT}) (declare-datatype D ((c (bvnot Bool)))) (assert (bvnot (c true)))",
+            "cvc5 applies",
+        ),
+        (
+            "(set-logic QF_DTLIA) (declare-datatype D ((c (piand Bool) (s Bool)))) (assert ({piand~s} (c true true)))",
+            "cvc5 applies",
+        ),
         ("(define-sort S ({Unicode~X}) Bool)", "already a sort to z3"),
         ("(define-sort F (X) Bool) (declare-const x {(_ F 3)~(F Int)})", "unknown symbol `F`"),
         ("(define-sort BitVec (X) Bool) (declare-const x (_ BitVec 1)) (assert {x~(= x #b1)})", "wrong type"),
@@ -145,6 +159,7 @@ fn commands_mean_the_same_to_all_solvers() {
         ("({declare-sort U 0~set-info :a b}) (set-logic QF_LRA)", "only once"),
         ("(push 1{ 1~})", "one number"),
         ("(reset-assertions{ 1~})", "(reset-assertions)"),
+        ("(set-option :dt-cyclic {false~true})", "changes what"),
         ("(set-option :numeral-as-real {true~false})", "changes what"),
         ("(set-option :rewriter.hi_div0 {false~true})", "changes what"),
         ("(set-option :strings-alpha-card {256~196608})", "changes what"),

@@ -33,7 +33,8 @@ pub(super) enum Lifetime {
 }
 
 /// Options of z3 and cvc5 that change what a problem means, each with the value that does not.
-const CHANGING_OPTIONS: [(&str, Option<&str>); 5] = [
+const CHANGING_OPTIONS: [(&str, Option<&str>); 6] = [
+    ("dt-cyclic", Some("true")),
     ("encoding", Some("unicode")),
     ("force-logic", None),
     ("hi-div0", Some("true")),

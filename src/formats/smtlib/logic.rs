@@ -18,9 +18,9 @@ const EXTENSIONS: &str = "bag. ff. fp. int. nullable. re. rel. seq. set. str. ta
     bvultbv bvsltbv div_total mod_total /_total piand pto sep wand exp sqrt sin cos tan csc sec cot arcsin arccos \
     arctan arccsc arcsec arccot";
 
-pub(super) fn is_extension(name: &str) -> bool {
-    let family = name.split_inclusive('.').next().unwrap_or(name);
-    EXTENSIONS.split(' ').any(|extension| extension == family)
+fn extension_family(name: &str) -> Option<&'static str> {
+    let family = name.split_inclusive('.').next()?;
+    EXTENSIONS.split(' ').find(|&extension| extension == family)
 }
 
 const FLOATING_POINT_SORTS: &str = "Float16 Float32 Float64 Float128 RoundingMode";
@@ -35,13 +35,12 @@ pub(super) fn is_sort_of_z3(name: &str) -> bool {
 pub(super) struct Logic {
     pub(super) higher_order: bool,
     /// Whether it has a theory that the bundled signatures lack.
-    pub(super) extended: bool,
+    extended: bool,
     integers: bool,
     reals: bool,
     arrays: bool,
     bit_vectors: bool,
     strings: bool,
-    datatypes: bool,
     sets: bool,
     floating_point: bool,
 }
@@ -54,12 +53,11 @@ impl Logic {
         Logic {
             higher_order: name.starts_with("HO_"),
             extended: has(&["FF", "FP", "FS", "RAT"]) || name.contains("SEP_"),
-            integers: has(&["IA", "IRA", "IDL"]),
+            integers: has(&["IA", "IRA", "IDL", "IRDL"]),
             reals: has(&["RA", "RDL"]),
             arrays: theories.starts_with('A'),
             bit_vectors: has(&["BV"]),
             strings: has(&["S"]),
-            datatypes: has(&["DT"]),
             sets: has(&["FS"]),
             floating_point: has(&["FP"]),
         }
@@ -84,6 +82,21 @@ impl Logic {
         theories.iter().any(|&(present, names)| present && names.split(' ').any(|other| other == name))
     }
 
+    /// Whether cvc5 may have a function of this name in the logic. `is_known` tells whether the signature has one.
+    pub(super) fn cvc5_has_function(self, name: &str, is_known: bool) -> bool {
+        // cvc5 has `abs` for reals, and bit-vectors wherever it has floating point.
+        let wider = Logic { bit_vectors: self.bit_vectors || self.floating_point, ..self };
+        if wider.has_function(name) || self.reals && name == "abs" {
+            return true;
+        }
+        match extension_family(name) {
+            None => false,
+            Some("eqrange" | "int." | "nullable." | "piand" | "tuple.") => true,
+            Some("re." | "seq." | "str.") if self.strings => true,
+            Some(_) => self.extended || is_known,
+        }
+    }
+
     /// Whether z3 and cvc5 both have a sort of this name in the logic.
     pub(super) fn has_sort(self, name: &str) -> bool {
         match name {
@@ -101,8 +114,7 @@ impl Logic {
         match name {
             "->" => self.higher_order,
             "Set" | "Bag" => self.sets,
-            // Sets bring datatypes along.
-            "Tuple" | "Nullable" => self.datatypes || self.sets,
+            "Tuple" | "Nullable" => true,
             _ => false,
         }
     }

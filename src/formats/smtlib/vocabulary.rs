@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::logic::{Logic, is_extension, is_sort_of_z3};
+use super::logic::{Logic, is_sort_of_z3};
 use crate::error::{Error, Result};
 use crate::eunoia::{Env, Layer, symbol};
 use crate::syntax::{Mark, Name, Scopes, Sexp};
@@ -82,8 +82,7 @@ impl Vocabulary {
 
     /// Whether cvc5 may take this name at the head of a list for a theory's function, whatever else it stands for.
     pub(super) fn cvc5_may_apply(&self, env: &Env, at: Sexp<'_>) -> Result<bool> {
-        let extension = is_extension(&at.text()) && (self.logic.extended || in_signature(env, symbol(at)?));
-        Ok(extension || self.logic.has_function(&at.text()))
+        Ok(self.logic.cvc5_has_function(&at.text(), in_signature(env, symbol(at)?)))
     }
 
     fn expect_no_sort(&self, at: Sexp<'_>) -> Result<()> {
