@@ -63,6 +63,12 @@ fn header(scanner: &mut Scanner) -> Result<Option<(u64, u64)>, Error> {
     } else if !scanner.accept_on_line(b"cnf") {
         return Err(scanner.error("expected `cnf` after `p`"));
     }
+    // Some readers take the line for the header, and others its first words.
+    let line = scanner.rest().split(|&byte| byte == b'\n').next().expect("a split has a part");
+    let words = line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+    if words.take_while(|word| !word.starts_with(b"c")).count() != 2 {
+        return Err(scanner.error("the header's line must have two counts and no more"));
+    }
     let mut count = || u64::try_from(scanner.number()?).map_err(|_| scanner.error("the header has a negative count"));
     Ok(Some((count()?, count()?)))
 }

@@ -30,6 +30,8 @@ fn a_broken_formula_is_reported_with_its_line() {
         ("", "line 1: expected the header `p cnf`, found the end of the file"),
         ("c\n1 0\n", "line 2: expected the header `p cnf`, found `1`"),
         ("p wcnf 1 1\n", "line 1: expected `cnf` after `p`"),
+        ("p cnf 1 2 1 0\n-1 0\n", "line 1: the header's line must have two counts and no more"),
+        ("p cnf\n2 2\n1 0\n-1 0\n", "line 1: the header's line must have two counts and no more"),
         ("p cnf 1 -1\n", "line 1: the header has a negative count"),
         ("p cnf 1 9000000000000\n1 0", "line 2: the header promises 9000000000000 clauses, but there are 1"),
         ("p cnf 1 1\n1 0\n-1 0\n", "line 3: expected the end of the file after the header's 1 clauses, found `-1`"),
