@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::logic::{SmtLogic, is_extension, is_sort_of_z3};
+use super::logic::{SmtLogic, is_sort_of_z3};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::{Env, Layer, symbol};
 use crate::trusted::syntax::{Mark, Name, Scopes, Sexp};
@@ -84,8 +84,7 @@ impl ProblemNames {
 
     /// Whether cvc5 may take this name at the head of a list for a theory's function, whatever else it stands for.
     pub(super) fn cvc5_may_apply(&self, env: &Env, at: Sexp<'_>) -> Result<bool> {
-        let extension = is_extension(&at.text()) && (self.logic.extended || signature_has(env, symbol(at)?));
-        Ok(extension || self.logic.has_function(&at.text()))
+        Ok(self.logic.cvc5_has_function(&at.text(), signature_has(env, symbol(at)?)))
     }
 
     fn expect_no_sort(&self, at: Sexp<'_>) -> Result<()> {
