@@ -1,10 +1,18 @@
-//! [`NoSearch`] finds no clausal proof either. It serves checks that may rest on nothing but their own steps.
+//! A search that finds nothing, for checks that may rest on nothing but their own steps.
 
 use super::clausal::{ClausalError, DratSearch, Formula, LratSteps, NamedText, SatAnswer, SatSolver};
 use super::clausal::{Stop, Variables, Wording};
 use super::error::Error;
 use super::formats::smmt::{GnfTheory, SolverFiles, TheorySearch};
-use super::holes::NoSearch;
+use super::holes::{HoleProver, OpenHoles};
+
+pub(super) struct NoSearch;
+
+impl HoleProver for NoSearch {
+    fn prove(&self, _: &mut OpenHoles<'_>) -> Result<(), Error> {
+        Ok(())
+    }
+}
 
 impl DratSearch for NoSearch {
     fn is_lrat(&self, _: &[u8]) -> bool {

@@ -199,6 +199,7 @@ impl Signature {
 #[cfg(test)]
 impl Signature {
     pub(super) fn bundled(format: Format) -> Signature {
-        Signature::load(&Options::default(), format, &super::messages::Terse, Arc::new(holes::NoSearch)).unwrap()
+        Signature::load(&Options::default(), format, &super::messages::Terse, Arc::new(super::no_search::NoSearch))
+            .unwrap()
     }
 }

@@ -50,12 +50,12 @@ struct OpenList<'a> {
     whole: Sexp<'a>,
     rest: Items<'a>,
     base: usize,
-    operands_are: Operands<'a>,
+    operands_are: ReadOperands<'a>,
 }
 
 /// What the operands of an open list are. The bindings since a `Mark` end with the list.
 #[derive(Clone, Copy)]
-enum Operands<'a> {
+enum ReadOperands<'a> {
     /// A head and its arguments.
     Application(Option<Mark>),
     /// The second halves of the pairs that follow a binder, or else a `let`.
@@ -132,7 +132,7 @@ fn read_compound(env: &mut Env, root: Sexp<'_>, operands: &mut Vec<Term>) -> Res
     let mut open = open_list(env, root, operands)?;
     loop {
         if let Some(mut item) = open.rest.next() {
-            if let Operands::Pairs { .. } = open.operands_are {
+            if let ReadOperands::Pairs { .. } = open.operands_are {
                 [_, item] = parts(item, "a name and a term")?;
             }
             if item.list().is_some() {
@@ -144,15 +144,15 @@ fn read_compound(env: &mut Env, root: Sexp<'_>, operands: &mut Vec<Term>) -> Res
             continue;
         }
         let term = match open.operands_are {
-            Operands::Pairs { pairs, binder } => {
+            ReadOperands::Pairs { pairs, binder } => {
                 bind_pairs(env, &mut open, pairs, binder, operands).map_err(|error| error.at(pairs))?;
                 continue;
             }
-            Operands::Body(mark) => {
+            ReadOperands::Body(mark) => {
                 env.symbols.undo(mark);
                 operands[open.base]
             }
-            Operands::Application(mark) => {
+            ReadOperands::Application(mark) => {
                 let term = read_application(env, open.whole, operands[open.base], &operands[open.base + 1..]);
                 if let Some(mark) = mark {
                     env.symbols.undo(mark);
@@ -177,27 +177,27 @@ fn open_list<'a>(env: &mut Env, whole: Sexp<'a>, operands: &mut Vec<Term>) -> Re
     let word = head.source();
     if word == b"eo::define" || word == b"let" && !env.in_signature && env.settings.parse_let {
         let [_, pairs, _] = parts(whole, "bindings and one term after this word")?;
-        return open(list(pairs)?, Operands::Pairs { pairs, binder: None });
+        return open(list(pairs)?, ReadOperands::Pairs { pairs, binder: None });
     }
     if word == b"!" {
         let annotated = items.value().ok_or_else(|| Error::expected(whole, "a term to annotate"))?;
-        return open(annotated.alone(), Operands::Body(env.symbols.mark()));
+        return open(annotated.alone(), ReadOperands::Body(env.symbols.mark()));
     }
     if head.list().is_some() {
         if !matches!(head.head(), b"_" | b"as") {
             return Err(Error::expected(head, "a symbol, `(_ ...)` or `(as ...)` as the head of an application"));
         }
-        return open(list(whole)?, Operands::Application(None));
+        return open(list(whole)?, ReadOperands::Application(None));
     }
     let function = latest_meaning(env, head)?;
     if let Some(pairs) = items.peek()
         && pairs.head().starts_with(b"(")
         && let Attribute::Binder(_) | Attribute::LetBinder { .. } = env.kernel.attribute(function)
     {
-        return open(list(pairs)?, Operands::Pairs { pairs, binder: Some(function) });
+        return open(list(pairs)?, ReadOperands::Pairs { pairs, binder: Some(function) });
     }
     operands.push(function);
-    open(items, Operands::Application(None))
+    open(items, ReadOperands::Application(None))
 }
 
 /// Binds the names of a `let` or a binder, whose terms or types have been read, and goes on to what follows them.
@@ -231,10 +231,10 @@ fn bind_pairs(
         let bound = env.kernel.application(cons, &operands[open.base..])?;
         operands.truncate(open.base);
         operands.extend([binder, bound]);
-        open.operands_are = Operands::Application(Some(mark));
+        open.operands_are = ReadOperands::Application(Some(mark));
     } else {
         operands.truncate(open.base);
-        open.operands_are = Operands::Body(mark);
+        open.operands_are = ReadOperands::Body(mark);
     }
     // What is left after the head and the pairs.
     open.rest = list(open.whole)?;

@@ -15,7 +15,7 @@ use crate::trusted::syntax::{Items, Mark, Name, Scopes, Sexp};
 pub(in crate::trusted) struct Script {
     /// `None` for a step that failed under `--keep-going`, and whose conclusion is unknown.
     facts: Scopes<Option<Fact>>,
-    scopes: Vec<Scope>,
+    scopes: Vec<NameScope>,
     /// The `eo::List`s of the hypotheses in force, and of the assumptions, that have free variables.
     open_hypotheses: Term,
     open_assumptions: Term,
@@ -31,7 +31,7 @@ pub(in crate::trusted) struct Script {
 
 /// What an `assume-push` or a `push` returns to.
 #[derive(Clone, Copy)]
-struct Scope {
+struct NameScope {
     symbols: Mark,
     facts: Mark,
     open_hypotheses: Term,
@@ -148,7 +148,7 @@ impl Script {
 
     fn begin_scope(&mut self, env: &Env, pushes: u32) {
         let open_hypotheses = self.open_hypotheses;
-        self.scopes.push(Scope { symbols: env.symbols.mark(), facts: self.facts.mark(), open_hypotheses, pushes });
+        self.scopes.push(NameScope { symbols: env.symbols.mark(), facts: self.facts.mark(), open_hypotheses, pushes });
     }
 
     fn end_scope(&mut self, env: &mut Env) {
@@ -166,7 +166,7 @@ impl Script {
 
     fn pop(&mut self, env: &mut Env, command: Sexp<'_>, mut count: u32) -> Result<()> {
         while count > 0 {
-            let Some(&Scope { pushes: pushes @ 1.., .. }) = self.scopes.last() else {
+            let Some(&NameScope { pushes: pushes @ 1.., .. }) = self.scopes.last() else {
                 return Err(Error::malformed(command, "there is no `push` for this `pop`"));
             };
             self.end_scope(env);

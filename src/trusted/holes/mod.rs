@@ -14,8 +14,8 @@ mod trimmer;
 mod tseitin;
 
 pub(crate) use derivation::{Attempt, Derivation, Entry, Goal, Line, Unproved};
+pub(super) use open::fill;
 pub(crate) use open::{HoleProver, Justification, OpenHoles};
-pub(super) use open::{NoSearch, fill};
 pub(super) use operators::OPERATORS;
 pub(super) use trimmer::Trimmer;
 pub(crate) use tseitin::{Connective, Connectives, Gate, Literal};

@@ -14,15 +14,6 @@ pub(crate) trait HoleProver {
     fn prove(&self, holes: &mut OpenHoles<'_>) -> Result<()>;
 }
 
-/// Finds nothing.
-pub(in crate::trusted) struct NoSearch;
-
-impl HoleProver for NoSearch {
-    fn prove(&self, _: &mut OpenHoles<'_>) -> Result<()> {
-        Ok(())
-    }
-}
-
 /// Why a hole can be closed.
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) enum Justification {

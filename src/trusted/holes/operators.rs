@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::trusted::kernel::{Bounded, Kernel, Operator, Outcome, Term, Value, Yields, or_stuck};
+use crate::trusted::kernel::{Bounded, Evaluated, Kernel, Operator, Term, Value, Yields, or_stuck};
 
 pub(in crate::trusted) const OPERATORS: &[Operator] = &[
     Operator::new("kanon::core", 2, Yields::LIST, core),
@@ -27,11 +27,11 @@ fn is_formula(kernel: &mut Kernel, term: Term) -> Bounded<bool> {
 }
 
 /// Leaves a claim for the step to answer for. Outside a step there is no one to do so, and the call is stuck.
-fn claim(kernel: &mut Kernel, formula: Term, result: Term) -> Outcome {
+fn claim(kernel: &mut Kernel, formula: Term, result: Term) -> Evaluated {
     if kernel.oracle.claim(formula) { Ok(Some(result)) } else { Ok(None) }
 }
 
-fn justify(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn justify(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     if !is_formula(kernel, arguments[0])? {
         return Ok(None);
     }
@@ -39,7 +39,7 @@ fn justify(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
 }
 
 /// The list of the formulas in a core, or `false` if they are satisfiable.
-fn find_core(kernel: &mut Kernel, roles: Term, list: Term) -> Outcome {
+fn find_core(kernel: &mut Kernel, roles: Term, list: Term) -> Evaluated {
     let mut symbols = Vec::new();
     for role in or_stuck!(items(kernel, roles)) {
         symbols.push(or_stuck!(items(kernel, role)));
@@ -70,16 +70,16 @@ fn find_core(kernel: &mut Kernel, roles: Term, list: Term) -> Outcome {
     Ok(Some(list))
 }
 
-fn core(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn core(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     Ok(find_core(kernel, arguments[0], arguments[1])?.filter(|&core| core != Term::FALSE))
 }
 
-fn refute(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn refute(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     Ok(find_core(kernel, arguments[0], arguments[1])?.map(|core| Term::from(core != Term::FALSE)))
 }
 
 /// Takes `or`, `not`, the atoms, the clauses, and the name of a file with a DRAT or LRAT refutation of those.
-fn refuted_by(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn refuted_by(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     // Only a rule reads a file, and not a term that a proof writes.
     if !kernel.oracle.is_in_step() {
         return Ok(None);

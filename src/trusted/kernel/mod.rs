@@ -46,7 +46,7 @@ pub(crate) use instantiate::Bindings;
 pub(crate) use logic::{Breach, Position};
 pub(crate) use machine::CallObserver;
 pub(crate) use number::Number;
-pub(in crate::trusted) use operators::{Operator, Outcome, Yields, or_stuck};
+pub(in crate::trusted) use operators::{Evaluated, Operator, Yields, or_stuck};
 pub(in crate::trusted) use oracle::Refuter;
 pub(crate) use rule::{Arguments, Discharge, Premises, Rejection, Rule, RuleId, RuleInput, Step};
 pub(crate) use store::Store;

@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scratch::VariableInfo;
-use super::{Operator, Outcome, Yields, named, or_stuck, truth};
+use super::{Evaluated, Operator, Yields, named, or_stuck, truth};
 use crate::trusted::kernel::{Attribute, Bounded, Kernel, Kind, Term, Value};
 
 pub(super) const OPERATORS: &[Operator] = &[
@@ -278,7 +278,7 @@ impl Kernel {
     }
 }
 
-fn substitute(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn substitute(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [term, variables, values] = named(arguments);
     let variables = or_stuck!(kernel.unpack_list(variables)?);
     let values = or_stuck!(kernel.unpack_list(values)?);

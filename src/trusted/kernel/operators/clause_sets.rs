@@ -3,14 +3,14 @@
 use super::lists::ListType;
 use super::multisets::count;
 use super::scratch::ListCell;
-use super::{Operator, Outcome, Yields, named, or_stuck};
+use super::{Evaluated, Operator, Yields, named, or_stuck};
 use crate::trusted::kernel::{Attribute, Bounded, Kernel, Store, Term};
 
 pub(super) const OPERATORS: &[Operator] = &[Operator::new("kanon::list_merge", 5, Yields::SECOND, merge)];
 
 /// The union of two lists, each without one element. The longer one keeps its cells after the last that leaves it, and
 /// stays counted in the bag, so a chain of resolutions visits little more than what it changes.
-fn merge(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn merge(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [f, mut long, mut leaves_long, mut short, mut leaves_short] = named(arguments);
     let Attribute::List { left: false, .. } = kernel.attribute(f) else { return Ok(None) };
     let lists = or_stuck!(kernel.lists_of(f, &[long, short])?);

@@ -1,12 +1,12 @@
 //! Chain resolution.
 
-use super::{Operator, Outcome, Yields, named, or_stuck};
+use super::{Evaluated, Operator, Yields, named, or_stuck};
 use crate::trusted::kernel::sugar::ListPart;
 use crate::trusted::kernel::{Kernel, Term};
 
 pub(super) const OPERATORS: &[Operator] = &[Operator::new("kanon::resolve", 5, Yields::BOOL, resolve)];
 
-fn resolve(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn resolve(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [or, not, clauses, polarities, pivots] = named(arguments);
     let lists = or_stuck!(kernel.list_type(or, Term::TRUE, ListPart::Element)?);
     let clauses = or_stuck!(kernel.unpack_list(clauses)?);

@@ -1,6 +1,6 @@
 //! The `eo::` operators on any term: control, equality, order, types and datatypes.
 
-use super::{Needs, Operator, Outcome, Yields, named, or_stuck, truth};
+use super::{Evaluated, Needs, Operator, Yields, named, or_stuck, truth};
 use crate::trusted::kernel::{Attribute, Kernel, Kind, Term, Value};
 
 pub(super) const OPERATORS: &[Operator] = &[
@@ -23,7 +23,7 @@ pub(super) const OPERATORS: &[Operator] = &[
     Operator::new("eo::dt_selectors", 1, Yields::LIST, selectors).lenient(),
 ];
 
-fn ite(_: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn ite(_: &mut Kernel, arguments: &[Term]) -> Evaluated {
     Ok(match named(arguments) {
         [Term::TRUE, yes, _] => Some(yes),
         [Term::FALSE, _, no] => Some(no),
@@ -31,7 +31,7 @@ fn ite(_: &mut Kernel, arguments: &[Term]) -> Outcome {
     })
 }
 
-fn requires(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn requires(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [a, b, guarded] = named(arguments);
     Ok(is_same_value(kernel, a, b).then_some(guarded))
 }
@@ -41,17 +41,17 @@ fn is_same_value(kernel: &Kernel, a: Term, b: Term) -> bool {
 }
 
 /// A polymorphic symbol has no type that a value could be.
-fn type_of(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn type_of(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let ty = or_stuck!(kernel.type_of(arguments[0])?);
     Ok(kernel.terms.is_ground(ty).then_some(ty))
 }
 
-fn is(kernel: &Kernel, arguments: &[Term], category: fn(&Value) -> bool) -> Outcome {
+fn is(kernel: &Kernel, arguments: &[Term], category: fn(&Value) -> bool) -> Evaluated {
     truth(kernel.terms.value(arguments[0]).is_some_and(category))
 }
 
 /// A variable that Kanon invented has no name that a term could hold.
-fn name_of(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn name_of(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     if kernel.terms.name_and_tag(arguments[0]).is_some() {
         return Ok(None);
     }
@@ -59,7 +59,7 @@ fn name_of(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
 }
 
 /// The constructors of a datatype. For an instance of a parametric one, the ambiguous ones are annotated with it.
-fn constructors(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn constructors(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let ty = arguments[0];
     let (head, _) = kernel.terms.spine(ty);
     let Attribute::Datatype(all) = kernel.attribute(head) else { return Ok(None) };
@@ -79,7 +79,7 @@ fn constructors(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     Ok(Some(kernel.terms.list(&all)))
 }
 
-fn selectors(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn selectors(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let constructor = kernel.terms.split(Kind::Opaque, arguments[0]).map_or(arguments[0], |(symbol, _)| symbol);
     let Attribute::Constructor { selectors, .. } = kernel.attribute(constructor) else { return Ok(None) };
     Ok(Some(selectors))

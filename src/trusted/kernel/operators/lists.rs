@@ -1,7 +1,7 @@
 //! The operators on lists as sequences. A left-associative list is read from its outermost element inwards.
 
 use super::scratch::IndexedList;
-use super::{Operator, Outcome, Yields, named, or_stuck};
+use super::{Evaluated, Operator, Yields, named, or_stuck};
 use crate::trusted::kernel::sugar::ListPart;
 use crate::trusted::kernel::{Attribute, Bounded, Kernel, Number, Store, Term};
 
@@ -107,7 +107,7 @@ impl Kernel {
 
     /// The elements before `tail`. The buffer is recycled.
     #[inline]
-    pub(super) fn pack(&mut self, lists: ListType, elements: Vec<Term>, tail: Term) -> Outcome {
+    pub(super) fn pack(&mut self, lists: ListType, elements: Vec<Term>, tail: Term) -> Evaluated {
         self.charge_terms(2 * elements.len() as u64)?;
         let list = elements.iter().rfold(tail, |rest, &element| lists.cons(&mut self.terms, element, rest));
         self.scratch.recycle(elements);
@@ -115,7 +115,7 @@ impl Kernel {
     }
 }
 
-fn cons(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn cons(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [f, element, list] = named(arguments);
     let lists = or_stuck!(kernel.list_type(f, element, ListPart::Element)?);
     if !kernel.is_list(lists, list)? {
@@ -124,14 +124,14 @@ fn cons(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     Ok(Some(lists.cons(&mut kernel.terms, element, list)))
 }
 
-fn length(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn length(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [f, list] = named(arguments);
     let length = or_stuck!(kernel.lists_of(f, &[list])?).cells(&kernel.terms, list).count();
     kernel.charge(2 * length as u64)?;
     Ok(Some(kernel.terms.integer(length as i64)))
 }
 
-fn concatenate(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn concatenate(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [f, first, second] = named(arguments);
     let lists = or_stuck!(kernel.lists_of(f, &[first, second])?);
     let (outer, inner) = if lists.left { (second, first) } else { (first, second) };
@@ -143,7 +143,7 @@ fn concatenate(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
 }
 
 /// A lasting list that is indexed far in is kept as an array, since the next call will likely ask about it too.
-fn nth(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn nth(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [f, list, position] = named(arguments);
     let lists = or_stuck!(kernel.lists_of(f, &[list])?);
     let position = or_stuck!(kernel.terms.as_integer(position).and_then(Number::to_u32)) as usize;
@@ -167,7 +167,7 @@ fn nth(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     Ok(found)
 }
 
-fn find(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn find(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [f, list, wanted] = named(arguments);
     let lists = or_stuck!(kernel.lists_of(f, &[list])?);
     let mut visited = 0;
@@ -183,7 +183,7 @@ fn find(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     Ok(Some(kernel.terms.integer(position)))
 }
 
-fn reverse(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn reverse(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [f, list] = named(arguments);
     let lists = or_stuck!(kernel.lists_of(f, &[list])?);
     let mut elements = kernel.unpack(lists, list)?;
@@ -191,7 +191,7 @@ fn reverse(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     kernel.pack(lists, elements, lists.nil)
 }
 
-fn sort(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn sort(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [f, list] = named(arguments);
     let lists = or_stuck!(kernel.lists_of(f, &[list])?);
     let mut elements = kernel.unpack(lists, list)?;
@@ -202,7 +202,7 @@ fn sort(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     kernel.pack(lists, elements, lists.nil)
 }
 
-fn repeat(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn repeat(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [f, element, count] = named(arguments);
     let lists = or_stuck!(kernel.list_type(f, element, ListPart::Element)?);
     let count = or_stuck!(kernel.terms.as_integer(count).and_then(Number::to_u32));
@@ -210,7 +210,7 @@ fn repeat(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     Ok(Some((0..count).fold(lists.nil, |rest, _| lists.cons(&mut kernel.terms, element, rest))))
 }
 
-fn singleton_elim(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn singleton_elim(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [f, list] = named(arguments);
     let lists = or_stuck!(kernel.lists_of(f, &[list])?);
     Ok(Some(match lists.open(&kernel.terms, list) {
@@ -219,7 +219,7 @@ fn singleton_elim(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     }))
 }
 
-fn singleton_intro(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn singleton_intro(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [f, term] = named(arguments);
     if kernel.lists_of(f, &[term])?.is_some() {
         return Ok(Some(term));

@@ -3,7 +3,7 @@
 
 use num_bigint::BigInt;
 
-use super::{Operator, Outcome, Yields, named, or_stuck, truth};
+use super::{Evaluated, Operator, Yields, named, or_stuck, truth};
 use crate::trusted::kernel::Value::{Binary, Decimal, Hexadecimal, Integer, Rational, String};
 use crate::trusted::kernel::{CODE_POINTS, Kernel, Number, Term, Value};
 
@@ -61,13 +61,13 @@ fn size(value: &Value) -> u64 {
 }
 
 /// The literal, unless it is too large.
-fn finish(kernel: &mut Kernel, value: Value) -> Outcome {
+fn finish(kernel: &mut Kernel, value: Value) -> Evaluated {
     kernel.charge(16)?;
     kernel.charge_size(size(&value))?;
     Ok(Some(kernel.terms.literal(value)))
 }
 
-fn convert(kernel: &mut Kernel, arguments: &[Term], conversion: fn(&Value) -> Option<Value>) -> Outcome {
+fn convert(kernel: &mut Kernel, arguments: &[Term], conversion: fn(&Value) -> Option<Value>) -> Evaluated {
     let value = or_stuck!(kernel.terms.value(arguments[0]).and_then(conversion));
     finish(kernel, value)
 }
@@ -88,11 +88,11 @@ fn operands(kernel: &Kernel, arguments: &[Term]) -> Option<Operands> {
     Some(Operands { model: left.clone(), a: left.number()?.clone(), b: right.number()?.clone() })
 }
 
-fn is_negative(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn is_negative(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     truth(or_stuck!(kernel.terms.value(arguments[0]).and_then(signed)).is_negative())
 }
 
-fn not(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn not(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     match arguments[0] {
         Term::TRUE | Term::FALSE => truth(arguments[0] == Term::FALSE),
         _ => convert(kernel, arguments, |value| match value {
@@ -107,7 +107,7 @@ fn bitwise(
     arguments: &[Term],
     word: fn(i64, i64) -> i64,
     big: fn(BigInt, BigInt) -> BigInt,
-) -> Outcome {
+) -> Evaluated {
     if let [a @ (Term::TRUE | Term::FALSE), b @ (Term::TRUE | Term::FALSE)] = *arguments {
         return truth(word((a == Term::TRUE).into(), (b == Term::TRUE).into()) == 1);
     }
@@ -118,7 +118,7 @@ fn bitwise(
     finish(kernel, like(&model, a.bitwise(&b, word, big)))
 }
 
-fn add(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn add(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let Operands { model, a, b } = or_stuck!(operands(kernel, arguments));
     if !a.is_integer() || !b.is_integer() {
         kernel.charge(a.cost(&b))?;
@@ -126,13 +126,13 @@ fn add(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     finish(kernel, like(&model, &a + &b))
 }
 
-fn multiply(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn multiply(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let Operands { model, a, b } = or_stuck!(operands(kernel, arguments));
     kernel.charge(a.cost(&b))?;
     finish(kernel, like(&model, &a * &b))
 }
 
-fn power(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn power(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let model = or_stuck!(kernel.terms.value(arguments[0])).clone();
     let base = or_stuck!(signed(&model));
     let exponent = or_stuck!(kernel.terms.as_integer(arguments[1]).and_then(Number::to_u32));
@@ -143,7 +143,7 @@ fn power(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
 }
 
 /// The largest `m` with `base^m <= value`, and 0 where there is none or no largest.
-fn logarithm(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn logarithm(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let base = or_stuck!(kernel.terms.as_integer(arguments[0])).clone();
     let value = or_stuck!(kernel.terms.value(arguments[1]).and_then(signed)).floor();
     let mut exponent = 0;
@@ -156,7 +156,7 @@ fn logarithm(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     Ok(Some(kernel.terms.integer(exponent)))
 }
 
-fn divide(kernel: &mut Kernel, arguments: &[Term], wants_quotient: bool) -> Outcome {
+fn divide(kernel: &mut Kernel, arguments: &[Term], wants_quotient: bool) -> Evaluated {
     let Operands { model, a, b } = or_stuck!(operands(kernel, arguments));
     if matches!(model, Rational(_) | Decimal(_)) {
         return Ok(None);
@@ -171,7 +171,7 @@ fn divide(kernel: &mut Kernel, arguments: &[Term], wants_quotient: bool) -> Outc
     finish(kernel, like(&model, if wants_quotient { quotient } else { remainder }))
 }
 
-fn divide_exactly(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn divide_exactly(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let Operands { model, a, b } = or_stuck!(operands(kernel, arguments));
     if model.width().is_some() {
         return Ok(None);
@@ -182,7 +182,7 @@ fn divide_exactly(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
 }
 
 /// Bit-vectors may be of different widths here.
-fn greater(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn greater(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let left = or_stuck!(kernel.terms.value(arguments[0]));
     let right = or_stuck!(kernel.terms.value(arguments[1]));
     if left.category() != right.category() {
@@ -209,7 +209,7 @@ fn with_width(model: &Value, width: u32, number: Number) -> Value {
     if let Binary(..) = model { Binary(width, number) } else { Hexadecimal(width, number) }
 }
 
-fn concatenate(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn concatenate(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let value = match (or_stuck!(kernel.terms.value(arguments[0])), or_stuck!(kernel.terms.value(arguments[1]))) {
         (String(a), String(b)) => String(a.iter().chain(b.iter()).copied().collect()),
         (model @ Binary(high, a), Binary(low, b)) | (model @ Hexadecimal(high, a), Hexadecimal(low, b)) => {
@@ -221,7 +221,7 @@ fn concatenate(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
 }
 
 /// The characters or bits from one position to another, both included. Bits count from the lowest.
-fn extract(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn extract(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [whole, from, to] = named(arguments);
     let whole = or_stuck!(kernel.terms.value(whole));
     let from = or_stuck!(kernel.terms.as_integer(from));
@@ -242,7 +242,7 @@ fn extract(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     finish(kernel, value)
 }
 
-fn find(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn find(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let Some(String(text)) = kernel.terms.value(arguments[0]).cloned() else { return Ok(None) };
     let Some(String(part)) = kernel.terms.value(arguments[1]).cloned() else { return Ok(None) };
     for start in 0..(text.len() + 1).saturating_sub(part.len()) {
@@ -263,7 +263,7 @@ fn to_integer(value: &Value) -> Option<Value> {
     }
 }
 
-fn to_binary(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn to_binary(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let width = or_stuck!(kernel.terms.as_integer(arguments[0]).and_then(Number::to_u32));
     let Some(Integer(number) | Binary(_, number) | Hexadecimal(_, number)) = kernel.terms.value(arguments[1]).cloned()
     else {

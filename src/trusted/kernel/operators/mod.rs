@@ -22,7 +22,7 @@ use super::term::category;
 use super::{Bounded, Kernel, Kind, Term};
 
 /// An operator's result; `None` if it is stuck.
-pub(in crate::trusted) type Outcome = Bounded<Option<Term>>;
+pub(in crate::trusted) type Evaluated = Bounded<Option<Term>>;
 
 pub(in crate::trusted) struct Operator {
     pub(super) name: &'static str,
@@ -32,7 +32,7 @@ pub(in crate::trusted) struct Operator {
     needs: Needs,
     pub(super) yields: Yields,
     /// Gets exactly `arity` arguments, each as `needs` says.
-    evaluate: fn(&mut Kernel, &[Term]) -> Outcome,
+    evaluate: fn(&mut Kernel, &[Term]) -> Evaluated,
 }
 
 /// What every argument must be for an operator to run.
@@ -76,7 +76,7 @@ impl Operator {
         name: &'static str,
         arity: usize,
         yields: Yields,
-        evaluate: fn(&mut Kernel, &[Term]) -> Outcome,
+        evaluate: fn(&mut Kernel, &[Term]) -> Evaluated,
     ) -> Operator {
         Operator { name, arity, associative: false, needs: Needs::Value, yields, evaluate }
     }
@@ -153,7 +153,7 @@ impl Kernel {
     }
 
     #[inline]
-    pub(super) fn operate(&mut self, operator: Term, arguments: &[Term]) -> Outcome {
+    pub(super) fn operate(&mut self, operator: Term, arguments: &[Term]) -> Evaluated {
         let Some(operator) = self.operator(operator) else { return Ok(None) };
         if operator.arity != arguments.len() {
             return Ok(None);
@@ -184,7 +184,7 @@ macro_rules! or_stuck {
 }
 pub(in crate::trusted) use or_stuck;
 
-fn truth(holds: bool) -> Outcome {
+fn truth(holds: bool) -> Evaluated {
     Ok(Some(holds.into()))
 }
 

@@ -2,7 +2,7 @@
 
 use super::lists::ListType;
 use super::scratch::{ListCell, Scratch};
-use super::{Operator, Outcome, Yields, named, or_stuck, truth};
+use super::{Evaluated, Operator, Yields, named, or_stuck, truth};
 use crate::trusted::kernel::{Bounded, Kernel, Term};
 
 pub(super) const OPERATORS: &[Operator] = &[
@@ -23,7 +23,7 @@ fn filter(
     lists: ListType,
     list: Term,
     mut keep: impl FnMut(&mut Scratch, Term) -> bool,
-) -> Outcome {
+) -> Evaluated {
     let mut all = kernel.scratch.buffer();
     let mut kept = kernel.scratch.buffer();
     let mut rebuilt = 0;
@@ -52,7 +52,7 @@ fn mark(scratch: &mut Scratch, term: Term) -> u32 {
     *marks
 }
 
-fn erase(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn erase(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [f, list, unwanted] = named(arguments);
     let lists = or_stuck!(kernel.lists_of(f, &[list])?);
     let mut before = kernel.scratch.buffer();
@@ -69,13 +69,13 @@ fn erase(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
     Ok(Some(list))
 }
 
-fn erase_all(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn erase_all(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [f, list, unwanted] = named(arguments);
     let lists = or_stuck!(kernel.lists_of(f, &[list])?);
     filter(kernel, lists, list, |_, element| element != unwanted)
 }
 
-fn set_of(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn set_of(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [f, list] = named(arguments);
     let lists = or_stuck!(kernel.lists_of(f, &[list])?);
     filter(kernel, lists, list, |scratch, element| mark(scratch, element) == 1)
@@ -107,7 +107,7 @@ pub(super) fn count(kernel: &mut Kernel, lists: ListType, mut list: Term) -> Bou
 }
 
 /// The first list without, or with only, the occurrences that the second has too.
-fn subtract(kernel: &mut Kernel, arguments: &[Term], keep_common: bool) -> Outcome {
+fn subtract(kernel: &mut Kernel, arguments: &[Term], keep_common: bool) -> Evaluated {
     let [f, first, second] = named(arguments);
     let lists = or_stuck!(kernel.lists_of(f, &[first, second])?);
     count(kernel, lists, second)?;
@@ -124,7 +124,7 @@ enum Inclusion {
 }
 
 /// Whether `large` has each element of `small` as often, and for `Equal` nothing more.
-fn compare(kernel: &mut Kernel, f: Term, large: Term, small: Term, inclusion: Inclusion) -> Outcome {
+fn compare(kernel: &mut Kernel, f: Term, large: Term, small: Term, inclusion: Inclusion) -> Evaluated {
     let lists = or_stuck!(kernel.lists_of(f, &[large, small])?);
     count(kernel, lists, large)?;
     let elements = kernel.unpack(lists, small)?;
@@ -136,13 +136,13 @@ fn compare(kernel: &mut Kernel, f: Term, large: Term, small: Term, inclusion: In
     truth(is_included && (is_as_long || inclusion == Inclusion::AtLeast))
 }
 
-fn includes(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn includes(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [f, first, second] = named(arguments);
     let (large, small) = if kernel.minclude_smaller_first { (second, first) } else { (first, second) };
     compare(kernel, f, large, small, Inclusion::AtLeast)
 }
 
-fn subset(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn subset(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [f, small, large] = named(arguments);
     let lists = or_stuck!(kernel.lists_of(f, &[small, large])?);
     count(kernel, lists, large)?;

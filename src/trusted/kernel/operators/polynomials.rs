@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use super::{Operator, Outcome, Yields, named, or_stuck};
+use super::{Evaluated, Operator, Yields, named, or_stuck};
 use crate::trusted::kernel::{Bounded, Kernel, Kind, Number, Term, Value};
 
 pub(super) const OPERATORS: &[Operator] = &[Operator::new("kanon::polynomial", 3, Yields::LIST, polynomial)];
@@ -78,7 +78,7 @@ struct Normalizer<'a> {
     done: FxHashMap<Term, Polynomial>,
 }
 
-fn polynomial(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn polynomial(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [groups, modulus, term] = named(arguments);
     let groups = or_stuck!(kernel.unpack_list(groups)?);
     let modulus = or_stuck!(kernel.terms.as_integer(modulus)).clone();

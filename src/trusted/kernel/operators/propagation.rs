@@ -2,7 +2,7 @@
 //! conflict: then they imply the goal. Each literal of the goal must also occur in one of them.
 
 use super::scratch::Counts;
-use super::{Operator, Outcome, Yields, named, or_stuck, truth};
+use super::{Evaluated, Operator, Yields, named, or_stuck, truth};
 use crate::trusted::kernel::{Kernel, Store, Term};
 
 pub(super) const OPERATORS: &[Operator] = &[Operator::new("kanon::unit_resolvent", 4, Yields::BOOL, is_resolvent)];
@@ -97,7 +97,7 @@ impl UnitPropagation {
     }
 }
 
-fn is_resolvent(kernel: &mut Kernel, arguments: &[Term]) -> Outcome {
+fn is_resolvent(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [or, not, clauses, goal] = named(arguments);
     let mut clauses = or_stuck!(kernel.unpack_list(clauses)?);
     if clauses.iter().chain([&goal]).any(|&clause| kernel.terms.end(or, clause) != Term::FALSE) {
