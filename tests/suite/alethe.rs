@@ -301,3 +301,13 @@ fn symmetric_equal_is_plain() {
         format!("= {}", similar(random, depth).join(" "))
     });
 }
+
+#[test]
+fn a_limit_in_the_argument_of_a_hole_is_not_taken_for_a_term_that_cannot_be_read() {
+    let verdict = |width: u32| {
+        let proof = format!("(step end (cl) :rule hole :args ((f junk (! (_ bv0 {width}) :named n))))");
+        alethe(&proof, "").verdict
+    };
+    assert_eq!(verdict(8), Verdict::Incomplete);
+    assert_eq!(verdict(1 << 25), Verdict::Undecided);
+}

@@ -43,7 +43,8 @@ pub(crate) type Bounded<T> = Result<T, Limit>;
 
 #[derive(Clone)]
 pub(crate) struct Budget {
-    /// The most work for one command. A unit is about a nanosecond or two: visiting a list cell is 1, a call is 16.
+    /// The most work for one command, to within a slice: so where it strikes depends on earlier commands too.
+    /// A unit is about a nanosecond or two: visiting a list cell is 1, a call is 16.
     pub(crate) work: u64,
     pub(crate) deadline: Option<Instant>,
     /// The most bytes of terms, stacks and caches, together with those that are `held`.

@@ -6,7 +6,7 @@
 //! | a hypothesis | `suppose` | holds in its scope, and goes to the rule that closes that |
 //! | the conclusion of a rule | `apply`, `apply_outright` | is a hole if the rule says so |
 //! | the conclusion of no rule | `take_as_hole` | is a hole |
-//! | checked by another thread | `take_vouched` | needs that thread's [`Voucher`] |
+//! | checked by another thread | `take_vouched` | needs that thread's [`Voucher`] for this very step |
 //! | not checked at all | `take_unchecked` | there is no certificate any more |
 //! | the literal of a unit clause | `only_literal` | is as good as the clause |
 
@@ -34,12 +34,14 @@ impl Fact {
 /// Shows that every fact was checked, up to the holes that the kernel has counted, and that the proof refutes if it must.
 pub(in crate::trusted) struct Certificate(());
 
-/// Shows that a copy of the kernel has checked a step, and that it is no hole.
-pub(in crate::trusted) struct Voucher(());
+/// Shows that a copy of the kernel has checked the step with this fingerprint, and that it is no hole.
+pub(in crate::trusted) struct Voucher(u64);
 
-/// How many facts a kernel has derived by rules, made holes of, and left unchecked.
+/// A step that is about to be checked, and how many facts the kernel has so far derived by rules, made holes of, and
+/// left unchecked.
 #[derive(Clone, Copy)]
 pub(in crate::trusted) struct Tally {
+    fingerprint: u64,
     derived: u64,
     holes: usize,
     unchecked: u64,
@@ -175,6 +177,7 @@ impl Kernel {
 
     /// Checks a step that fills a hole, and so can neither be one nor make a claim.
     pub(in crate::trusted) fn apply_outright(&mut self, rule: RuleId, step: Step<'_>) -> Result<Fact, Rejection> {
+        assert!(!self.oracle.is_in_step(), "only a step of the proof can make a claim");
         self.check_scope(step.premises)?;
         match self.derive(rule, &step)? {
             Derived { sorry: true, .. } => Err(Rejection::Sorry),
@@ -190,12 +193,19 @@ impl Kernel {
         Ok(self.conclude(formula, step.discharge))
     }
 
-    /// Takes the stated conclusion of a step that another thread has checked.
-    pub(in crate::trusted) fn take_vouched(&mut self, step: Step<'_>, _: Voucher) -> Result<Fact, Rejection> {
+    /// Takes the stated conclusion of a step that another thread has checked, unless the voucher is for another step.
+    pub(in crate::trusted) fn take_vouched(
+        &mut self,
+        step: Step<'_>,
+        voucher: Voucher,
+    ) -> Result<Option<Fact>, Rejection> {
         self.check_scope(step.premises)?;
+        if self.fingerprint(&step) != voucher.0 {
+            return Ok(None);
+        }
         let formula = self.stated_formula(step)?;
         self.holes.mark_used(step.premises);
-        Ok(self.conclude(formula, step.discharge))
+        Ok(Some(self.conclude(formula, step.discharge)))
     }
 
     /// Takes the stated conclusion of a step, only to go on reading. The step's scope closes even if it states none.
@@ -244,15 +254,17 @@ impl Kernel {
         Fact { formula, depth: depth as u32, scope: self.facts.scopes[depth].serial, generation }
     }
 
-    pub(in crate::trusted) fn tally(&self) -> Tally {
-        Tally { derived: self.facts.derived, holes: self.hole_count(), unchecked: self.facts.unchecked }
+    pub(in crate::trusted) fn tally(&mut self, step: &Step<'_>) -> Tally {
+        let fingerprint = self.fingerprint(step);
+        Tally { fingerprint, derived: self.facts.derived, holes: self.hole_count(), unchecked: self.facts.unchecked }
     }
 
-    /// A voucher, if since the tally this kernel has applied a rule, and has taken nothing on trust.
+    /// A voucher for the tally's step, if since then this kernel has applied a rule, and has taken nothing on trust.
     pub(in crate::trusted) fn vouch(&self, before: Tally) -> Option<Voucher> {
-        let now = self.tally();
-        let is_checked = now.derived > before.derived && now.holes == before.holes && now.unchecked == before.unchecked;
-        is_checked.then_some(Voucher(()))
+        let is_checked = self.facts.derived > before.derived
+            && self.hole_count() == before.holes
+            && self.facts.unchecked == before.unchecked;
+        is_checked.then_some(Voucher(before.fingerprint))
     }
 
     /// Whether `false` has been a fact outside every scope.

@@ -11,16 +11,19 @@
 //! | `operators` | the value of an `eo::` or `kanon::` call |
 //! | `rule` | the formula that a rule gives for a step |
 //! | `facts` | what becomes a [`Fact`], and when there is a [`Certificate`] |
+//! | `fingerprint` | whether another thread has checked the very step at hand |
 //! | `holes`, `oracle` | which steps are taken on trust, and what would fill them |
 //! | `rewrite` | how a term is rebuilt for a comparison |
 //! | `budget` | when to give up |
 //!
 //! Code outside the trusted folder may hold a kernel, and build and evaluate terms in it. All that makes a fact, a
-//! rule or a symbol's meaning, or drops a term, is `pub(in crate::trusted)`.
+//! rule or a symbol's meaning, or sweeps terms, is `pub(in crate::trusted)`. Such code must not replace the kernel
+//! or its store by a copy: nothing here could tell.
 
 mod budget;
 mod compile;
 mod facts;
+mod fingerprint;
 mod holes;
 mod instantiate;
 mod logic;
@@ -81,6 +84,7 @@ pub(crate) struct Kernel {
     scratch: operators::Scratch,
     forms: rule::RuleForms,
     facts: facts::Facts,
+    fingerprints: fingerprint::Fingerprints,
 }
 
 impl Kernel {
@@ -103,6 +107,7 @@ impl Kernel {
             scratch: Default::default(),
             forms: Default::default(),
             facts: Default::default(),
+            fingerprints: Default::default(),
         };
         // In the order of the constants of `Term`.
         for (kind, name, flags, ty) in [

@@ -1,5 +1,6 @@
 //! A proof may abbreviate a term by a fresh name, and may repeat the problem's declarations and definitions. Neither
-//! makes a symbol or a fact, or changes what a name means.
+//! makes a symbol or a fact, or changes what a name means. (A `:named` term may hide an earlier one, which only
+//! changes what later text stands for.)
 
 use super::FrontEnd;
 use super::expand::expand;

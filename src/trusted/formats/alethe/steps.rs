@@ -156,7 +156,7 @@ impl FrontEnd {
         for argument in arguments {
             match self.argument(env, argument) {
                 Ok(term) => self.terms.push(term),
-                Err(error) if error.is_decisive() && may_be_hole(env, rule) => self.read_names_in(env, argument),
+                Err(error) if error.is_decisive() && may_be_hole(env, rule) => self.read_names_in(env, argument)?,
                 Err(error) => return Err(error),
             }
         }
@@ -198,18 +198,23 @@ impl FrontEnd {
 
     /// Reads each outermost `(! ...)` in the argument, from left to right, for the names that it gives.
     #[cold]
-    fn read_names_in(&mut self, env: &mut Env, argument: Sexp<'_>) {
+    fn read_names_in(&mut self, env: &mut Env, argument: Sexp<'_>) -> Result<()> {
         let mut pending = vec![argument];
         while let Some(part) = pending.pop() {
             if part.head() == b"!" {
-                // A term that cannot be read gives no name, and a step that uses the name fails then.
-                let _ = self.problem.reader.term(env, part);
+                // What is no term gives only the names before its fault. A limit must not pass for such a fault.
+                if let Err(error) = self.problem.reader.term(env, part)
+                    && !error.is_decisive()
+                {
+                    return Err(error);
+                }
             } else if let Some(items) = part.list() {
                 let first = pending.len();
                 pending.extend(items);
                 pending[first..].reverse();
             }
         }
+        Ok(())
     }
 
     /// What a rule with `:context` receives, and believes: the `eo::List` of the equations `x = t` that the anchors

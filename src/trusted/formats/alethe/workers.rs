@@ -4,15 +4,9 @@
 //! each that holds and is no hole. The main thread checks every step for which it gets none, so it finds each failure
 //! and each hole, in order, as if it were alone. It also checks every assumption and the scope of every premise.
 //!
-//! A voucher does not say which step it is for. It is for the step that the main thread has at hand, because:
-//!
-//! 1. **It is for the same command.** A worker gets the very batches that the main thread runs, in the same order, and
-//!    both count turns from the same command. The worker sends one answer for each of its turns, step or not, and the
-//!    main thread receives one. A worker that cannot run a command ends, and answers no more.
-//! 2. **That command is read as the same step.** The worker starts with a copy of the main thread's state, and runs
-//!    every command through the same `FrontEnd::command`. A step's fact is the clause that it states, whether the step
-//!    is checked, accepted or skipped. So names, anchors and hypotheses stay the same in both threads, and the
-//!    premises, arguments and clause of each step are the same terms, if under other indices.
+//! A voucher has the fingerprint of its step's premises, hypotheses, context and clause, and the main thread's kernel
+//! takes it only for a step with the same. So `valid` does not rest on the threads reading the proof alike. They do,
+//! since a worker starts with a copy of the main thread's state and runs every command, and that makes vouchers fit.
 //!
 //! A worker takes the other threads' steps unchecked. That is sound since a voucher only says that a clause follows
 //! from its premises: the main thread has its own facts for those.
@@ -65,14 +59,19 @@ impl StepMode {
                 Ok(fact)
             }
             StepMode::Accept(voucher) => {
-                proof.steps += 1;
                 let voucher = voucher.take().expect("a command is at most one step");
-                let fact = proof.env.kernel.take_vouched(step, voucher);
-                fact.map(Some).map_err(|rejection| proof.env.explain(rejection))
+                match proof.env.kernel.take_vouched(step, voucher) {
+                    Ok(Some(fact)) => {
+                        proof.steps += 1;
+                        Ok(Some(fact))
+                    }
+                    Ok(None) => check(proof),
+                    Err(rejection) => Err(proof.env.explain(rejection)),
+                }
             }
             StepMode::Skip => proof.skip_step(site, step),
             StepMode::Vouch(voucher) => {
-                let before = proof.env.kernel.tally();
+                let before = proof.env.kernel.tally(&step);
                 let Ok(fact) = check(proof) else { return proof.skip_step(site, step) };
                 *voucher = proof.env.kernel.vouch(before);
                 Ok(fact)
@@ -165,6 +164,7 @@ fn run_with_workers(
     batches: impl Iterator<Item = Result<CommandBatch>>,
     threads: usize,
 ) -> Result<()> {
+    proof.env.kernel.prepare_copies();
     // The last turn is the main thread's own.
     let workers: Vec<Worker> = (0..threads - 1).map(|turn| Worker::start(proof, front_end, turn, threads)).collect();
     let mut turns = (0..threads).cycle();

@@ -41,7 +41,7 @@ fn a_fact_ends_with_its_scope_even_if_another_opens() {
     assert!(matches!(kernel.apply(same, step(&[fact])), Err(Rejection::OutOfScope(0))));
     assert!(matches!(kernel.apply_outright(same, step(&[fact])), Err(Rejection::OutOfScope(0))));
     assert!(matches!(kernel.take_as_hole(step(&[fact])), Err(Rejection::OutOfScope(0))));
-    assert!(matches!(kernel.take_vouched(step(&[fact]), Voucher(())), Err(Rejection::OutOfScope(0))));
+    assert!(matches!(kernel.take_vouched(step(&[fact]), Voucher(0)), Err(Rejection::OutOfScope(0))));
     assert!(matches!(kernel.only_literal(p, fact), Err(Rejection::OutOfScope(0))));
 }
 
@@ -80,7 +80,7 @@ fn a_certificate_needs_false_outside_every_scope_and_nothing_unchecked() {
 fn holes_are_counted_and_never_vouched_for() {
     let (mut kernel, p, [same, sorry]) = kernel();
     let premise = [kernel.assert(p).unwrap()];
-    let start = kernel.tally();
+    let start = kernel.tally(&step(&premise));
     assert!(kernel.vouch(start).is_none());
     assert!(matches!(kernel.apply_outright(sorry, step(&premise)), Err(Rejection::Sorry)));
     kernel.apply(same, step(&premise)).unwrap();
@@ -92,4 +92,34 @@ fn holes_are_counted_and_never_vouched_for() {
     assert!(kernel.vouch(start).is_none());
     kernel.take_as_hole(step(&[])).unwrap();
     assert_eq!(kernel.open_holes().collect::<Vec<_>>(), [0, 1]);
+}
+
+#[test]
+fn a_voucher_is_for_one_step_whatever_the_indices_of_its_terms() {
+    let (mut main, p, [same, _]) = kernel();
+    let ty = main.terms.arrows(&[Term::BOOL], Term::BOOL);
+    let not = main.declare("not", ty);
+    main.prepare_copies();
+    let mut worker = main.clone();
+    let negations = |kernel: &mut Kernel, atoms: [Term; 2]| {
+        atoms.map(|atom| {
+            let formula = kernel.terms.apply(not, atom);
+            kernel.assert(formula).unwrap()
+        })
+    };
+    let [not_p, not_true] = negations(&mut main, [p, Term::TRUE]);
+    let [_, checked] = negations(&mut worker, [Term::TRUE, p]);
+    assert_eq!(checked.formula, not_true.formula, "one index has two terms");
+    let before = worker.tally(&step(&[checked]));
+    worker.apply(same, step(&[checked])).unwrap();
+    let mut is_taken = |step: Step<'_>| main.take_vouched(step, worker.vouch(before).unwrap()).unwrap().is_some();
+    let premise = [not_p];
+    let right = step(&premise);
+    assert!(is_taken(right));
+    assert!(!is_taken(step(&[not_true])));
+    assert!(!is_taken(Step { conclusion: Some(Term::FALSE), ..right }));
+    assert!(!is_taken(Step { premises: &[], ..right }));
+    assert!(!is_taken(Step { premises: &[not_true], ..right }));
+    assert!(!is_taken(Step { context: p, ..right }));
+    assert!(!is_taken(Step { discharge: Discharge::All, ..right }));
 }
