@@ -189,7 +189,7 @@ impl Signature {
             env.kernel.oracle.refuter = Some(trimmer.clone());
             env.kernel.holes.fill_all = options.oracle.fill_holes;
             formats::check_steps(&mut self.proof, &mut self.script, job)?;
-            holes::fill(&mut self.proof, options, format, &trimmer, searches.holes)?;
+            holes::fill(&mut self.proof, options, format, is_fragment, &trimmer, searches.holes)?;
         }
         Ok(self.proof.env.kernel.certify(is_fragment).map(Evidence::Kernel))
     }

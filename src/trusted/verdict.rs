@@ -14,7 +14,7 @@ use super::proof::{Hole, Proof};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
-    /// Every step holds, and the proof is a refutation.
+    /// The proof is a refutation, and every step holds but for lemmas that it does not need.
     Valid,
     /// As `Valid`, but it rests on holes.
     Incomplete,

@@ -311,3 +311,19 @@ fn a_limit_in_the_argument_of_a_hole_is_not_taken_for_a_term_that_cannot_be_read
     assert_eq!(verdict(8), Verdict::Incomplete);
     assert_eq!(verdict(1 << 25), Verdict::Undecided);
 }
+
+#[test]
+fn a_fragment_skips_a_lemma_only_if_it_is_outside_a_core() {
+    let verdict = |cited: &str, fragment: bool| {
+        let proof = format!(
+            "(assume h p) (assume n (not p)) (step l (cl q) :rule hole :args (\"LEMMA\"))
+             (step end (cl) :rule prop_unsat :premises (h n {cited}))"
+        );
+        let mut options = Options::default();
+        options.fragment = fragment;
+        let problem = Input::bytes("x.smt2", format!("{SYMBOLS} (assert p) (assert (not p))"));
+        kanon::check(&options, Input::bytes("x.alethe", proof), Some(problem)).verdict
+    };
+    assert_eq!([verdict("l", false), verdict("", false), verdict("l", true)], [Verdict::Valid; 3]);
+    assert_eq!(verdict("", true), Verdict::Invalid);
+}

@@ -73,12 +73,19 @@ impl<'a> Scanner<'a> {
             } else if byte.is_ascii_whitespace() {
                 self.line += usize::from(byte == b'\n');
                 self.offset += 1;
-            } else if byte == b'c' || (byte == b's' && rest.starts_with(b"s UNSATISFIABLE")) {
+            } else if byte == b'c' || (byte == b's' && self.is_at_answer()) {
                 self.offset += memchr::memchr(b'\n', rest).unwrap_or(rest.len());
             } else {
                 return Some(byte);
             }
         }
+    }
+
+    /// Whether a solver's answer comes next. In a formula it must end its line, or it would hide literals.
+    #[cold]
+    fn is_at_answer(&self) -> bool {
+        let Some(after) = self.rest().strip_prefix(b"s UNSATISFIABLE") else { return false };
+        self.file == FileKind::Proof || after.iter().take_while(|&&byte| byte != b'\n').all(u8::is_ascii_whitespace)
     }
 
     /// Passes `tag` if it comes next: as a byte in binary, as a word in text.

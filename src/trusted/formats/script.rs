@@ -108,10 +108,11 @@ impl Script {
         let [_, name, formula] = parts(command, "(assume NAME FORMULA)")?;
         let formula = read_term_of_type(env, formula, Term::BOOL)?;
         env.kernel.commit();
-        let fact = env.kernel.assert(formula).map_err(|rejection| env.explain(rejection).at(command))?;
         if let Some(problem) = problem.or(self.reference.as_deref_mut()) {
+            env.kernel.check_formula(formula).map_err(|rejection| env.explain(rejection).at(command))?;
             problem.admit(env, command, formula).map_err(|error| error.in_step(name.text()))?;
         }
+        let fact = env.kernel.assert(formula).map_err(|rejection| env.explain(rejection).at(command))?;
         self.open_assumptions = add_if_open(env, self.open_assumptions, formula)?;
         self.facts.bind(symbol(name)?, Some(fact));
         proof.assumptions += 1;

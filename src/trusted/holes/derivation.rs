@@ -46,7 +46,7 @@ impl From<Error> for Unproved {
 impl From<Limit> for Unproved {
     fn from(limit: Limit) -> Unproved {
         match limit {
-            Limit::Time | Limit::Memory => Unproved::Fatal(limit.into()),
+            Limit::Time | Limit::Memory | Limit::Search => Unproved::Fatal(limit.into()),
             _ => Unproved::undecided(limit.to_string()),
         }
     }
@@ -70,15 +70,22 @@ pub(crate) struct Derivation<'a> {
     lines: Vec<(Fact, Entry)>,
     /// The kernel's depth in the scope of the premises.
     depth: usize,
-    /// For each open scope, the list of the assumptions in force that have variables: what a rule's `:context` is.
-    contexts: Vec<Term>,
+    scopes: Vec<DerivationScope>,
+}
+
+struct DerivationScope {
+    /// `None` in the scope of the premises.
+    hypothesis: Option<Term>,
+    /// The list of the premises and hypotheses in force that have free variables: what a rule's `:context` is.
+    context: Term,
 }
 
 impl<'a> Derivation<'a> {
     pub(in crate::trusted) fn begin(env: &'a mut Env, goal: &'a Goal) -> Attempt<Derivation<'a>> {
         env.kernel.open_scope();
         let depth = env.kernel.depth();
-        let mut derivation = Derivation { env, goal, lines: Vec::new(), depth, contexts: vec![Term::NIL] };
+        let scopes = vec![DerivationScope { hypothesis: None, context: Term::NIL }];
+        let mut derivation = Derivation { env, goal, lines: Vec::new(), depth, scopes };
         for &premise in &goal.premises {
             derivation.take(premise, Entry::Premise)?;
         }
@@ -114,7 +121,7 @@ impl<'a> Derivation<'a> {
     /// Opens a scope in which the formula holds.
     pub(crate) fn suppose(&mut self, formula: Term) -> Attempt<Line> {
         self.env.kernel.open_scope();
-        self.contexts.push(self.context());
+        self.scopes.push(DerivationScope { hypothesis: Some(formula), context: self.context() });
         self.take(formula, Entry::Supposed)
     }
 
@@ -129,14 +136,24 @@ impl<'a> Derivation<'a> {
     }
 
     /// The step that closes the scope of the last [`Derivation::suppose`]. If it states its conclusion, as in Alethe,
-    /// its rule gets a list of assumptions.
+    /// its rule gets a list of hypotheses. The hypothesis must then be a clause: Alethe's rules take an equation for a
+    /// variable that is bound anew, and here the premises may speak of it.
     pub(crate) fn discharge(&mut self, rule: &str, premise: Line, conclusion: Option<Term>) -> Attempt<Line> {
         if self.env.kernel.depth() <= self.depth {
             return Err(Unproved::undecided("a prover closed a scope that it had not opened"));
         }
-        let line =
-            self.apply(rule, &[premise], &[], conclusion, conclusion.map_or(Discharge::One, |_| Discharge::All))?;
-        self.contexts.pop();
+        let mut discharge = Discharge::One;
+        if conclusion.is_some() {
+            let or = symbol(&self.env.symbols, "or");
+            let hypothesis =
+                self.scopes.last().and_then(|scope| scope.hypothesis).expect("the prover opened the scope");
+            if self.env.kernel.terms.binary(or, hypothesis).is_none() {
+                return Err(Unproved::undecided("a prover closed a subproof whose hypothesis is no clause"));
+            }
+            discharge = Discharge::All;
+        }
+        let line = self.apply(rule, &[premise], &[], conclusion, discharge)?;
+        self.scopes.pop();
         Ok(line)
     }
 
@@ -159,12 +176,12 @@ impl<'a> Derivation<'a> {
     }
 
     fn context(&self) -> Term {
-        *self.contexts.last().expect("the scope of the premises stays open")
+        self.scopes.last().expect("the scope of the premises stays open").context
     }
 
     fn take(&mut self, formula: Term, entry: Entry) -> Attempt<Line> {
-        let context = self.contexts.last_mut().expect("the scope of the premises stays open");
-        *context = add_if_open(self.env, *context, formula)?;
+        let scope = self.scopes.last_mut().expect("the scope of the premises stays open");
+        scope.context = add_if_open(self.env, scope.context, formula)?;
         let fact = self.env.kernel.suppose(formula).map_err(|rejection| self.unproved("an assumption", rejection))?;
         self.lines.push((fact, entry));
         Ok(Line(self.lines.len() - 1))
@@ -212,5 +229,33 @@ impl Drop for Derivation<'_> {
         while self.env.kernel.depth() >= self.depth {
             self.env.kernel.close_scope();
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::trusted::eunoia::read_term;
+    use crate::trusted::syntax::{Enclosure, Reader};
+    use crate::trusted::{Format, Signature};
+
+    #[test]
+    fn a_prover_cannot_bind_a_variable_of_a_premise_nor_end_in_another_formula() {
+        let mut env = Signature::bundled(Format::Alethe).proof.env;
+        let text = r#"(or (= X true)) (= X X) (or (= (forall ((x Bool)) x) (forall ((x Bool)) true)))"#
+            .replace('X', r#"(eo::var "x" Bool)"#);
+        let chunk = Reader::new(text.as_bytes(), "test", &env.symbols.names, Enclosure::Kept).next().unwrap().ok();
+        let terms: Vec<Term> = chunk.unwrap().items().map(|at| read_term(&mut env, at).unwrap()).collect();
+        let [premise, fixed, claim] = terms[..] else { panic!("three terms") };
+        env.kernel.commit();
+        let goal = Goal { premises: vec![premise], claim };
+        let Ok(mut derivation) = Derivation::begin(&mut env, &goal) else { panic!("the premise is a formula") };
+        assert!(derivation.expect_claim(Line(0)).is_err());
+        assert!(derivation.discharge("bind", Line(0), Some(claim)).is_err());
+        assert!(derivation.suppose(fixed).is_ok());
+        let refusal = derivation.discharge("bind", Line(0), Some(claim));
+        assert!(matches!(refusal, Err(Unproved::Undecided(why)) if why.contains("no clause")));
+        let Ok(supposed) = derivation.suppose(claim) else { panic!("the claim is a formula") };
+        assert!(derivation.expect_claim(supposed).is_err());
     }
 }

@@ -1,11 +1,13 @@
 //! The holes that are open once a proof is read, and what closes each.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use super::{Attempt, Connectives, Derivation, Goal, Line, Trimmer, symbol};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::{Builder, Env};
-use crate::trusted::kernel::{Obligation, Term};
+use crate::trusted::kernel::{LemmaUse, Obligation, Term};
 use crate::trusted::proof::{Hole, Proof};
 use crate::trusted::{Format, Options};
 
@@ -33,6 +35,8 @@ pub(crate) struct OpenHoles<'a> {
     pub(in crate::trusted) format: Format,
     /// The goals whose proofs have been checked.
     pub(in crate::trusted) proved: FxHashSet<Goal>,
+    /// Its address tells these holes from those of any other proof, whose terms have the same indices.
+    pub(in crate::trusted) identity: Arc<()>,
     holes: Vec<(Obligation, Justification)>,
 }
 
@@ -41,11 +45,13 @@ pub(in crate::trusted) fn fill(
     proof: &mut Proof,
     options: &Options,
     format: Format,
+    is_fragment: bool,
     trimmer: &Trimmer,
     prover: &dyn HoleProver,
 ) -> Result<()> {
-    let holes = justify(&mut proof.env, trimmer)?;
-    let mut open = OpenHoles { proof, trimmer, options, format, proved: FxHashSet::default(), holes };
+    let holes = justify(&mut proof.env, trimmer, is_fragment)?;
+    let mut open =
+        OpenHoles { proof, trimmer, options, format, proved: FxHashSet::default(), identity: Arc::new(()), holes };
     prover.prove(&mut open)?;
     for (obligation, justification) in &open.holes {
         if open.is_complete(justification) {
@@ -56,7 +62,7 @@ pub(in crate::trusted) fn fill(
 }
 
 /// Takes the kernel's obligations, and tells what each needs.
-fn justify(env: &mut Env, trimmer: &Trimmer) -> Result<Vec<(Obligation, Justification)>> {
+fn justify(env: &mut Env, trimmer: &Trimmer, is_fragment: bool) -> Result<Vec<(Obligation, Justification)>> {
     let mut holes = Vec::new();
     for obligation in std::mem::take(&mut env.kernel.holes.obligations) {
         let justification = match propositional_core(env, trimmer, &obligation)? {
@@ -67,19 +73,23 @@ fn justify(env: &mut Env, trimmer: &Trimmer) -> Result<Vec<(Obligation, Justific
             }
         };
         for (position, &premise) in obligation.premises.iter().enumerate() {
-            if !matches!(&justification, Justification::Propositional(used) if !used[position]) {
-                env.kernel.holes.mark_formula_used(premise);
-            }
+            let is_dropped = matches!(&justification, Justification::Propositional(used) if !used[position]);
+            env.kernel.holes.note_use(premise, if is_dropped { LemmaUse::OutsideCore } else { LemmaUse::Needed });
         }
         // A skeleton may end in a hole that concludes `false` from its lemmas.
         env.kernel.holes.is_skeleton |= !obligation.premises.is_empty() && obligation.conclusion == Term::FALSE;
         holes.push((obligation, justification));
     }
-    // Only now is it known which lemmas are used. One that is `false` may be the refutation, which no step cites.
+    // Only now is it known which lemmas are needed.
     let kernel = &env.kernel;
     for (obligation, justification) in &mut holes {
-        let is_unused = obligation.is_lemma && kernel.holes.is_unused_lemma(obligation.conclusion);
-        if kernel.holes.is_skeleton && is_unused && obligation.conclusion != Term::FALSE {
+        let is_unneeded = match kernel.holes.use_of(obligation.conclusion) {
+            // What no step cites may be the result: anything in a fragment, and otherwise `false`.
+            Some(LemmaUse::Uncited) => !is_fragment,
+            Some(LemmaUse::OutsideCore) => true,
+            Some(LemmaUse::Needed) | None => false,
+        };
+        if kernel.holes.is_skeleton && obligation.is_lemma && is_unneeded && obligation.conclusion != Term::FALSE {
             *justification = Justification::Unused;
         }
     }

@@ -1,5 +1,5 @@
-//! The operators through which a signature reaches the oracle. Each answers only what the LRAT checker has shown, or
-//! else leaves a claim, which makes the step a hole.
+//! The operators through which a signature reaches the oracle. Each gives `true` or a core only where the LRAT checker
+//! has shown it, or else leaves a claim, which makes the step a hole. `false` and being stuck only mean "not shown".
 
 use std::fmt::Write;
 
@@ -88,6 +88,11 @@ fn refuted_by(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let file: String = or_stuck!(file.iter().map(|&code| char::from_u32(code)).collect());
     let atoms = or_stuck!(items(kernel, arguments[2]));
     let clauses = or_stuck!(items(kernel, arguments[3]));
+    for &formula in atoms.iter().chain(&clauses) {
+        if !is_formula(kernel, formula)? {
+            return Ok(None);
+        }
+    }
     let dimacs = or_stuck!(dimacs(kernel, [arguments[0], arguments[1]], &atoms, &clauses)?);
     let Some(refuter) = kernel.oracle.refuter.clone() else { return claim(kernel, Term::FALSE, Term::TRUE) };
     match refuter.check_file(kernel, &dimacs, &file)? {

@@ -137,7 +137,11 @@ impl Trimmer {
 
 /// A search that fails leaves the proof undecided.
 fn limit(error: ClausalError) -> Limit {
-    if error == ClausalError::Stopped { Limit::Time } else { Limit::Memory }
+    match error {
+        ClausalError::Stopped => Limit::Time,
+        ClausalError::TooLarge => Limit::Memory,
+        _ => Limit::Search,
+    }
 }
 
 impl Refuter for Trimmer {

@@ -36,6 +36,8 @@ pub(crate) enum Limit {
     Time,
     #[error("the memory limit was reached")]
     Memory,
+    #[error("the built-in SAT solver gave no answer that the LRAT checker accepts")]
+    Search,
 }
 
 /// The result of a computation that may reach a limit.

@@ -21,13 +21,22 @@ pub(crate) struct Obligation {
     pub(crate) is_local: bool,
 }
 
+/// The most that any step has made of a lemma.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::trusted) enum LemmaUse {
+    Uncited,
+    /// It is a premise of a step that holds without it.
+    OutsideCore,
+    Needed,
+}
+
 #[derive(Clone, Default)]
 pub(in crate::trusted) struct Holes {
     /// By number.
     is_open: Vec<bool>,
     pub(in crate::trusted) obligations: Vec<Obligation>,
-    /// For the conclusion of each lemma, whether a step rests on it.
-    lemmas: FxHashMap<Term, bool>,
+    /// By the lemma's conclusion.
+    lemmas: FxHashMap<Term, LemmaUse>,
     /// Whether every hole gets an obligation, and not only one that makes a claim.
     pub(in crate::trusted) fill_all: bool,
     /// Whether a step has been shown to hold without the lemmas outside its core.
@@ -40,14 +49,14 @@ impl Holes {
     pub(in crate::trusted) fn mark_used(&mut self, facts: &[Fact]) {
         if !self.lemmas.is_empty() {
             for fact in facts {
-                self.mark_formula_used(fact.formula());
+                self.note_use(fact.formula(), LemmaUse::Needed);
             }
         }
     }
 
-    pub(in crate::trusted) fn mark_formula_used(&mut self, formula: Term) {
-        if let Some(is_used) = self.lemmas.get_mut(&formula) {
-            *is_used = true;
+    pub(in crate::trusted) fn note_use(&mut self, formula: Term, new: LemmaUse) {
+        if let Some(most) = self.lemmas.get_mut(&formula) {
+            *most = new.max(*most);
         }
     }
 
@@ -55,8 +64,8 @@ impl Holes {
         self.lemmas.contains_key(&formula)
     }
 
-    pub(in crate::trusted) fn is_unused_lemma(&self, formula: Term) -> bool {
-        self.lemmas.get(&formula) == Some(&false)
+    pub(in crate::trusted) fn use_of(&self, lemma: Term) -> Option<LemmaUse> {
+        self.lemmas.get(&lemma).copied()
     }
 
     /// Strikes off a hole whose obligation is met, or that nothing rests on.
@@ -100,6 +109,9 @@ impl Kernel {
         }
         self.holes.is_skeleton |= needed.is_some();
         self.oracle.is_core_confirmed = needed.is_some();
+        for premise in step.premises {
+            self.holes.note_use(premise.formula(), LemmaUse::OutsideCore);
+        }
         self.holes.mark_used(needed.as_deref().unwrap_or(step.premises));
         if !claims.is_empty() {
             self.holes.is_open.push(true);
@@ -140,7 +152,7 @@ impl Kernel {
         self.commit();
         let is_lemma = step.premises.is_empty();
         if is_lemma {
-            self.holes.lemmas.entry(conclusion).or_insert(false);
+            self.holes.lemmas.entry(conclusion).or_insert(LemmaUse::Uncited);
         }
         let hole = self.hole_count() - 1;
         let is_local = self.depth() > usize::from(step.discharge != Discharge::Nothing);

@@ -44,6 +44,7 @@ mod types;
 pub(crate) use budget::{Bounded, Budget, DEFAULT_WORK, LARGEST_VALUE, Limit};
 pub(crate) use facts::Fact;
 pub(in crate::trusted) use facts::{Certificate, Voucher};
+pub(in crate::trusted) use holes::LemmaUse;
 pub(crate) use holes::Obligation;
 pub(crate) use instantiate::Bindings;
 pub(crate) use logic::{Breach, Position};

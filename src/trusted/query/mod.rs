@@ -32,6 +32,8 @@ pub(crate) struct Draft {
 
 /// A text that is unsatisfiable only if the goals hold.
 pub(crate) struct Query {
+    /// The identity of the holes whose goals these are.
+    owner: Arc<()>,
     goals: Vec<Goal>,
     text: String,
 }
@@ -47,11 +49,15 @@ impl Query {
 }
 
 /// The goals of a query whose refutation was checked.
-pub(crate) struct Proved(Vec<Goal>);
+pub(crate) struct Proved {
+    owner: Arc<()>,
+    goals: Vec<Goal>,
+}
 
 impl OpenHoles<'_> {
     pub(crate) fn accept(&mut self, proved: Proved) {
-        self.proved.extend(proved.0);
+        assert!(Arc::ptr_eq(&self.identity, &proved.owner), "the goals are those of another proof");
+        self.proved.extend(proved.goals);
     }
 }
 
@@ -79,7 +85,7 @@ impl QueryChecker {
     /// The query, if the draft states just that one of the goals fails.
     pub(crate) fn read_back(&self, holes: &mut OpenHoles<'_>, goals: Vec<Goal>, draft: Draft) -> Result<Option<Query>> {
         let is_faithful = self.is_faithful(&mut holes.proof.env, &goals, &draft)?;
-        Ok(is_faithful.then_some(Query { goals, text: draft.text }))
+        Ok(is_faithful.then_some(Query { owner: holes.identity.clone(), goals, text: draft.text }))
     }
 
     fn is_faithful(&self, env: &mut Env, goals: &[Goal], draft: &Draft) -> Result<bool> {
@@ -123,7 +129,7 @@ impl QueryChecker {
         let searches = Searches { sat: Arc::new(NoSearch), holes: &NoSearch, theory: &NoSearch };
         let (mut outcome, _) = self.signature.fork().check(job, &searches);
         match outcome.verdict() {
-            Verdict::Valid => Ok(Proved(query.goals.clone())),
+            Verdict::Valid => Ok(Proved { owner: query.owner.clone(), goals: query.goals.clone() }),
             Verdict::Incomplete => {
                 Err(Error::new(ErrorKind::Rejected, format!("it has a hole, by the rule `{}`", outcome.holes[0].rule)))
             }

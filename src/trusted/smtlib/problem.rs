@@ -229,7 +229,7 @@ impl Problem {
         self.assertions.formulas()
     }
 
-    /// Fails unless the formula is an assertion in force, up to what a solver's parser does.
+    /// Fails unless the formula is `true` or an assertion in force, up to what a solver's parser does.
     pub(in crate::trusted) fn admit(&mut self, env: &mut Env, at: Sexp<'_>, formula: Term) -> Result<()> {
         let Some(reference) = self.reference else { return self.assertions.admit(env, at, formula) };
         if self.assertions.has(reference.normalized(env, formula)?) {

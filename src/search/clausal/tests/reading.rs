@@ -32,6 +32,7 @@ fn a_broken_formula_is_reported_with_its_line() {
         ("p wcnf 1 1\n", "line 1: expected `cnf` after `p`"),
         ("p cnf 1 2 1 0\n-1 0\n", "line 1: the header's line must have two counts and no more"),
         ("p cnf\n2 2\n1 0\n-1 0\n", "line 1: the header's line must have two counts and no more"),
+        ("p cnf 2 1\n1 s UNSATISFIABLE 2\n0\n", "line 2: expected an integer of at most 63 bits, found `s`"),
         ("p cnf 1 -1\n", "line 1: the header has a negative count"),
         ("p cnf 1 9000000000000\n1 0", "line 2: the header promises 9000000000000 clauses, but there are 1"),
         ("p cnf 1 1\n1 0\n-1 0\n", "line 3: expected the end of the file after the header's 1 clauses, found `-1`"),

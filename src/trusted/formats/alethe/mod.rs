@@ -194,12 +194,13 @@ impl FrontEnd {
             fact = env.kernel.suppose(clause).map_err(|rejection| env.explain(rejection))?;
             anchor.assumptions += 1;
         } else {
-            fact = env.kernel.assert(clause).map_err(|rejection| env.explain(rejection))?;
             if self.checks_assumptions {
+                env.kernel.check_formula(clause).map_err(|rejection| env.explain(rejection))?;
                 proof.assumptions += 1;
                 let expanded = expand::expand(env, formula)?;
                 self.problem.admit(env, command, expanded).map_err(|error| error.in_step(name.text()))?;
             }
+            fact = env.kernel.assert(clause).map_err(|rejection| env.explain(rejection))?;
         }
         self.context.constrain(&mut env.kernel, formula)?;
         self.record(name, fact, true)

@@ -31,7 +31,8 @@ pub(crate) use witness::Witness;
 
 /// Replays a certificate.
 pub(crate) trait TheorySearch {
-    /// Gives the theory back once [`GnfTheory::refute`] has succeeded.
+    /// Gives the theory back once [`GnfTheory::refute`] has succeeded. The lifetime, which the search cannot choose,
+    /// keeps out the theory, the definitions and the witnesses of any other problem.
     fn replay<'a>(&self, theory: GnfTheory<'a>, files: SolverFiles<'_>) -> Result<GnfTheory<'a>>;
 }
 

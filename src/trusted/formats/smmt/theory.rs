@@ -91,7 +91,9 @@ impl<'a> GnfTheory<'a> {
                     let input = &definition.inputs()[input as usize];
                     input.bits[variable - input.copy.start]
                 }
-                _ => self.new_variable(),
+                (VariableKind::Auxiliary | VariableKind::Gate, _) => self.new_variable(),
+                // No clause has `true`. In a constraint, `atom` is one more auxiliary variable.
+                (VariableKind::True, _) | (VariableKind::Atom, None) => self.new_variable(),
             });
         }
         let mut clause = Vec::new();
