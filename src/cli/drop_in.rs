@@ -10,7 +10,7 @@ use super::values::seconds;
 use crate::tools::display::printable;
 use crate::trusted::error::Result;
 use crate::trusted::eunoia::Settings;
-use crate::trusted::input::extension;
+use crate::trusted::files::extension;
 use crate::{Format, Options, Verdict};
 
 /// The other tools have no flag for it, but the variable holds for every command.

@@ -7,7 +7,7 @@ use super::output::{say, warn};
 use crate::tools::folders::files_under;
 use crate::tools::rule_tests::Suite;
 use crate::trusted::error::{Error, ErrorKind, Result};
-use crate::trusted::input::extension;
+use crate::trusted::files::extension;
 
 #[derive(clap::Args)]
 pub(super) struct Test {

@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 use crate::search::notation::Printer;
 use crate::trusted::error::{Error, ErrorKind};
 use crate::trusted::eunoia::Rules;
+use crate::trusted::eunoia::messages::{Messages, Site};
 use crate::trusted::kernel::{Bounded, Breach, Kernel, Kind, Position, Rejection, RuleId, RuleInput, Term, TypeFault};
-use crate::trusted::messages::{Messages, Site};
 use crate::trusted::syntax::{Location, Sexp};
 
 /// The most subterms that are visited in search of the nearest assertion.

@@ -9,8 +9,8 @@ use super::report::Stats;
 use crate::search::Usage;
 use crate::search::notation::Printer;
 use crate::trusted::eunoia::Env;
+use crate::trusted::eunoia::messages::Site;
 use crate::trusted::kernel::{CallObserver, Kernel, RuleId, Step, Term};
-use crate::trusted::messages::Site;
 use crate::trusted::proof::StepObserver;
 use crate::trusted::{Options, Signature};
 

@@ -6,7 +6,10 @@ use std::sync::Arc;
 use std::{fmt, fs, io};
 
 use crate::trusted::error::{Error, Result};
-use crate::trusted::input::{COMPRESSIONS, Input, Stream, extension, uncompressed};
+
+pub(crate) type Stream = Box<dyn io::Read + Send>;
+
+pub(crate) const COMPRESSIONS: [&str; 4] = ["gz", "xz", "zst", "zstd"];
 
 /// What a file is to a check.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,15 +34,6 @@ pub(crate) struct Files(Option<Arc<dyn Opener>>);
 impl Files {
     pub(crate) fn through(opener: Arc<dyn Opener>) -> Files {
         Files(Some(opener))
-    }
-
-    pub(crate) fn input(&self, path: &Path, role: Role) -> Input {
-        Input::file(path).via(self.clone(), role)
-    }
-
-    /// The decoded content of a file that is neither the proof nor the problem.
-    pub(crate) fn read(&self, path: &Path) -> Result<Vec<u8>> {
-        self.input(path, Role::Other).read_all()
     }
 
     pub(crate) fn open(&self, path: &Path, role: Role) -> io::Result<Stream> {
@@ -111,4 +105,18 @@ pub(crate) fn sibling(proof: &Path, extensions: &[&str]) -> Option<PathBuf> {
         }
     }
     None
+}
+
+/// A name without the extension of a compression.
+pub(crate) fn uncompressed(name: &str) -> &str {
+    let is_compression = |extension: &str| COMPRESSIONS.iter().any(|known| known.eq_ignore_ascii_case(extension));
+    match name.rsplit_once('.') {
+        Some((stem, extension)) if is_compression(extension) => stem,
+        _ => name,
+    }
+}
+
+/// A name's extension, in lower case, under that of a compression.
+pub(crate) fn extension(name: &str) -> String {
+    Path::new(uncompressed(name)).extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }

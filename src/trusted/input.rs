@@ -6,13 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::trusted::error::{Error, Result};
-use crate::trusted::files::{Files, Role};
+use crate::trusted::files::{Files, Role, Stream, extension};
 use crate::trusted::kernel::Limit;
 use crate::trusted::meter::{Meter, Metered};
-
-pub(crate) type Stream = Box<dyn Read + Send>;
-
-pub(crate) const COMPRESSIONS: [&str; 4] = ["gz", "xz", "zst", "zstd"];
 
 /// A proof or a problem. It may be compressed with gzip, xz or zstd, and may be UTF-16 with a byte-order mark.
 pub struct Input {
@@ -93,6 +89,17 @@ impl Input {
     }
 }
 
+impl Files {
+    pub(crate) fn input(&self, path: &Path, role: Role) -> Input {
+        Input::file(path).via(self.clone(), role)
+    }
+
+    /// The decoded content of a file that is neither the proof nor the problem.
+    pub(crate) fn read(&self, path: &Path) -> Result<Vec<u8>> {
+        self.input(path, Role::Other).read_all()
+    }
+}
+
 impl fmt::Debug for Input {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_tuple("Input").field(&self.name).finish()
@@ -145,18 +152,4 @@ impl Opened {
     pub(crate) fn extension(&self) -> String {
         extension(&self.name)
     }
-}
-
-/// A name without the extension of a compression.
-pub(crate) fn uncompressed(name: &str) -> &str {
-    let is_compression = |extension: &str| COMPRESSIONS.iter().any(|known| known.eq_ignore_ascii_case(extension));
-    match name.rsplit_once('.') {
-        Some((stem, extension)) if is_compression(extension) => stem,
-        _ => name,
-    }
-}
-
-/// A name's extension, in lower case, under that of a compression.
-pub(crate) fn extension(name: &str) -> String {
-    Path::new(uncompressed(name)).extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }

@@ -12,7 +12,7 @@
 //! | `formats` | each format's syntax and scopes |
 //! | `proof` | hands a step to the kernel, and notes holes and failures |
 //! | `smtlib` | a problem's assertions |
-//! | `eunoia`, `messages` | names, terms and declarations; the trait that words errors |
+//! | `eunoia` | names, terms and declarations; the trait that words errors |
 //! | `kernel` | terms, types, programs, rules and facts |
 //! | `clausal` | the LRAT checker |
 //! | `stream`, `syntax`, `input`, `files`, `meter`, `options`, `error` | from files to S-expressions |
@@ -25,7 +25,6 @@ pub(crate) mod formats;
 pub(crate) mod holes;
 pub(crate) mod input;
 pub(crate) mod kernel;
-pub(crate) mod messages;
 pub(crate) mod meter;
 mod no_search;
 pub(crate) mod options;

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::error::{Error, Result};
 use super::eunoia::Env;
+use super::eunoia::messages::Site;
 use super::kernel::{Fact, Kernel, RuleId, Step, Term};
-use super::messages::Site;
 use super::syntax::{Location, Sexp};
 
 /// A step that was taken on trust.

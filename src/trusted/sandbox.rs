@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use super::Format;
 use super::error::{ErrorKind, Result};
+use super::eunoia::messages::Site;
 use super::eunoia::{self, Env, read_term, read_terms};
 use super::formats::{self, Job, Script, alethe, resolute};
 use super::holes::{Attempt, Derivation, Goal};
 use super::kernel::{Discharge, Kernel, RuleId, Step, Term};
-use super::messages::Site;
 use super::proof::{Proof, StepObserver};
 use super::smtlib::Problem;
 use super::syntax::{Items, Name, Sexp};

@@ -6,11 +6,11 @@ use std::time::Instant;
 
 use super::clausal::SatSolver;
 use super::error::{Error, ErrorKind, Result};
+use super::eunoia::messages::Messages;
 use super::eunoia::{self, Env, Source};
 use super::formats::{self, Job, Script, cpc, dimacs, rare, smmt};
 use super::holes::{self, HoleProver, Trimmer};
 use super::kernel::{CallObserver, DEFAULT_WORK, Kernel};
-use super::messages::Messages;
 use super::proof::{Proof, StepObserver};
 use super::sandbox::Sandbox;
 use super::verdict::{Evidence, Outcome};
@@ -199,7 +199,12 @@ impl Signature {
 #[cfg(test)]
 impl Signature {
     pub(super) fn bundled(format: Format) -> Signature {
-        Signature::load(&Options::default(), format, &super::messages::Terse, Arc::new(super::no_search::NoSearch))
-            .unwrap()
+        Signature::load(
+            &Options::default(),
+            format,
+            &super::eunoia::messages::Terse,
+            Arc::new(super::no_search::NoSearch),
+        )
+        .unwrap()
     }
 }

@@ -3,7 +3,8 @@
 use std::sync::mpsc;
 
 use crate::trusted::error::{Error, Result};
-use crate::trusted::input::{Opened, Stream};
+use crate::trusted::files::Stream;
+use crate::trusted::input::Opened;
 use crate::trusted::syntax::{Chunk, Enclosure, Names, Reader, Sexp};
 
 /// The chunks that the reading thread may be ahead.

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::clausal::Refuted;
 use super::error::{Error, Result};
+use super::eunoia::messages::Notes;
 use super::kernel::Certificate;
-use super::messages::Notes;
 use super::proof::{Hole, Proof};
 
 /// What is known of a proof after checking it.

@@ -1,6 +1,6 @@
 //! The signature's symbols that the provers interpret.
 
-use crate::Format;
+use crate::trusted::Format;
 use crate::trusted::eunoia::{Builder, Layer};
 use crate::trusted::holes::{Connectives, Literal, symbol};
 use crate::trusted::kernel::{Attribute, Bounded, Kernel, Number, Store, Term, Value};

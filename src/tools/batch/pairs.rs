@@ -9,8 +9,9 @@ use crate::tools::detect::detect;
 use crate::tools::digest::path_of_bytes;
 use crate::tools::folders::files_under;
 use crate::trusted::error::{Error, Result};
+use crate::trusted::files::extension;
 use crate::trusted::files::{expect_regular, is_taken, sibling};
-use crate::trusted::input::{Input, extension};
+use crate::trusted::input::Input;
 use crate::{Format, Options};
 
 /// The extensions of the proofs in a folder.

@@ -8,8 +8,8 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use sha2::{Digest, Sha256};
 
 use super::{Basis, Digests, OtherFile, absorb, hexadecimal, spell};
+use crate::trusted::files::Stream;
 use crate::trusted::files::{Files, Opener, Role};
-use crate::trusted::input::Stream;
 
 pub(crate) struct Log {
     basis: Arc<Basis>,

@@ -7,9 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::tools::commands::premises;
 use crate::tools::observe::locked;
 use crate::trusted::error::Result;
+use crate::trusted::eunoia::messages::Site;
 use crate::trusted::holes::{HoleProver, Justification, OpenHoles};
 use crate::trusted::kernel::{Kernel, RuleId, Step, Term};
-use crate::trusted::messages::Site;
 use crate::trusted::proof::StepObserver;
 use crate::trusted::syntax::{Location, Sexp};
 

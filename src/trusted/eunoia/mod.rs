@@ -8,6 +8,7 @@
 //! | `constants`, `sorts`, `datatypes`, `programs`, `rules`, `logic` | what each declaration means |
 //! | `well_founded` | which datatypes have a model |
 //! | `loader`, `on_demand`, `source` | which files are read, and when |
+//! | `messages` | nothing: it is the trait through which errors are worded |
 //!
 //! Nothing here makes a fact. The commands that do are in `formats::script`. What is visible outside the trusted folder
 //! reads terms and looks up names, and needs an [`Env`], which only a sandbox gives out.
@@ -18,6 +19,7 @@ mod datatypes;
 mod literals;
 mod loader;
 mod logic;
+pub(crate) mod messages;
 mod on_demand;
 mod programs;
 mod rules;
@@ -42,9 +44,9 @@ pub(crate) use symbols::{Layer, Symbols};
 pub(super) use terms::read_term_of_type;
 pub(crate) use terms::{read_term, read_terms};
 
+use self::messages::{Messages, Notes};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::kernel::{Kernel, Rejection, Term};
-use crate::trusted::messages::{Messages, Notes};
 use crate::trusted::syntax::{Items, Name, Sexp, Shape};
 
 /// What `set-option` can change. The first four bear on proofs and references, never on signatures.

@@ -6,8 +6,8 @@ use std::io::Cursor;
 use std::path::{Component, Path, PathBuf};
 
 use crate::trusted::error::{Error, Result};
+use crate::trusted::files::Stream;
 use crate::trusted::files::{Files, Role};
-use crate::trusted::input::Stream;
 
 /// The files of `signatures/`, sorted by path.
 pub(crate) const BUNDLED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/signatures.rs"));

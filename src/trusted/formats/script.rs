@@ -1,12 +1,12 @@
 //! A script of Eunoia, be it a signature or a CPC proof: its steps, their names, and its scopes.
 
 use crate::trusted::error::{Error, ErrorKind, Result};
+use crate::trusted::eunoia::messages::Site;
 use crate::trusted::eunoia::{
     self, Env, Source, count, declare, included_file, list, parts, read_term, read_term_of_type, rule_at, set_option,
     symbol,
 };
 use crate::trusted::kernel::{Bounded, Discharge, Fact, Step, Term};
-use crate::trusted::messages::Site;
 use crate::trusted::proof::{Proof, unknown_premise};
 use crate::trusted::smtlib::Problem;
 use crate::trusted::syntax::{Items, Mark, Name, Scopes, Sexp};

@@ -9,9 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Connective, Connectives, Literal};
 use crate::trusted::clausal::{self, ClausalError, Formula, Lit, SatAnswer, SatSolver};
+use crate::trusted::eunoia::messages::Messages;
 use crate::trusted::files::Files;
 use crate::trusted::kernel::{Bounded, Kernel, Limit, Refuter, Term};
-use crate::trusted::messages::Messages;
 
 /// The literals of an assignment that a message shows.
 const SHOWN: usize = 12;

@@ -13,7 +13,7 @@ pub(super) use blast::circuit;
 use super::Attempt;
 use super::axiom::Axiom;
 use super::words::Words;
-use crate::Format;
+use crate::trusted::Format;
 use crate::trusted::eunoia::Builder;
 use crate::trusted::holes::{Derivation, Line, Literal};
 use crate::trusted::kernel::{Number, Store, Term};

@@ -9,7 +9,7 @@ use std::thread;
 use std::time::Instant;
 
 use super::{Attempt, Unproved};
-use crate::Options;
+use crate::trusted::Options;
 use crate::trusted::error::{Error, Result};
 use crate::trusted::holes::{Goal, OpenHoles};
 use crate::trusted::kernel::Limit;

@@ -4,9 +4,9 @@
 use super::FrontEnd;
 use super::workers::StepMode;
 use crate::trusted::error::{Error, Result};
+use crate::trusted::eunoia::messages::Site;
 use crate::trusted::eunoia::{Env, find_rule, list, parts, rule_at, symbol};
 use crate::trusted::kernel::{Arguments, Discharge, Fact, RuleId, Step, Term, Value};
-use crate::trusted::messages::Site;
 use crate::trusted::proof::{Proof, unknown_premise};
 use crate::trusted::syntax::{Items, Sexp, Shape};
 

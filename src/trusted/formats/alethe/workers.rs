@@ -19,8 +19,8 @@ use std::time::{Duration, Instant};
 use super::FrontEnd;
 use super::timing::{ThreadEstimate, Threads};
 use crate::trusted::error::Result;
+use crate::trusted::eunoia::messages::Site;
 use crate::trusted::kernel::{Fact, Step, Voucher};
-use crate::trusted::messages::Site;
 use crate::trusted::proof::Proof;
 use crate::trusted::syntax::{Chunk, Sexp};
 

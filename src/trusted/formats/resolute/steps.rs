@@ -5,9 +5,9 @@ use super::arguments::{StepLayout, WrittenStep};
 use super::clauses::{self, ClauseLiteral};
 use super::{FrontEnd, SubproofResult};
 use crate::trusted::error::{Error, Result};
+use crate::trusted::eunoia::messages::Site;
 use crate::trusted::eunoia::parts;
 use crate::trusted::kernel::{Discharge, Fact, Step, Term};
-use crate::trusted::messages::Site;
 use crate::trusted::syntax::Sexp;
 
 /// A step with no inputs.

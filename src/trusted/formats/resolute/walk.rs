@@ -9,9 +9,9 @@ use super::arguments::{StepLayout, WrittenStep};
 use super::bindings::BindingsMark;
 use super::{FrontEnd, SubproofResult};
 use crate::trusted::error::{Error, Result};
+use crate::trusted::eunoia::messages::Site;
 use crate::trusted::eunoia::{list, parts, rule_at, symbol};
 use crate::trusted::kernel::Term;
-use crate::trusted::messages::Site;
 use crate::trusted::meter::Meter;
 use crate::trusted::syntax::{Items, Name, Sexp, Shape};
 

@@ -1,9 +1,9 @@
 //! The wording of messages is left to code outside this folder. Whatever it says is an error, and so never a `valid`.
 
-use super::error::Error;
-use super::eunoia::Rules;
-use super::kernel::{Kernel, Rejection, RuleId, Term};
-use super::syntax::{Location, Sexp};
+use super::Rules;
+use crate::trusted::error::Error;
+use crate::trusted::kernel::{Kernel, Rejection, RuleId, Term};
+use crate::trusted::syntax::{Location, Sexp};
 
 const MOST_WARNINGS: usize = 20;
 
@@ -54,14 +54,14 @@ impl Notes {
     }
 
     /// Whether a warning would still be kept, and so is worth wording.
-    pub(super) fn takes_warnings(&self) -> bool {
+    pub(in crate::trusted) fn takes_warnings(&self) -> bool {
         self.warnings.len() <= MOST_WARNINGS
     }
 }
 
 /// Says as little as it can, for the tests of this folder.
 #[cfg(test)]
-pub(super) struct Terse;
+pub(in crate::trusted) struct Terse;
 
 #[cfg(test)]
 impl Messages for Terse {
@@ -70,7 +70,7 @@ impl Messages for Terse {
     }
 
     fn rejection(&self, _: &mut Kernel, _: &Rules, why: Rejection, _: Option<(Site<'_>, RuleId)>) -> Error {
-        Error::new(super::ErrorKind::Rejected, format!("{why:?}"))
+        Error::new(crate::trusted::ErrorKind::Rejected, format!("{why:?}"))
     }
 
     fn stuck(&self, _: &mut Kernel, _: &Rules, error: Error, _: Term) -> Error {
@@ -90,6 +90,6 @@ impl Messages for Terse {
     }
 
     fn unknown_rule(&self, _: &Rules, name: &str) -> Error {
-        Error::new(super::ErrorKind::Malformed, name)
+        Error::new(crate::trusted::ErrorKind::Malformed, name)
     }
 }
