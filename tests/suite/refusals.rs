@@ -82,6 +82,13 @@ fn a_name_hides_other_meanings_whether_it_fits_or_not() {
             "(set-logic QF_DTLIA) (declare-datatype D ((c (piand Bool) (s Bool)))) (assert ({piand~s} (c true true)))",
             "cvc5 applies",
         ),
+        ("(set-logic {QF_UFALIA~QF_UFLIA}) (define-sort Array (I E) Bool)", "already a sort"),
+        ("(set-logic {QF_UFFS~QF_UFSLIA}) (define-sort Set (X) Bool)", "already a sort to cvc5"),
+        (
+            "(set-logic {QF_DTALIA~QF_DTLIA}) (declare-datatype D ((c (select Bool)))) (assert (select (c true)))",
+            "cvc5 applies",
+        ),
+        ("(set-logic HO_ALL) (declare-fun f (Int) Bool) (assert (let (({@~g} f)) (@ f 0)))", "cvc5 applies"),
         ("(define-sort S ({Unicode~X}) Bool)", "already a sort to z3"),
         ("(define-sort F (X) Bool) (declare-const x {(_ F 3)~(F Int)})", "unknown symbol `F`"),
         ("(define-sort BitVec (X) Bool) (declare-const x (_ BitVec 1)) (assert {x~(= x #b1)})", "wrong type"),

@@ -35,6 +35,24 @@ pub(super) fn is_sort_of_z3(name: &str) -> bool {
     is_among(name, "Int Real String StringSequence Unicode RegLan") || is_among(name, FLOATING_POINT_SORTS)
 }
 
+/// What the name of a logic is made of. Where one starts with another, the longer comes first.
+const PARTS: &str = "HO_ QF_ SEP_ SAT ALL AX A UF C BV FF FP FS DT S IDL RDL IRDL LIA LRA LIRA NIA NRAT NRA NIRAT NIRA";
+
+/// cvc5 takes the parts in any order. A letter that starts none is passed over, as in the logics that only z3 has.
+fn parts_of(mut name: &str) -> Vec<&'static str> {
+    let mut parts = Vec::new();
+    while let Some(first) = name.chars().next() {
+        match PARTS.split(' ').find(|&part| name.starts_with(part)) {
+            Some(part) => {
+                parts.push(part);
+                name = &name[part.len()..];
+            }
+            None => name = &name[first.len_utf8()..],
+        }
+    }
+    parts
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct SmtLogic {
     pub(super) higher_order: bool,
@@ -51,19 +69,18 @@ pub(super) struct SmtLogic {
 
 impl SmtLogic {
     pub(super) fn named(name: &str) -> SmtLogic {
-        let theories = name.trim_start_matches("HO_").trim_start_matches("QF_").trim_start_matches("SEP_");
-        let all = theories.starts_with("ALL");
-        let has = |parts: &[&str]| all || parts.iter().any(|part| theories.contains(part));
+        let parts = parts_of(name);
+        let has = |wanted: &str| parts.iter().any(|&part| part == "ALL" || is_among(part, wanted));
         SmtLogic {
-            higher_order: name.starts_with("HO_"),
-            extended: has(&["FF", "FP", "FS", "RAT"]) || name.contains("SEP_"),
-            integers: has(&["IA", "IRA", "IDL", "IRDL"]),
-            reals: has(&["RA", "RDL"]),
-            arrays: theories.starts_with('A'),
-            bit_vectors: has(&["BV"]),
-            strings: has(&["S"]),
-            sets: has(&["FS"]),
-            floating_point: has(&["FP"]),
+            higher_order: parts.contains(&"HO_"),
+            extended: has("FF FP FS NRAT NIRAT SEP_"),
+            integers: has("IDL IRDL LIA LIRA NIA NIRA NIRAT"),
+            reals: has("RDL IRDL LRA LIRA NRA NRAT NIRA NIRAT"),
+            arrays: has("A AX"),
+            bit_vectors: has("BV"),
+            strings: has("S"),
+            sets: has("FS SEP_"),
+            floating_point: has("FP"),
         }
     }
 
@@ -90,7 +107,7 @@ impl SmtLogic {
     pub(super) fn cvc5_has_function(self, name: &str, is_known: bool) -> bool {
         // cvc5 has `abs` for reals, and bit-vectors wherever it has floating point.
         let wider = SmtLogic { bit_vectors: self.bit_vectors || self.floating_point, ..self };
-        if wider.has_function(name) || self.reals && name == "abs" {
+        if wider.has_function(name) || self.reals && name == "abs" || self.higher_order && is_among(name, "@ lambda") {
             return true;
         }
         match extension_family(name) {
