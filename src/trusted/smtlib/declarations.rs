@@ -154,11 +154,14 @@ impl Problem {
     pub(super) fn define_recursively(&mut self, env: &mut Env, command: Sexp<'_>) -> Result<()> {
         let all = recursive_functions(command)?;
         let names = all.iter().map(|written| symbol(written.name)).collect::<Result<Vec<_>>>()?;
+        // A number such as `-1` or `1/2` can spell such a name, which is refused only once the name is declared.
+        let has_numeric_name = all.iter().any(|written| matches!(written.name.bytes(), [b'-' | b'/', b'0'..=b'9', ..]));
         let mut recursive = Vec::new();
         for written in all {
             // cvc5 takes a constant whose body mentions none of these names for an ordinary definition.
             if self.reader.style.definitions == Definitions::Lambdas
                 && written.parameters.is_none()
+                && !has_numeric_name
                 && !written.body.descendants().filter_map(Sexp::name).any(|name| names.contains(&name))
             {
                 self.define_plainly(env, command, written)?;

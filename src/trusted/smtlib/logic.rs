@@ -32,7 +32,8 @@ const FLOATING_POINT_SORTS: &str = "Float16 Float32 Float64 Float128 RoundingMod
 
 /// Whether z3 may have a sort of this name without arguments, whatever the logic.
 pub(super) fn is_sort_of_z3(name: &str) -> bool {
-    is_among(name, "Int Real String StringSequence Unicode RegLan") || is_among(name, FLOATING_POINT_SORTS)
+    is_among(name, "bool Complex Int Proof Real RegLan String StringSequence Unicode")
+        || is_among(name, FLOATING_POINT_SORTS)
 }
 
 /// What the name of a logic is made of. Where one starts with another, the longer comes first.
