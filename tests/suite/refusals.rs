@@ -70,10 +70,8 @@ fn a_name_hides_other_meanings_whether_it_fits_or_not() {
         ("(declare-datatype Tuple {(par (X) ((u)))~((u))})", "already a sort to cvc5"),
         ("(set-logic QF_UFLIA) (define-sort {Nullable~Option} (X) Bool)", "already a sort to cvc5"),
         ("(set-logic {QF_DTLRA~QF_DT}) (declare-datatype D ((abs (v Bool)))) (assert (v (abs true)))", "cvc5 applies"),
-        (
-            "(set-logic {QF_DTIRDL~QF_DTRDL}) (declare-datatype D ((c (is_int Bool)))) (assert (is_int (c true)))",
-            "cvc5 applies",
-        ),
+        ("(set-logic {UFIRDL~UFLIRA})", "a numeral is a real to z3"),
+        ("(declare-fun root-obj (Int Int) Real) (assert (= 0.0 {(root-obj 1 1)~1.0}))", "reserved word"),
         (
             "(set-logic {QF_FPDT~QF_DT}) (declare-datatype D ((c (bvnot Bool)))) (assert (bvnot (c true)))",
             "cvc5 applies",
@@ -213,4 +211,19 @@ fn a_proof_applies_the_problem_s_own_function_before_a_theory_s() {
     let problem = "(declare-fun int.log2 (Real) Bool) (assert (int.log2 1)) (assert (not (int.log2 1)))";
     let proof = "(assume a (int.log2 1)) (assume b (not (int.log2 1))) (step c (cl) :rule resolution :premises (a b))";
     assert_eq!(check("x.alethe", proof, Some(problem)).verdict, Verdict::Valid);
+}
+
+#[test]
+fn a_parametric_constructor_builds_one_instance() {
+    let rows = [
+        "(declare-const e (E {Real~Bool}))",
+        "(declare-const e (E Real)) ({define-sort I ()~declare-const i} (E Int))",
+        "(declare-const e (E Real)) (push 1) (declare-const i (E Int)) {(pop 1)~}",
+        "(declare-const e (E Real)) {~(declare-const i (E Int))} (push 1) (pop 1)",
+        "(declare-datatype F (par (T) ((c (s (E T)))))) (declare-const f (F Real)) {(assert (= (s f) (s f)))~}",
+    ];
+    for row in rows {
+        let problem = format!("(declare-datatype E (par (T) ((a (x T))))) {row} (assert (< 0 (x (a 1))))");
+        assert_refused(&[(&problem, "another instance")]);
+    }
 }

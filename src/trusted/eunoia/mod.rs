@@ -44,10 +44,12 @@ pub(crate) use symbols::{Layer, Symbols};
 pub(super) use terms::read_term_of_type;
 pub(crate) use terms::{read_term, read_terms};
 
+use rustc_hash::FxHashMap;
+
 use self::messages::{Messages, Notes};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::kernel::{Kernel, Rejection, Term};
-use crate::trusted::syntax::{Items, Name, Sexp, Shape};
+use crate::trusted::syntax::{Items, Mark, Name, Sexp, Shape};
 
 /// What `set-option` can change. The first four bear on proofs and references, never on signatures.
 #[derive(Clone, Copy, Debug)]
@@ -85,6 +87,9 @@ pub(crate) struct Env {
     pub(crate) in_signature: bool,
     /// Whether a numeral among reals is read as a real, which cvc5's `--proof-log` needs.
     pub(super) numerals_adapt: bool,
+    /// The instances of datatypes that a problem has mentioned, for `smtlib::instances`. Each that z3 is sure to have
+    /// comes with the end of the names where it was written.
+    pub(super) instances: FxHashMap<Term, Option<Mark>>,
     pub(super) settings: Settings,
     pub(super) loader: loader::Loader,
     on_demand: on_demand::OnDemand,
@@ -115,6 +120,7 @@ impl Env {
             messages,
             in_signature: true,
             numerals_adapt: false,
+            instances: FxHashMap::default(),
             settings: Settings::default(),
             loader: Default::default(),
             on_demand: Default::default(),
@@ -122,6 +128,10 @@ impl Env {
             special_forms,
             operands: Vec::new(),
         }
+    }
+
+    pub(super) fn has_datatypes(&self) -> bool {
+        !self.datatypes.by_sort.is_empty()
     }
 
     pub(crate) fn builder(&mut self) -> Builder<'_> {

@@ -3,7 +3,7 @@
 //! A definition asserts its equation, and nothing else.
 
 use super::names::NameOrigin;
-use super::sorts::problem_sort;
+use super::sorts::{problem_sort, strict_sort};
 use super::{Definitions, Problem, TermReader, required};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::{
@@ -50,7 +50,7 @@ impl Problem {
         let [_, name, parameters, _] = parts(command, "(define-sort NAME (NAMES) SORT)")?;
         self.reader.names.check_sort_parameters(name, list(parameters)?)?;
         self.reader.names.introduce(env, name, NameOrigin::Sort)?;
-        define_sort(env, command, problem_sort)
+        define_sort(env, command, strict_sort)
     }
 
     pub(super) fn declare_datatypes(&mut self, env: &mut Env, command: Sexp<'_>) -> Result<()> {

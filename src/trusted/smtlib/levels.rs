@@ -127,6 +127,7 @@ impl Problem {
     }
 
     fn return_to(&mut self, env: &mut Env, level: AssertionLevel, lifetime: Lifetime) -> Result<()> {
+        super::instances::doubt_since(env, level.symbols);
         self.assertions.truncate(level.assertions);
         if lifetime == Lifetime::Global {
             for definition in &self.definitions[level.definitions..] {

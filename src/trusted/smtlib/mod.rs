@@ -12,7 +12,7 @@
 //! | `assertions` | whether an assumption is an assertion |
 //! | `sorts`, `terms` | the sort or the term that a text stands for; binders, `let` and `:named` |
 //! | `application`, `indices`, `cases` | applications and their conversions; `(_ f i)`; `match` and testers |
-//! | `resolution` | the one meaning of a name in a problem |
+//! | `resolution`, `instances` | the one meaning of a name in a problem, and of a parametric constructor |
 //! | `names`, `logic` | which names a problem can give a meaning; which ones its logic has |
 //! | `overloads` | which meaning of a name a proof takes |
 //! | `verbatim` | how terms that only look different are kept apart, for RESOLUTE |
@@ -22,6 +22,7 @@ mod assertions;
 mod cases;
 mod declarations;
 mod indices;
+mod instances;
 mod levels;
 mod logic;
 mod names;

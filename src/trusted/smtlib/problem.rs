@@ -186,6 +186,10 @@ impl Problem {
             return Err(Error::malformed(command, "the logic can be set only once, and before it is used"));
         }
         let logic = SmtLogic::named(&name.text());
+        // z3 takes a numeral for a real in any logic that has one of these in its name.
+        if !logic.numerals_are_reals() && ["LRA", "NRA", "RDL"].iter().any(|part| name.text().contains(part)) {
+            return Err(Error::malformed(name, "in this logic a numeral is a real to z3, and an integer to cvc5"));
+        }
         self.reader.real_numerals = logic.numerals_are_reals();
         self.reader.names.logic = logic;
         self.logic = Some(name.text().into_owned());

@@ -3,11 +3,11 @@
 //! A bound name hides everything else. A name that the problem declares or defines hides the signature's, whether it
 //! fits or not. What is left must fit in just one way.
 
-use super::TermReader;
 use super::application::{Distance, Fit, Reading, annotated, is_function, misfit, wrong_count};
 use super::indices::indices_of;
 use super::names::NameOrigin;
 use super::sorts::is_sort;
+use super::{TermReader, instances};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::{Env, Layer, symbol};
 use crate::trusted::kernel::{Attribute, Kind, Term};
@@ -15,7 +15,7 @@ use crate::trusted::syntax::{Name, Sexp, Shape};
 
 /// The words that z3 takes for syntax at the head of a list even between bars.
 fn is_reserved(word: &[u8]) -> bool {
-    matches!(word, b"_" | b"!" | b"as" | b"let" | b"match" | b"forall" | b"exists")
+    matches!(word, b"_" | b"!" | b"as" | b"let" | b"match" | b"forall" | b"exists" | b"root-obj")
 }
 
 /// The sorts of the arguments that a term takes.
@@ -206,6 +206,17 @@ impl TermReader {
         }
         if is_tied || meanings.len() > 1 && self.has_rival(env, at, reading, meanings, arguments)? {
             return Err(ambiguous(at));
+        }
+        let ty = env.type_of(at, reading.function)?;
+        if sort.is_none() && !env.kernel.terms.is_ground(ty) {
+            let result = env.type_of(at, reading.term)?;
+            if !matches!(env.kernel.attribute(reading.function), Attribute::Constructor { .. }) {
+                instances::note_inferred(env, result);
+            } else if instances::has_rival(env, &self.theory, result)? {
+                return Err(
+                    ambiguous(at).note("note", "z3 may convert between `Int` and `Real` to fit another instance")
+                );
+            }
         }
         Ok(reading)
     }

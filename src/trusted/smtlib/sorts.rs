@@ -3,7 +3,7 @@
 //! Each is read without recursion, and has the type `Type`.
 
 use super::indices::{is_natural, is_positive};
-use super::required;
+use super::{instances, required};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::{Env, Layer, Normalization, read_literal, symbol};
 use crate::trusted::kernel::{Kind, Term};
@@ -39,8 +39,15 @@ fn named_sort(env: &mut Env, at: Sexp<'_>) -> Result<Term> {
     find_sort(env, at, false)?.ok_or_else(|| env.messages.unknown_symbol(at))
 }
 
-/// A sort in a problem. It has no name that is private to the signature, and numerals only as its indices.
+/// A sort in a problem, outside the body of `define-sort`.
 pub(super) fn problem_sort(env: &mut Env, root: Sexp<'_>) -> Result<Term> {
+    let sort = strict_sort(env, root)?;
+    instances::note_written(env, sort);
+    Ok(sort)
+}
+
+/// A sort in a problem. It has no name that is private to the signature, and numerals only as its indices.
+pub(super) fn strict_sort(env: &mut Env, root: Sexp<'_>) -> Result<Term> {
     for part in root.descendants() {
         if let Some(mut items) = part.list() {
             let indexed = items.eat(b"_");
