@@ -220,10 +220,25 @@ fn a_parametric_constructor_builds_one_instance() {
         "(declare-const e (E Real)) ({define-sort I ()~declare-const i} (E Int))",
         "(declare-const e (E Real)) (push 1) (declare-const i (E Int)) {(pop 1)~}",
         "(declare-const e (E Real)) {~(declare-const i (E Int))} (push 1) (pop 1)",
-        "(declare-datatype F (par (T) ((c (s (E T)))))) (declare-const f (F Real)) {(assert (= (s f) (s f)))~}",
+        "(declare-datatype F (par (T) ((c (s (E {T~Bool})))))) (declare-const f (F Real))",
+        "(define-sort S (X) Bool) (declare-const s (S (E {Real~Bool})))",
+        "(define-sort S (X) Bool) (define-sort U (X) (S (E {X~Bool}))) (declare-const u (U Real))",
+        "(assert (forall ((r Real)) (! true :pattern (({(as a (E Real))~+ r} r)))))",
     ];
     for row in rows {
         let problem = format!("(declare-datatype E (par (T) ((a (x T))))) {row} (assert (< 0 (x (a 1))))");
         assert_refused(&[(&problem, "another instance")]);
     }
+    assert_refused(&[
+        (
+            "(declare-datatype P (par (T) ((p (f T) (g Real))))) (declare-const r (P Real)) (declare-const i (P Int))
+             (assert (= r (p 0.5 {1~1.0})))",
+            "another instance",
+        ),
+        (
+            "(declare-datatype L (par (T) ((leaf (v T)) (node (next (L T)))))) {(declare-const l (L Real))~}
+             (assert (= 1 (v (leaf 1))))",
+            "another instance",
+        ),
+    ]);
 }

@@ -87,7 +87,7 @@ pub(crate) struct Env {
     pub(crate) in_signature: bool,
     /// Whether a numeral among reals is read as a real, which cvc5's `--proof-log` needs.
     pub(super) numerals_adapt: bool,
-    /// The instances of datatypes that a problem has mentioned, for `smtlib::instances`. Each that z3 is sure to have
+    /// The sorts with arguments that a problem has mentioned, for `smtlib::instances`. Each that z3 is sure to have
     /// comes with the end of the names where it was written.
     pub(super) instances: FxHashMap<Term, Option<Mark>>,
     pub(super) settings: Settings,
@@ -130,8 +130,8 @@ impl Env {
         }
     }
 
-    pub(super) fn has_datatypes(&self) -> bool {
-        !self.datatypes.by_sort.is_empty()
+    pub(super) fn datatype_parameters(&self, datatype: Term) -> Option<&[Term]> {
+        self.datatypes.by_sort.get(&datatype).map(|datatype| &datatype.parameters[..])
     }
 
     pub(crate) fn builder(&mut self) -> Builder<'_> {

@@ -169,10 +169,10 @@ pub(super) fn expect_distinct<'a>(names: impl Iterator<Item = Sexp<'a>>) -> Resu
     Ok(())
 }
 
-/// Refuses a `:named` in text that Kanon skips, since a solver would learn the name.
-pub(super) fn expect_no_naming(skipped: Sexp<'_>) -> Result<()> {
-    match skipped.descendants().find(|at| at.source() == b":named") {
-        Some(at) => Err(Error::malformed(at, "a term can be `:named` only in an assertion or a definition")),
-        None => Ok(()),
+/// Passes over text that a solver reads. It can have no `:named`, since the solver would learn the name.
+pub(super) fn skip(env: &mut Env, text: Sexp<'_>) -> Result<()> {
+    if let Some(at) = text.descendants().find(|at| at.source() == b":named") {
+        return Err(Error::malformed(at, "a term can be `:named` only in an assertion or a definition"));
     }
+    super::instances::note_skipped(env, text)
 }

@@ -6,7 +6,7 @@ use super::assertions::Assertions;
 use super::declarations::FunctionDefinition;
 use super::levels::{AssertionLevel, Lifetime, Push};
 use super::logic::SmtLogic;
-use super::names::expect_no_naming;
+use super::names::skip;
 use super::reference::Reference;
 use super::{Style, TermReader};
 use crate::trusted::Options;
@@ -147,7 +147,7 @@ impl Problem {
                 parts::<1>(command, "(reset)")?;
                 self.reset(env)
             }
-            word if word.starts_with(b"get-") || word == b"declare-pool" => expect_no_naming(command),
+            word if word.starts_with(b"get-") || word == b"declare-pool" => skip(env, command),
             _ => self.change_assertions(env, command),
         }
     }

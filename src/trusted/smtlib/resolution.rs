@@ -207,12 +207,10 @@ impl TermReader {
         if is_tied || meanings.len() > 1 && self.has_rival(env, at, reading, meanings, arguments)? {
             return Err(ambiguous(at));
         }
-        let ty = env.type_of(at, reading.function)?;
-        if sort.is_none() && !env.kernel.terms.is_ground(ty) {
-            let result = env.type_of(at, reading.term)?;
-            if !matches!(env.kernel.attribute(reading.function), Attribute::Constructor { .. }) {
-                instances::note_inferred(env, result);
-            } else if instances::has_rival(env, &self.theory, result)? {
+        if sort.is_none() && matches!(env.kernel.attribute(reading.function), Attribute::Constructor { .. }) {
+            let instance = env.type_of(at, reading.term)?;
+            let is_parametric = env.kernel.terms.kind(instance) == Kind::Apply;
+            if is_parametric && instances::has_rival(env, &self.theory, instance, reading.converted)? {
                 return Err(
                     ambiguous(at).note("note", "z3 may convert between `Int` and `Real` to fit another instance")
                 );

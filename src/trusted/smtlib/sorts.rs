@@ -42,7 +42,7 @@ fn named_sort(env: &mut Env, at: Sexp<'_>) -> Result<Term> {
 /// A sort in a problem, outside the body of `define-sort`.
 pub(super) fn problem_sort(env: &mut Env, root: Sexp<'_>) -> Result<Term> {
     let sort = strict_sort(env, root)?;
-    instances::note_written(env, sort);
+    instances::note_certain(env, sort);
     Ok(sort)
 }
 
@@ -68,7 +68,7 @@ pub(super) fn strict_sort(env: &mut Env, root: Sexp<'_>) -> Result<Term> {
             }
         }
     }
-    sort(env, root)
+    read_sort(env, root, instances::note_possible)
 }
 
 /// Whether the signature's symbol of this name is for solvers and rules, and not for problems.
@@ -87,6 +87,11 @@ struct OpenSort<'a> {
 
 /// A sort in a proof.
 pub(in crate::trusted) fn sort(env: &mut Env, root: Sexp<'_>) -> Result<Term> {
+    read_sort(env, root, |_, _| {})
+}
+
+/// `visit` gets the sort that each list stands for.
+fn read_sort(env: &mut Env, root: Sexp<'_>, visit: fn(&mut Env, Term)) -> Result<Term> {
     let mut open = Vec::new();
     let mut operands = Vec::new();
     let mut next = root;
@@ -110,6 +115,7 @@ pub(in crate::trusted) fn sort(env: &mut Env, root: Sexp<'_>) -> Result<Term> {
                 break item;
             }
             let sort = apply_sort(env, innermost, &operands[innermost.base..])?;
+            visit(env, sort);
             operands.truncate(innermost.base);
             operands.push(sort);
             open.pop();

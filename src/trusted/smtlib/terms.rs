@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::names::{NameOrigin, ProblemNames, expect_distinct, expect_no_naming};
+use super::names::{NameOrigin, ProblemNames, expect_distinct, skip};
 use super::sorts::{is_internal, problem_sort};
 use super::{Style, TheorySymbols, required, sort};
 use crate::trusted::error::{Error, Result};
@@ -388,7 +388,7 @@ impl TermReader {
                 (b":lblpos" | b":lblneg", _) if self.in_problem() => {
                     return Err(Error::malformed(keyword, "a label changes what its formula means to z3"));
                 }
-                (_, Some(value)) if self.in_problem() => expect_no_naming(value)?,
+                (_, Some(value)) if self.in_problem() => skip(env, value)?,
                 _ => {}
             }
         }
