@@ -231,6 +231,15 @@ fn a_parametric_constructor_builds_one_instance() {
     }
     assert_refused(&[
         (
+            "(declare-datatype P (par (T) ((p (default T))))) {~(declare-const i (P Int))} (assert (= 1 (default (p 1))))",
+            "z3 applies",
+        ),
+        (
+            "(declare-datatype P (par (T) ((rem (a T) (b T)) (p (c T) (d T))))) (assert (= 1 (a ({rem~p} 1 2))))",
+            "z3 applies",
+        ),
+        ("(assert (! true {~:a}))", "an attribute"),
+        (
             "(declare-datatype P (par (T) ((p (f T) (g Real))))) (declare-const r (P Real)) (declare-const i (P Int))
              (assert (= r (p 0.5 {1~1.0})))",
             "another instance",

@@ -17,7 +17,7 @@ pub(super) fn note_certain(env: &mut Env, sort: Term) {
     if terms.children(sort).is_none() {
         return;
     }
-    for part in terms.subterms(&[sort], |part| !matches!(env.instances.get(&part), Some(Some(_)))) {
+    for part in terms.subterms(&[sort], |part| !is_certain(env, part)) {
         if terms.kind(part) == Kind::Apply {
             env.instances.insert(part, Some(env.symbols.mark()));
         }
@@ -48,10 +48,14 @@ pub(super) fn doubt_since(env: &mut Env, start: Mark) {
     }
 }
 
+pub(super) fn is_certain(env: &Env, instance: Term) -> bool {
+    matches!(env.instances.get(&instance), Some(Some(_)))
+}
+
 /// Whether z3 may take an instance that differs from this one only in `Int` and `Real`. It does not if it has this one,
 /// unless an argument was `converted` to fit that too.
 pub(super) fn has_rival(env: &mut Env, theory: &TheorySymbols, instance: Term, converted: bool) -> Result<bool> {
-    if !converted && matches!(env.instances.get(&instance), Some(Some(_))) {
+    if !converted && is_certain(env, instance) {
         return Ok(false);
     }
     env.kernel.charge(32 * env.instances.len() as u64)?;

@@ -18,6 +18,18 @@ const EXTENSIONS: &str = "bag. ff. fp. int. nullable. re. rel. seq. set. str. ta
     bvultbv bvsltbv div_total mod_total /_total piand pto sep wand exp sqrt sin cos tan csc sec cot arcsin arccos \
     arctan arccsc arcsec arccot";
 
+/// The other functions of z3, less those with a dot in their names or `bv` at the start.
+const OF_Z3: &str = "** Char acos acosh arctan2 array-ext asin asinh at-least at-most atan atan2 atanh bit2bool char \
+    choice complement const cosh default div0 equals equiv ext_rotate_left ext_rotate_right extract if iff implies \
+    int2bv int_to_bv intersection ln log map mkbv mod0 pbeq pbge pble rem repeat rotate_left rotate_right setminus \
+    sign_extend sinh subset tanh to_fp to_fp_unsigned to_ieee_bv union zero_extend && ~";
+
+/// Whether z3 may have a function of this name, whatever the logic.
+pub(super) fn is_function_of_z3(name: &str) -> bool {
+    let is_in_family = extension_family(name).is_some() || name.starts_with("char.") || name.starts_with("complex.");
+    is_in_family || name.starts_with("bv") || is_among(name, OF_Z3) || SmtLogic::named("ALL").has_function(name)
+}
+
 /// Whether the name is one of these, which have spaces between them.
 fn is_among(name: &str, names: &str) -> bool {
     names.split(' ').any(|other| other == name)

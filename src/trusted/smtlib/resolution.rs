@@ -5,6 +5,7 @@
 
 use super::application::{Distance, Fit, Reading, annotated, is_function, misfit, wrong_count};
 use super::indices::indices_of;
+use super::logic::is_function_of_z3;
 use super::names::NameOrigin;
 use super::sorts::is_sort;
 use super::{TermReader, instances};
@@ -207,16 +208,24 @@ impl TermReader {
         if is_tied || meanings.len() > 1 && self.has_rival(env, at, reading, meanings, arguments)? {
             return Err(ambiguous(at));
         }
-        if sort.is_none() && matches!(env.kernel.attribute(reading.function), Attribute::Constructor { .. }) {
-            let instance = env.type_of(at, reading.term)?;
-            let is_parametric = env.kernel.terms.kind(instance) == Kind::Apply;
-            if is_parametric && instances::has_rival(env, &self.theory, instance, reading.converted)? {
-                return Err(
-                    ambiguous(at).note("note", "z3 may convert between `Int` and `Real` to fit another instance")
-                );
-            }
+        let ty = env.type_of(at, reading.function)?;
+        if sort.is_none() && !arguments.is_empty() && !env.kernel.terms.is_ground(ty) {
+            self.check_instance(env, at, reading, arguments[0])?;
         }
         Ok(reading)
+    }
+
+    /// Refuses a constructor or a selector of a parametric datatype, if z3 might apply another function.
+    fn check_instance(&self, env: &mut Env, at: Sexp<'_>, reading: Reading, first: Term) -> Result<()> {
+        let is_constructor = matches!(env.kernel.attribute(reading.function), Attribute::Constructor { .. });
+        let instance = env.type_of(at, if is_constructor { reading.term } else { first })?;
+        if !instances::is_certain(env, instance) && is_function_of_z3(&at.text()) {
+            return Err(ambiguous(at).note("note", "z3 applies its own function, unless the instance is written"));
+        }
+        if is_constructor && instances::has_rival(env, &self.theory, instance, reading.converted)? {
+            return Err(ambiguous(at).note("note", "z3 may convert between `Int` and `Real` to fit another instance"));
+        }
+        Ok(())
     }
 
     /// Whether a solver might prefer another of the meanings. All prefer a declared rank that fits exactly to one that

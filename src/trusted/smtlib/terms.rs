@@ -249,6 +249,10 @@ impl TermReader {
         match head.source() {
             b"!" => {
                 let term = items.value().ok_or_else(|| Error::expected(whole, "a term to annotate"))?;
+                // z3 would take `(! S)` for a sorted variable, after a function that is called `lambda`.
+                if self.in_problem() && items.peek().is_none() {
+                    return Err(Error::expected(whole, "an attribute"));
+                }
                 open(term.alone(), Construct::Annotated { attributes: items })
             }
             b"let" => {
