@@ -238,7 +238,6 @@ fn a_parametric_constructor_builds_one_instance() {
             "(declare-datatype P (par (T) ((rem (a T) (b T)) (p (c T) (d T))))) (assert (= 1 (a ({rem~p} 1 2))))",
             "z3 applies",
         ),
-        ("(assert (! true {~:a}))", "an attribute"),
         (
             "(declare-datatype P (par (T) ((p (f T) (g Real))))) (declare-const r (P Real)) (declare-const i (P Int))
              (assert (= r (p 0.5 {1~1.0})))",
@@ -248,6 +247,21 @@ fn a_parametric_constructor_builds_one_instance() {
             "(declare-datatype L (par (T) ((leaf (v T)) (node (next (L T)))))) {(declare-const l (L Real))~}
              (assert (= 1 (v (leaf 1))))",
             "another instance",
+        ),
+    ]);
+}
+
+#[test]
+fn z3_finds_no_binder_and_no_array_where_smtlib_has_none() {
+    let extraction = "(= #b0 ((_ extract 0 0) #b00))";
+    assert_refused(&[
+        ("(assert (! true {~:a}))", "an attribute"),
+        (&format!("(declare-const extract {{(Set (_ BitVec 2))~Int}}) (assert {extraction})"), "ambiguous"),
+        (
+            &format!(
+                "(set-logic HO_ALL) (declare-const extract {{(-> (_ BitVec 2) Int Int)~Int}}) (assert {extraction})"
+            ),
+            "ambiguous",
         ),
     ]);
 }

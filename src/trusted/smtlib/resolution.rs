@@ -274,13 +274,15 @@ impl TermReader {
     }
 
     /// Whether z3 could apply the term to these arguments: it converts between `Int` and `Real` in both
-    /// directions, and applies an array as if it were a function.
+    /// directions, and applies an array as if it were a function. To z3, sets and `->` are arrays too.
     fn z3_could_apply(&self, env: &mut Env, at: Sexp<'_>, function: Term, arguments: &[Term]) -> Result<bool> {
         let ty = env.type_of(at, function)?;
         let domains = domains(env, at, function)?;
         if domains.len() != arguments.len() {
             let (head, _) = env.kernel.terms.spine(ty);
-            return Ok(Some(head) == env.symbols.theory_symbol("Array"));
+            let is_array = ["Array", "Set"].iter().any(|name| env.symbols.theory_symbol(name) == Some(head));
+            let may_be_curried = self.names.logic.higher_order && (1..domains.len()).contains(&arguments.len());
+            return Ok(is_array || may_be_curried);
         }
         if !env.kernel.terms.is_ground(ty) {
             return Ok(self.fit(env, function, arguments)?.is_ok());
