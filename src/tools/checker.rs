@@ -1,10 +1,11 @@
 //! Tells a proof's format, loads its signature, and hands it to its front end.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use super::detect::{detect, first_include};
 use super::explain::Explanations;
+use super::locked;
 use super::observe::Observers;
 use super::report::Report;
 use crate::search::lemmas::Provers;
@@ -51,7 +52,7 @@ impl Checker {
     pub(crate) fn signature(&self, format: Format) -> Result<Arc<Signature>> {
         // The user's own signature is the same for every format that has rules.
         let slot = if self.options.signatures.is_empty() || format.is_clausal() { format } else { Format::Cpc };
-        let mut slot = self.signatures[slot as usize].lock().unwrap_or_else(PoisonError::into_inner);
+        let mut slot = locked(&self.signatures[slot as usize]);
         if let Some(known) = &*slot {
             return known.clone();
         }

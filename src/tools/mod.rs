@@ -17,3 +17,9 @@ pub(crate) mod report;
 pub(crate) mod rule_tests;
 pub(crate) mod slice;
 pub(crate) mod soundness;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

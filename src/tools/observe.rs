@@ -1,10 +1,11 @@
 //! Watches steps and programs run, for statistics and traces.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
+use super::locked;
 use super::report::Stats;
 use crate::search::Usage;
 use crate::search::notation::Printer;
@@ -15,10 +16,6 @@ use crate::trusted::proof::StepObserver;
 use crate::trusted::{Options, Signature};
 
 const LONGEST_TRACE: usize = 10_000;
-
-pub(super) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 /// One call in a trace.
 #[derive(Clone)]

@@ -9,7 +9,7 @@ use clap::ValueEnum;
 use super::checker;
 use super::commands::attribute;
 use super::explain::NO_FORMULA;
-use super::observe::locked;
+use super::locked;
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::eunoia::messages::Site;
 use crate::trusted::eunoia::{Source, count, parts};

@@ -2,17 +2,7 @@
 
 use super::Writer;
 use crate::trusted::eunoia::Builder;
-use crate::trusted::kernel::{Bounded, Kernel, Term};
-
-/// The value, or else there is no text.
-macro_rules! or_none {
-    ($option:expr) => {
-        match $option {
-            Some(value) => value,
-            None => return Ok(None),
-        }
-    };
-}
+use crate::trusted::kernel::{Bounded, Kernel, Term, or_stuck};
 
 /// The sorts and datatypes, as both Eunoia and SMT-LIB declare them. `write` gives the text of a sort or a symbol.
 pub(crate) fn declare_sorts(
@@ -23,8 +13,8 @@ pub(crate) fn declare_sorts(
 ) -> Bounded<Option<String>> {
     let mut heads = Vec::new();
     for &sort in sorts.iter().chain(datatypes) {
-        let ty = or_none!(kernel.type_of(sort)?);
-        heads.push(format!("{} {}", or_none!(write(kernel, sort)?), kernel.domains_and_range(ty).0.len()));
+        let ty = or_stuck!(kernel.type_of(sort)?);
+        heads.push(format!("{} {}", or_stuck!(write(kernel, sort)?), kernel.domains_and_range(ty).0.len()));
     }
     let (sort_heads, datatype_heads) = heads.split_at(sorts.len());
     let mut text: String = sort_heads.iter().map(|head| format!("(declare-sort {head})\n")).collect();
@@ -33,18 +23,18 @@ pub(crate) fn declare_sorts(
         let mut constructors = Vec::new();
         let mut parameters = Vec::new();
         for constructor in kernel.constructors(datatype) {
-            let mut words = vec![or_none!(write(kernel, constructor)?)];
+            let mut words = vec![or_stuck!(write(kernel, constructor)?)];
             for selector in kernel.selectors(constructor) {
-                let ty = or_none!(kernel.type_of(selector)?);
-                let (instance, field) = or_none!(kernel.terms.children(ty));
+                let ty = or_stuck!(kernel.type_of(selector)?);
+                let (instance, field) = or_stuck!(kernel.terms.children(ty));
                 parameters = kernel.terms.spine(instance).1;
-                words.push(format!("({} {})", or_none!(write(kernel, selector)?), or_none!(write(kernel, field)?)));
+                words.push(format!("({} {})", or_stuck!(write(kernel, selector)?), or_stuck!(write(kernel, field)?)));
             }
             constructors.push(format!("({})", words.join(" ")));
         }
         let mut names = Vec::new();
         for parameter in parameters {
-            names.push(or_none!(write(kernel, parameter)?));
+            names.push(or_stuck!(write(kernel, parameter)?));
         }
         let body = format!("({})", constructors.join(" "));
         bodies.push(if names.is_empty() { body } else { format!("(par ({}) {body})", names.join(" ")) });
@@ -67,15 +57,15 @@ impl Writer {
         let symbols = builder.symbols;
         let write = |kernel: &mut Kernel, sort| self.sort(&mut Builder { kernel, symbols }, sort);
         let mut text =
-            format!("(set-logic ALL)\n{}", or_none!(declare_sorts(builder.kernel, sorts, datatypes, write)?));
+            format!("(set-logic ALL)\n{}", or_stuck!(declare_sorts(builder.kernel, sorts, datatypes, write)?));
         for &function in functions {
-            let ty = or_none!(builder.kernel.type_of(function)?);
+            let ty = or_stuck!(builder.kernel.type_of(function)?);
             let (domains, range) = builder.kernel.domains_and_range(ty);
             let mut written = Vec::new();
             for domain in domains {
-                written.push(or_none!(self.sort(builder, domain)?));
+                written.push(or_stuck!(self.sort(builder, domain)?));
             }
-            let range = or_none!(self.sort(builder, range)?);
+            let range = or_stuck!(self.sort(builder, range)?);
             text += &format!("(declare-fun {} ({}) {range})\n", self.names[&function], written.join(" "));
         }
         Ok(Some(text))

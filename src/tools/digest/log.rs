@@ -3,11 +3,12 @@
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use sha2::{Digest, Sha256};
 
 use super::{Basis, Digests, OtherFile, absorb, hexadecimal, spell};
+use crate::tools::locked;
 use crate::trusted::files::Stream;
 use crate::trusted::files::{Files, Opener, Role};
 
@@ -34,13 +35,9 @@ struct Reading {
 /// The check's end of a [`Reading`].
 struct Tap(Arc<Reading>);
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 impl Read for Tap {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut rest = lock(&self.0.rest);
+        let mut rest = locked(&self.0.rest);
         let Some((stream, hasher)) = &mut *rest else { return Ok(0) };
         let length = stream.read(buffer)?;
         hasher.update(&buffer[..length]);
@@ -58,7 +55,7 @@ impl Reading {
     /// The digest, once the check is over. A check that fails leaves the rest of a file unread.
     fn finish(&self) -> Option<String> {
         if self.is_regular
-            && let Some((mut stream, mut hasher)) = lock(&self.rest).take()
+            && let Some((mut stream, mut hasher)) = locked(&self.rest).take()
         {
             return absorb(&mut hasher, &mut stream).ok().map(|()| hexadecimal(hasher));
         }
@@ -83,7 +80,7 @@ impl Log {
     fn tap(&self, stream: Stream, role: Role, path: &Path, is_regular: bool) -> Stream {
         let rest = Mutex::new(Some((stream, Sha256::new())));
         let reading = Arc::new(Reading { rest, is_regular, digest: OnceLock::new() });
-        lock(&self.entries).push(Entry { role, path: path.to_owned(), reading: Some(reading.clone()) });
+        locked(&self.entries).push(Entry { role, path: path.to_owned(), reading: Some(reading.clone()) });
         Box::new(Tap(reading))
     }
 
@@ -92,7 +89,7 @@ impl Log {
         let signature = self.basis.signature.digest.clone();
         let options = self.basis.options.clone();
         let mut digests = Digests { proof: None, problem: None, signature, options, files: Vec::new() };
-        let entries = std::mem::take(&mut *lock(&self.entries));
+        let entries = std::mem::take(&mut *locked(&self.entries));
         for Entry { role, path, reading } in entries {
             let digest = reading.and_then(|reading| reading.finish());
             match role {
@@ -120,13 +117,13 @@ impl Opener for Log {
                 Ok(self.tap(Box::new(file), role, path, is_regular))
             }
             Err(error) => {
-                lock(&self.entries).push(Entry { role, path: path.to_owned(), reading: None });
+                locked(&self.entries).push(Entry { role, path: path.to_owned(), reading: None });
                 Err(error)
             }
         }
     }
 
     fn miss(&self, path: &Path) {
-        lock(&self.entries).push(Entry { role: Role::Other, path: path.to_owned(), reading: None });
+        locked(&self.entries).push(Entry { role: Role::Other, path: path.to_owned(), reading: None });
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::tools::commands::premises;
-use crate::tools::observe::locked;
+use crate::tools::locked;
 use crate::trusted::error::Result;
 use crate::trusted::eunoia::messages::Site;
 use crate::trusted::holes::{HoleProver, Justification, OpenHoles};

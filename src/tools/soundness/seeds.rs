@@ -9,7 +9,7 @@ use super::instance::Instance;
 use super::script::{Notation, Script};
 use crate::tools::checker;
 use crate::tools::folders::files_under;
-use crate::tools::observe::locked;
+use crate::tools::locked;
 use crate::tools::rule_tests::Suite;
 use crate::trusted::Sandbox;
 use crate::trusted::error::{Error, ErrorKind, Result};

@@ -182,7 +182,7 @@ macro_rules! or_stuck {
         }
     };
 }
-pub(in crate::trusted) use or_stuck;
+pub(crate) use or_stuck;
 
 fn truth(holds: bool) -> Evaluated {
     Ok(Some(holds.into()))
