@@ -5,9 +5,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::error::{Error, Result};
-use super::eunoia::Env;
 use super::eunoia::messages::Site;
-use super::kernel::{Fact, Kernel, RuleId, Step, Term};
+use super::eunoia::{Env, load_fallbacks};
+use super::kernel::{Fact, Kernel, Rejection, RuleId, Step, Term};
 use super::syntax::{Location, Sexp};
 
 /// A step that was taken on trust.
@@ -76,11 +76,14 @@ impl Proof {
     #[inline]
     pub(super) fn check_step(&mut self, site: Site<'_>, rule: RuleId, step: Step<'_>) -> Result<Option<Fact>> {
         self.steps += 1;
-        let Env { kernel, rules, messages, .. } = &mut self.env;
         for observer in &self.observers {
-            observer.before(kernel, site, rule, &step);
+            observer.before(&mut self.env.kernel, site, rule, &step);
         }
-        let outcome = kernel.apply(rule, step);
+        let mut outcome = self.env.kernel.apply(rule, step);
+        if outcome.is_err_and(|rejection| !matches!(rejection, Rejection::Limit(_))) && self.load_fallbacks(rule)? {
+            outcome = self.env.kernel.apply(rule, step);
+        }
+        let Env { kernel, rules, messages, .. } = &mut self.env;
         for observer in &self.observers {
             observer.after(kernel, site, rule, &step, outcome.ok().map(Fact::formula));
         }
@@ -100,6 +103,13 @@ impl Proof {
                 self.fail(site, error, step)
             }
         }
+    }
+
+    /// Tells whether the rule may have more forms now.
+    #[cold]
+    pub(super) fn load_fallbacks(&mut self, rule: RuleId) -> Result<bool> {
+        let name = self.env.rules.info(rule).name.clone();
+        load_fallbacks(&mut self.env, &name)
     }
 
     /// A step whose rule is unknown: a hole if that was allowed, and otherwise a failure.

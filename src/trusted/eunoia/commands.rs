@@ -1,11 +1,11 @@
 //! The commands of Eunoia that declare something, and `set-option` and `echo`.
 
-use super::constants::{declare_constant, declare_literals, read_definition};
+use super::constants::{declare_constant, declare_literals, declare_symbol, read_definition};
 use super::datatypes::declare_datatypes;
 use super::logic::declare_logic;
 use super::programs::declare_program;
 use super::rules::declare_rule;
-use super::sorts::{declare_sort, read_sort};
+use super::sorts::{declare_sort, older_sort_type, read_sort};
 use super::{Env, Source, included_file, list, load, parts, symbol};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::syntax::Sexp;
@@ -21,6 +21,10 @@ pub(in crate::trusted) fn declare(env: &mut Env, command: Sexp<'_>) -> Result<bo
         }
         b"declare-const" | b"declare-parameterized-const" => declare_constant(env, command, items)?,
         b"declare-sort" => declare_sort(env, command)?,
+        b"declare-type" => {
+            let (name, ty) = older_sort_type(env, command)?;
+            declare_symbol(env, name, ty)?;
+        }
         b"declare-consts" => declare_literals(env, command)?,
         b"declare-datatype" | b"declare-datatypes" => declare_datatypes(env, command, read_sort)?,
         b"declare-rule" => declare_rule(env, command, items)?,

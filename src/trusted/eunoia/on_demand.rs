@@ -19,6 +19,9 @@ pub(super) struct OnDemand {
     waiting: Vec<Arc<WaitingFile>>,
     /// Whether such a file is being read, perhaps in the middle of a step.
     pub(super) is_reading: bool,
+    /// Whether a file whose further forms are all fallbacks waits until a step fails. That is for a format that does not
+    /// look at a rule's forms to read a step.
+    defers_fallbacks: bool,
     /// The files that were begun on demand, and those that they were the first to include.
     begun: Arc<FxHashMap<FileIdentity, LateFile>>,
 }
@@ -29,6 +32,8 @@ struct WaitingFile {
     text: Cow<'static, [u8]>,
     /// The word after each `declare-rule`, between spaces. It is a hint: a rule not found by it loads every file.
     rules: Vec<u8>,
+    /// Whether it has `:fallback` and no `:alternative`.
+    is_fallback: bool,
 }
 
 /// A file that was loaded on demand.
@@ -67,7 +72,8 @@ impl WaitingFile {
             rules.extend(rest.iter().take_while(|&&byte| byte > b' ' && byte != b'(' && byte != b'|'));
             rules.push(b' ');
         }
-        WaitingFile { source, text, rules }
+        let is_fallback = memmem::find(&text, b":fallback").is_some() && memmem::find(&text, b":alternative").is_none();
+        WaitingFile { source, text, rules, is_fallback }
     }
 }
 
@@ -85,10 +91,11 @@ pub(super) fn include_on_demand(env: &mut Env, source: Source) -> Result<()> {
 
 /// Loads the files that have a form of this rule, among the first `count` that wait. Gives how many of those still
 /// wait.
-fn load_files_of_rule_among(env: &mut Env, name: &[u8], mut count: usize) -> Result<usize> {
+fn load_files_of_rule_among(env: &mut Env, name: &[u8], mut count: usize, with_fallbacks: bool) -> Result<usize> {
     let word = [b" ", name, b" "].concat();
     let finder = memmem::Finder::new(&word);
-    let has_rule = |file: &Arc<WaitingFile>| finder.find(&file.rules).is_some();
+    let has_rule =
+        |file: &Arc<WaitingFile>| (with_fallbacks || !file.is_fallback) && finder.find(&file.rules).is_some();
     while let Some(position) = env.on_demand.waiting[..count].iter().position(has_rule) {
         let later = count - position - 1;
         count = load_waiting(env, position)? + later;
@@ -96,9 +103,20 @@ fn load_files_of_rule_among(env: &mut Env, name: &[u8], mut count: usize) -> Res
     Ok(count)
 }
 
-/// Loads the files that have a form of this rule.
+/// Loads the files that have a form of this rule, but for the fallbacks that are deferred.
 pub(super) fn load_files_of_rule(env: &mut Env, name: &str) -> Result<()> {
-    load_files_of_rule_among(env, name.as_bytes(), env.on_demand.waiting.len()).map(drop)
+    let OnDemand { waiting, defers_fallbacks, .. } = &env.on_demand;
+    load_files_of_rule_among(env, name.as_bytes(), waiting.len(), !defers_fallbacks).map(drop)
+}
+
+pub(in crate::trusted) fn defer_fallbacks(env: &mut Env) {
+    env.on_demand.defers_fallbacks = true;
+}
+
+/// Loads the fallbacks of this rule that were deferred, and tells whether there were any.
+pub(in crate::trusted) fn load_fallbacks(env: &mut Env, name: &str) -> Result<bool> {
+    let count = env.on_demand.waiting.len();
+    Ok(load_files_of_rule_among(env, name.as_bytes(), count, true)? < count)
 }
 
 /// Loads every file that was included on demand.
@@ -113,9 +131,9 @@ pub(in crate::trusted) fn load_everything(env: &mut Env) -> Result<()> {
 fn load_waiting(env: &mut Env, mut position: usize) -> Result<usize> {
     let file = env.on_demand.waiting.remove(position);
     // A rule's forms are in the order of the includes, whichever rule a proof names first.
-    if position > 0 && memmem::find(&file.text, b":alternative").is_some() {
+    if position > 0 && (file.is_fallback || memmem::find(&file.text, b":alternative").is_some()) {
         for name in file.rules.split(|&byte| byte == b' ').filter(|name| !name.is_empty()) {
-            position = load_files_of_rule_among(env, name, position)?;
+            position = load_files_of_rule_among(env, name, position, file.is_fallback)?;
         }
     }
     load_late(env, file.source.clone())?;

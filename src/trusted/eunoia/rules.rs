@@ -1,13 +1,13 @@
 //! The command `declare-rule`, and the names of rules.
 //!
-//! Each `:alternative` adds a form to a rule. A step gets its rule only once all the forms are loaded.
+//! Each `:alternative` or `:fallback` adds a form to a rule. A step fails only once all the forms are loaded.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::constants::{read_parameters, skip_attribute};
-use super::on_demand::{load_everything, load_files_of_rule};
+use super::on_demand::{load_everything, load_fallbacks, load_files_of_rule};
 use super::programs::check_case;
 use super::terms::{read_term, read_terms};
 use super::{Env, Layer, list, parts, symbol, take};
@@ -31,7 +31,7 @@ pub(crate) struct Rules {
     named: [FxHashMap<Name, RuleId>; 2],
     /// Indexed by rule.
     infos: Vec<Arc<RuleInfo>>,
-    /// Indexed by rule: whether no file that waits has a further form of it.
+    /// Indexed by rule: whether no file that waits has a further form of it, but for a deferred fallback.
     complete: Vec<bool>,
     declarations: Vec<Arc<Declaration>>,
 }
@@ -92,6 +92,9 @@ pub(crate) fn find_rule(env: &mut Env, name: &str) -> Result<Option<RuleId>> {
         load_files_of_rule(env, name)?;
     }
     if env.rules.loaded(key).is_none() {
+        load_fallbacks(env, name)?;
+    }
+    if env.rules.loaded(key).is_none() {
         load_everything(env)?;
     }
     let found = env.rules.loaded(key);
@@ -133,6 +136,7 @@ pub(super) fn declare_rule(env: &mut Env, command: Sexp<'_>, mut items: Items<'_
         match keyword.source() {
             b":sorry" => rule.sorry = true,
             b":alternative" => is_alternative = true,
+            b":fallback" => rule.is_fallback = true,
             // Skipping one of these would leave a rule that says more than its author meant.
             b":context" | b":assumption" | b":premises" | b":premise-list" | b":args" | b":arg-list" | b":requires" => {
                 return Err(Error::malformed(keyword, "this must come before the conclusion"));
@@ -149,6 +153,7 @@ pub(super) fn declare_rule(env: &mut Env, command: Sexp<'_>, mut items: Items<'_
     let earlier = env.rules.named[layer as usize].get(&key).copied();
     if let Some(earlier) = earlier
         && !is_alternative
+        && !rule.is_fallback
     {
         let error = Error::malformed(name, format!("the rule `{}` is already declared", name.text()));
         return Err(error.note("declared at", env.rules.info(earlier).location.to_string()));
@@ -210,7 +215,8 @@ fn read_rule(env: &mut Env, command: Sexp<'_>, name: &str, items: &mut Items<'_>
         let right = read_term(env, right)?;
         conclusion = env.kernel.call(env.kernel.requires(), &[left, right, conclusion])?;
     }
-    Ok(Rule { name: name.into(), context, assumption, premises, arguments, stated, conclusion, sorry: false })
+    let name = name.into();
+    Ok(Rule { name, context, assumption, premises, arguments, stated, conclusion, sorry: false, is_fallback: false })
 }
 
 fn value<'a>(command: Sexp<'_>, items: &mut Items<'a>) -> Result<Sexp<'a>> {

@@ -49,6 +49,16 @@ pub(super) fn declare_sort(env: &mut Env, command: Sexp<'_>) -> Result<()> {
     Ok(())
 }
 
+/// The name and the type that `(declare-type NAME (Type ...))` gives, as cvc5 1.2 declares a sort.
+pub(in crate::trusted) fn older_sort_type<'a>(env: &mut Env, command: Sexp<'a>) -> Result<(Sexp<'a>, Term)> {
+    let [_, name, arguments] = parts(command, "(declare-type NAME (Type ...))")?;
+    if let Some(other) = list(arguments)?.find(|argument| argument.source() != b"Type") {
+        return Err(Error::expected(other, "`Type`"));
+    }
+    let arity = u32::try_from(list(arguments)?.count()).unwrap_or(u32::MAX);
+    Ok((name, sort_type(env, arguments, arity)?))
+}
+
 /// Makes the name a macro.
 pub(in crate::trusted) fn define_sort(env: &mut Env, command: Sexp<'_>, sort_reader: SortReader) -> Result<()> {
     let [_, name, names, body] = parts(command, "(define-sort NAME (NAMES) SORT)")?;

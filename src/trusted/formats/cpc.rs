@@ -5,7 +5,8 @@ use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::eunoia::read_definition;
 use crate::trusted::eunoia::{Env, Layer, Source, count, list, parts, symbol};
 use crate::trusted::eunoia::{
-    begin_file, declare_symbol, has_read, named_file, read_sort, repeat_datatypes, sort_type,
+    begin_file, declare_symbol, defer_fallbacks, has_read, named_file, older_sort_type, read_sort, repeat_datatypes,
+    sort_type,
 };
 use crate::trusted::files::expect_regular;
 use crate::trusted::kernel::Term;
@@ -21,6 +22,7 @@ pub(super) fn check(proof: &mut Proof, script: &mut Script, mut job: Job<'_>) ->
     let options = job.options;
     let is_fragment = job.is_fragment();
     let env = &mut proof.env;
+    defer_fallbacks(env);
     // A proof from standard input includes files from the current folder.
     begin_file(env, Source::File(job.proof.path.clone().unwrap_or_default()));
     let command_count = if let Some(mut input) = job.problem.take() {
@@ -164,6 +166,10 @@ fn restricted_command(
         b"declare-sort" => {
             let [_, name, arity] = parts(command, "(declare-sort NAME ARITY)")?;
             let ty = sort_type(env, arity, count(arity)?)?;
+            declare(env, declared, name, ty)
+        }
+        b"declare-type" => {
+            let (name, ty) = older_sort_type(env, command)?;
             declare(env, declared, name, ty)
         }
         b"declare-datatype" | b"declare-datatypes" => repeat_datatypes(env, command),

@@ -5,6 +5,7 @@ pub(crate) mod cpc;
 pub(crate) mod dimacs;
 pub(super) mod rare;
 pub(crate) mod resolute;
+mod rivals;
 mod script;
 pub(crate) mod smmt;
 

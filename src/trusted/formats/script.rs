@@ -1,5 +1,6 @@
 //! A script of Eunoia, be it a signature or a CPC proof: its steps, their names, and its scopes.
 
+use super::rivals::Rivals;
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::eunoia::messages::Site;
 use crate::trusted::eunoia::{
@@ -15,6 +16,7 @@ use crate::trusted::syntax::{Items, Mark, Name, Scopes, Sexp};
 pub(in crate::trusted) struct Script {
     /// `None` for a step that failed under `--keep-going`, and whose conclusion is unknown.
     facts: Scopes<Option<Fact>>,
+    rivals: Rivals,
     scopes: Vec<NameScope>,
     /// The `eo::List`s of the hypotheses in force, and of the assumptions, that have free variables.
     open_hypotheses: Term,
@@ -43,6 +45,7 @@ impl Script {
     pub(in crate::trusted) fn new() -> Script {
         Script {
             facts: Scopes::default(),
+            rivals: Rivals::default(),
             scopes: Vec::new(),
             open_hypotheses: Term::NIL,
             open_assumptions: Term::NIL,
@@ -208,7 +211,7 @@ impl Script {
         if discharge != Discharge::Nothing {
             self.end_scope(env);
         }
-        env.kernel.sweep(fact.as_mut_slice(), &mut []);
+        self.rivals.sweep(&mut env.kernel, &mut fact);
         self.last_step_refutes = fact.is_some_and(|fact| fact.formula() == Term::FALSE) && env.kernel.depth() == 0;
         self.facts.bind(key, fact);
         Ok(())
@@ -255,7 +258,7 @@ impl Script {
         let step = Step { premises: &self.premises, arguments: &self.arguments, conclusion, context, discharge };
         match id {
             _ if has_failed_premise => proof.skip_step(site, step),
-            Some(id) => proof.check_step(site, id, step),
+            Some(id) => self.rivals.check_step(proof, site, id, step),
             None => proof.step_without_rule(site, &rule.text(), step),
         }
     }

@@ -4,14 +4,14 @@
 //! | --- | --- | --- |
 //! | an assertion of the problem | `assert` | is believed: the front end has matched it |
 //! | a hypothesis | `suppose` | holds in its scope, and goes to the rule that closes that |
-//! | the conclusion of a rule | `apply`, `apply_outright` | is a hole if the rule says so |
+//! | the conclusion of a rule | `apply`, `apply_outright`, `apply_each_form` | is a hole if the rule says so |
 //! | the conclusion of no rule | `take_as_hole` | is a hole |
 //! | checked by another thread | `take_vouched` | needs that thread's [`Voucher`] for this very step |
 //! | not checked at all | `take_unchecked` | there is no certificate any more |
 //! | the literal of a unit clause | `only_literal` | is as good as the clause |
 
 use super::rule::Derived;
-use super::{Discharge, Kernel, Rejection, RuleId, Step, Store, Term};
+use super::{Bounded, Discharge, Kernel, Rejection, RuleId, Step, Store, Term};
 
 /// A formula that was assumed or derived. It can be a premise while its scope is open.
 #[derive(Clone, Copy, Debug)]
@@ -185,6 +185,21 @@ impl Kernel {
         }
     }
 
+    /// What each form of the rule gives for the step, without a hole or a claim. If the step discharges, the facts are
+    /// of the scope around the innermost, which stays open.
+    pub(in crate::trusted) fn apply_each_form(&mut self, rule: RuleId, step: Step<'_>) -> Bounded<Vec<Fact>> {
+        assert!(!self.oracle.is_in_step(), "only a step of the proof can make a claim");
+        if self.check_scope(step.premises).is_err() {
+            return Ok(Vec::new());
+        }
+        self.holes.mark_used(step.premises);
+        let mut facts = Vec::new();
+        for formula in self.derive_by_each_form(rule, &step)? {
+            facts.push(self.fact_at(formula, self.depth() - usize::from(step.discharge != Discharge::Nothing)));
+        }
+        Ok(facts)
+    }
+
     /// Takes the stated conclusion of a step that has no rule.
     pub(in crate::trusted) fn take_as_hole(&mut self, step: Step<'_>) -> Result<Fact, Rejection> {
         self.check_scope(step.premises)?;
@@ -248,7 +263,11 @@ impl Kernel {
         if discharge != Discharge::Nothing {
             self.close_scope();
         }
-        let depth = self.depth();
+        self.fact_at(formula, self.depth())
+    }
+
+    #[inline]
+    fn fact_at(&mut self, formula: Term, depth: usize) -> Fact {
         self.facts.is_refuted |= formula == Term::FALSE && depth == 0;
         let generation = if self.terms.is_lasting(formula) { 0 } else { self.facts.generation };
         Fact { formula, depth: depth as u32, scope: self.facts.scopes[depth].serial, generation }

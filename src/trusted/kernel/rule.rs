@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::symbol::ProgramId;
-use super::{Bindings, Breach, Case, Fact, Kernel, Kind, Limit, Term, TypeFault};
+use super::{Bindings, Bounded, Breach, Case, Fact, Kernel, Kind, Limit, Term, TypeFault};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(crate) struct RuleId(u32);
@@ -45,6 +45,8 @@ pub(crate) struct Rule {
     pub(crate) conclusion: Term,
     /// Whether a step of it is a hole.
     pub(crate) sorry: bool,
+    /// Whether it is tried only if no earlier form applies.
+    pub(crate) is_fallback: bool,
 }
 
 /// One of the things that a step gives its rule.
@@ -173,6 +175,8 @@ pub(super) struct RuleForms {
     by_rule: Vec<Vec<RuleForm>>,
     /// A buffer for the inputs of the step at hand.
     inputs: Vec<Term>,
+    /// Whether two forms gave the last step different conclusions.
+    have_disagreed: bool,
 }
 
 /// What a rule gives for a step.
@@ -228,21 +232,24 @@ impl Kernel {
     #[inline]
     pub(super) fn derive(&mut self, id: RuleId, step: &Step<'_>) -> Result<Derived, Rejection> {
         let mut inputs = std::mem::take(&mut self.forms.inputs);
+        self.forms.have_disagreed = false;
         let mut best = self.derive_by_form(id, 0, step, &mut inputs);
         for form in 1..self.forms.by_rule[id.index()].len() {
             match best {
                 Ok(derived) if step.conclusion.is_some() || self.terms.is_lasting(derived.formula) => break,
+                Ok(_) if self.forms.by_rule[id.index()][form].rule.is_fallback => continue,
                 Err(Rejection::Limit(_)) => break,
                 _ => {}
             }
             let next = self.derive_by_form(id, form, step, &mut inputs);
             let is_better = match (best, next) {
                 (_, Err(Rejection::Limit(_))) | (Err(_), Ok(_)) => true,
-                (Ok(old), Ok(new)) => {
-                    old.formula != new.formula && self.young_subterms(new.formula) < self.young_subterms(old.formula)
+                (Ok(old), Ok(new)) if old.formula != new.formula => {
+                    self.forms.have_disagreed = true;
+                    self.young_subterms(new.formula) < self.young_subterms(old.formula)
                 }
                 (Err(old), Err(new)) => new.progress() > old.progress(),
-                (Ok(_), Err(_)) => false,
+                (Ok(_), _) => false,
             };
             if is_better {
                 best = next;
@@ -250,6 +257,27 @@ impl Kernel {
         }
         self.forms.inputs = inputs;
         best
+    }
+
+    #[inline]
+    pub(in crate::trusted) fn forms_have_disagreed(&self) -> bool {
+        self.forms.have_disagreed
+    }
+
+    /// The conclusion by each form that applies and is no hole.
+    pub(super) fn derive_by_each_form(&mut self, id: RuleId, step: &Step<'_>) -> Bounded<Vec<Term>> {
+        let mut formulas = Vec::new();
+        for form in 0..self.forms.by_rule[id.index()].len() {
+            if !formulas.is_empty() && self.forms.by_rule[id.index()][form].rule.is_fallback {
+                continue;
+            }
+            match self.derive_by_form(id, form, step, &mut Vec::new()) {
+                Ok(Derived { formula, sorry: false }) => formulas.push(formula),
+                Err(Rejection::Limit(limit)) => return Err(limit),
+                _ => {}
+            }
+        }
+        Ok(formulas)
     }
 
     fn young_subterms(&self, term: Term) -> usize {

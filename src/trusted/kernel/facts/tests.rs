@@ -18,6 +18,7 @@ fn kernel() -> (Kernel, Term, [RuleId; 2]) {
             stated: None,
             conclusion: formula,
             sorry,
+            is_fallback: false,
         };
         kernel.declare_rule(rule, None).0
     });
