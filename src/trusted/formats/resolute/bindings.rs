@@ -127,6 +127,10 @@ impl ProofBindings {
         }
     }
 
+    pub(super) fn has_proof(&self, name: Name) -> bool {
+        self.positions.get(name).is_some()
+    }
+
     /// The clause that this occurrence of a name stands for, if a `let-proof` binds it. The last occurrence drops it.
     pub(super) fn cite(&mut self, name: Name) -> Option<SubproofResult> {
         let slot = &mut self.clauses.items[*self.positions.get(name)?];

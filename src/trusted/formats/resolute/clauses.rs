@@ -2,7 +2,7 @@
 //! `- t`. It is true exactly when the clause is, and the `not` of an atom is never taken for a sign.
 
 use crate::trusted::error::{Error, Result};
-use crate::trusted::eunoia::{Env, list};
+use crate::trusted::eunoia::Env;
 use crate::trusted::kernel::{Kernel, Store, Term};
 use crate::trusted::smtlib::{TermReader, required};
 use crate::trusted::syntax::Sexp;
@@ -79,16 +79,22 @@ impl ClauseSymbols {
     }
 }
 
-/// Reads `(+ p - q ...)`.
-pub(super) fn read(env: &mut Env, reader: &mut TermReader, at: Sexp<'_>) -> Result<Vec<ClauseLiteral>> {
-    let mut items = list(at)?;
+pub(super) fn is_sign(item: Sexp<'_>) -> bool {
+    matches!(item.source(), b"+" | b"-")
+}
+
+/// Reads `+ p - q ...`. An atom without a sign is positive.
+pub(super) fn read<'s>(
+    env: &mut Env,
+    reader: &mut TermReader,
+    mut items: impl Iterator<Item = Sexp<'s>>,
+) -> Result<Vec<ClauseLiteral>> {
     let mut literals = Vec::new();
-    while let Some(sign) = items.next() {
-        let (b"+" | b"-", Some(atom)) = (sign.source(), items.next()) else {
-            return Err(Error::expected(sign, "a literal: `+` or `-`, and then a formula"));
-        };
+    while let Some(first) = items.next() {
+        let atom = if is_sign(first) { items.next() } else { Some(first) };
+        let atom = atom.ok_or_else(|| Error::expected(first, "a formula after this sign"))?;
         let atom = reader.term_of_sort(env, atom, Term::BOOL)?;
-        literals.push(ClauseLiteral { positive: sign.source() == b"+", atom });
+        literals.push(ClauseLiteral { positive: first.source() != b"-", atom });
     }
     Ok(literals)
 }

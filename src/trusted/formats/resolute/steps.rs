@@ -6,7 +6,7 @@ use super::clauses::{self, ClauseLiteral};
 use super::{FrontEnd, SubproofResult};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::messages::Site;
-use crate::trusted::eunoia::parts;
+use crate::trusted::eunoia::{list, parts};
 use crate::trusted::kernel::{Discharge, Fact, Step, Term};
 use crate::trusted::syntax::Sexp;
 
@@ -40,9 +40,16 @@ impl FrontEnd<'_> {
     ) -> Result<SubproofResult> {
         let mut conclusion = None;
         if layout.states_clause && written.count > 0 {
-            let clause = written.items.next().expect("the items were counted");
-            conclusion = Some(self.clause(clause)?);
-            written.count -= 1;
+            let first = written.items.peek().expect("the items were counted");
+            // In the spelling of 2022 there is no list around the literals.
+            if clauses::is_sign(first) {
+                conclusion = Some(self.clause(written.items.by_ref().take(written.count))?);
+                written.count = 0;
+            } else {
+                conclusion = Some(self.clause(list(first)?)?);
+                written.items.next();
+                written.count -= 1;
+            }
         }
         self.read_arguments(layout, written)?;
         self.premises.clear();
@@ -70,13 +77,13 @@ impl FrontEnd<'_> {
         rule: Sexp<'_>,
         claim: Option<Sexp<'_>>,
     ) -> Result<SubproofResult> {
-        let conclusion = claim.map(|at| self.clause(at)).transpose()?;
+        let conclusion = claim.map(|at| self.clause(list(at)?)).transpose()?;
         self.proof.step_without_rule(site, &rule.text(), stating(conclusion))
     }
 
-    fn clause(&mut self, at: Sexp<'_>) -> Result<Term> {
+    fn clause<'s>(&mut self, items: impl Iterator<Item = Sexp<'s>>) -> Result<Term> {
         let env = &mut self.proof.env;
-        let literals = clauses::read(env, &mut self.problem.reader, at)?;
+        let literals = clauses::read(env, &mut self.problem.reader, items)?;
         Ok(self.clause_symbols.clause(&mut env.kernel.terms, &literals))
     }
 
@@ -98,7 +105,7 @@ impl FrontEnd<'_> {
         proved: SubproofResult,
     ) -> Result<SubproofResult> {
         let env = &mut self.proof.env;
-        let mut claimed = clauses::read(env, &mut self.problem.reader, claim)?;
+        let mut claimed = clauses::read(env, &mut self.problem.reader, list(claim)?)?;
         let Some(fact) = proved else {
             let clause = self.clause_symbols.clause(&mut env.kernel.terms, &claimed);
             return self.proof.skip_step(site, stating(Some(clause)));

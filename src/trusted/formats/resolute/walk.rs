@@ -21,7 +21,7 @@ enum ProofTask<'s> {
     /// Applies a rule to the step's first `count` items, and to the last results.
     Apply { site: Site<'s>, layout: StepLayout, count: usize },
     /// Binds the names of a `let-proof` to the last results.
-    Bind { bindings: Sexp<'s> },
+    Bind { entries: Items<'s> },
     /// Ends the scope of a `let`, a `let-proof` or a function.
     EndScope(BindingsMark),
     /// Compares the last result with the clause of a `:proves`.
@@ -82,9 +82,9 @@ impl<'s> ProofWalk<'_, '_, 's> {
                 let proved = front_end.apply(site, layout, written).map_err(|error| error.at(site.command))?;
                 front_end.bindings.results.push(proved);
             }
-            ProofTask::Bind { bindings } => {
+            ProofTask::Bind { entries } => {
                 self.names.clear();
-                for entry in list(bindings)? {
+                for entry in entries {
                     let [name, _] = binding(entry)?;
                     self.names.push(symbol(name)?);
                 }
@@ -137,7 +137,8 @@ impl<'s> ProofWalk<'_, '_, 's> {
         self.tasks.push(ProofTask::Prove(Site { command: body, ..site }));
     }
 
-    /// As in SMT-LIB, no value sees the names that are bound beside it.
+    /// As in SMT-LIB, a name hides an outer one only in the body. As in SMTInterpol's checker, the values after it see a
+    /// name that hides nothing.
     fn open_let(&mut self, site: Site<'s>) -> Result<()> {
         let [_, bindings, body] = parts(site.command, "(let (BINDINGS) PROOF)")?;
         self.begin_scope(site, body);
@@ -146,8 +147,15 @@ impl<'s> ProofWalk<'_, '_, 's> {
         self.terms.clear();
         for entry in list(bindings)? {
             let [name, value] = binding(entry)?;
-            self.names.push(symbol(name)?);
-            self.terms.push(front_end.term(value)?);
+            let name = symbol(name)?;
+            let term = front_end.term(value)?;
+            let env = &mut front_end.proof.env;
+            if env.symbols.meaning(name).is_none() && front_end.problem.reader.named.get(name).is_none() {
+                front_end.bindings.bind_term(env, name, term);
+            } else {
+                self.names.push(name);
+                self.terms.push(term);
+            }
         }
         for (&name, &term) in self.names.iter().zip(&self.terms) {
             front_end.bindings.bind_term(&mut front_end.proof.env, name, term);
@@ -158,11 +166,20 @@ impl<'s> ProofWalk<'_, '_, 's> {
     fn open_let_proof(&mut self, site: Site<'s>) -> Result<()> {
         let [_, bindings, body] = parts(site.command, "(let-proof (BINDINGS) PROOF)")?;
         self.begin_scope(site, body);
-        self.tasks.push(ProofTask::Bind { bindings });
+        let mut hides_nothing = true;
+        for entry in list(bindings)? {
+            hides_nothing &= !self.front_end.bindings.has_proof(symbol(binding(entry)?[0])?);
+        }
         let first = self.tasks.len();
         for entry in list(bindings)? {
             let [name, command] = binding(entry)?;
             self.tasks.push(ProofTask::Prove(Site { command, name: Some(name) }));
+            if hides_nothing {
+                self.tasks.push(ProofTask::Bind { entries: entry.alone() });
+            }
+        }
+        if !hides_nothing {
+            self.tasks.push(ProofTask::Bind { entries: list(bindings)? });
         }
         self.tasks[first..].reverse();
         Ok(())
