@@ -51,5 +51,5 @@ mod trusted;
 pub use cli::main;
 pub use search::Usage;
 pub use tools::checker::{Checker, check};
-pub use tools::report::{Report, Stats};
+pub use tools::report::{QueryVerdict, Report, Stats};
 pub use trusted::{Dialect, Error, ErrorKind, Format, Hole, Input, Location, Options, OracleOptions, Trim, Verdict};

@@ -133,8 +133,16 @@ fn print_text(report: &Report, trusted: bool) {
     let decided = report.verdict != Verdict::Undecided;
     report.echoes.iter().map(|echo| printable(echo)).for_each(if trusted && decided { say } else { warn });
     print_grounds(report);
+    print_queries(report, |verdict| verdict.to_string());
     if decided {
         say(report.verdict);
+    }
+}
+
+/// A line for each of several queries, with this word for its verdict.
+pub(super) fn print_queries(report: &Report, word: impl Fn(Verdict) -> String) {
+    for own in &report.queries {
+        say(format!("query {}: {}", own.query, word(own.verdict)));
     }
 }
 

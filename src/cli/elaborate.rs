@@ -7,6 +7,7 @@ use super::check::print_grounds;
 use super::output::{warn, write_file};
 use super::watchdog;
 use crate::tools::checker;
+use crate::tools::display::printable;
 use crate::tools::elaborate;
 use crate::trusted::error::{Error, Result};
 use crate::{Format, Options, Report, Verdict};
@@ -50,7 +51,10 @@ impl Elaborate {
 
     /// The report, and the files to write.
     fn elaborate(&self, options: &Options) -> Result<(Report, Vec<OutputFile>)> {
-        let (signature, job) = checker::begin(options, input(&self.proof), self.problem.as_deref().map(input))?;
+        let (signature, job, note) = checker::begin(options, input(&self.proof), self.problem.as_deref().map(input))?;
+        if let Some(note) = note {
+            warn(format!("note: {}", printable(&note)));
+        }
         match (job.format, &self.cnf) {
             (Format::Smmt, Some(path)) => {
                 let (report, cnf, drat) = elaborate::certificate(signature, job);

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::arguments::{SignatureArguments, input};
 use super::output::write_file;
+use crate::Options;
 use crate::tools::checker;
 use crate::trusted::error::Result;
 
@@ -15,6 +16,9 @@ pub(super) struct Slice {
     proof: PathBuf,
     /// Its problem. An Alethe slice is checked with the same one
     problem: Option<PathBuf>,
+    /// Of several proofs in the file, take that of the N-th query
+    #[arg(long, value_name = "N")]
+    query: Option<usize>,
     /// Draw the steps that lead to the step, for Graphviz
     #[arg(long)]
     dot: bool,
@@ -27,8 +31,8 @@ pub(super) struct Slice {
 
 impl Slice {
     pub(super) fn run(self) -> Result<u8> {
-        let options = self.signature.options();
-        let (signature, job) = checker::begin(&options, input(&self.proof), None)?;
+        let options = Options { query: self.query, ..self.signature.options() };
+        let (signature, job, _) = checker::begin(&options, input(&self.proof), None)?;
         let text = crate::tools::slice::slice(&mut signature.into_sandbox(), job, &self.step, self.dot)?;
         write_file(&self.out, |out| out.write_all(text.as_bytes())).map(|()| 0)
     }

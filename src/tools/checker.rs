@@ -3,16 +3,18 @@
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use super::detect::{detect, first_include};
+use super::detect::detect;
 use super::explain::Explanations;
 use super::locked;
 use super::observe::Observers;
+use super::own_signature::own_signature;
 use super::report::Report;
+use super::run::{Run, has_answers};
 use crate::search::lemmas::Provers;
 use crate::search::smmt::Replay;
 use crate::search::{Phases, Trimming};
-use crate::trusted::error::{ErrorKind, Result};
-use crate::trusted::files::Files;
+use crate::trusted::error::{Error, ErrorKind, Result};
+use crate::trusted::files::{Files, Role, expect_regular, sibling};
 use crate::trusted::formats::Job;
 use crate::trusted::formats::smmt::TheorySearch;
 use crate::trusted::holes::HoleProver;
@@ -39,13 +41,7 @@ impl Checker {
     /// The same, with the files that only this proof needs opened by `files`.
     pub(crate) fn check_through(&self, files: Files, proof: Input, problem: Option<Input>) -> Report {
         let options = Options { files, ..self.options.clone() };
-        run(&options, proof, problem, |format, clock| {
-            let signature = self.signature(format)?.fork();
-            // Loading has had a time limit of its own, and is no more this proof's than the next one's.
-            *clock = Instant::now();
-            Ok(signature)
-        })
-        .0
+        check_files(&options, proof, problem, Some(self)).0
     }
 
     /// The signature for a format, which the first call loads.
@@ -85,40 +81,105 @@ pub fn check(options: &Options, proof: Input, problem: Option<Input>) -> Report 
 
 /// The same, with what was read, which a process about to end need not take apart.
 pub(crate) fn check_keeping(options: &Options, proof: Input, problem: Option<Input>) -> (Report, Option<Sandbox>) {
-    run(options, proof, problem, |format, _| signature(options, format))
+    check_files(options, proof, problem, None)
 }
 
-/// `load` gives the signature, and may move the instant from which the time limit counts.
-fn run(
+/// Checks every proof in the file, under the signatures of `shared` if that is given.
+fn check_files(
     options: &Options,
     proof: Input,
     problem: Option<Input>,
-    load: impl FnOnce(Format, &mut Instant) -> Result<Signature>,
+    shared: Option<&Checker>,
 ) -> (Report, Option<Sandbox>) {
     let start = Instant::now();
-    let stopped = |format, error| {
-        let trusted = options.trusted();
-        let seconds = start.elapsed().as_secs_f64();
-        (Report { format, notes: trusted.clone(), trusted, seconds, ..Report::of_error(error) }, None)
+    let mut sandbox = None;
+    let mut report = match open(options, proof, problem) {
+        Ok(job) => check_with_problem(job, shared, &mut sandbox),
+        Err(error) => stopped(options, None, error),
     };
-    let mut job = match open(options, proof, problem) {
-        Ok(job) => job,
-        Err(error) => return stopped(None, error),
+    report.seconds = start.elapsed().as_secs_f64();
+    (report, sandbox)
+}
+
+fn stopped(options: &Options, format: Option<Format>, error: Error) -> Report {
+    let trusted = options.trusted();
+    Report { format, notes: trusted.clone(), trusted, ..Report::of_error(error) }
+}
+
+fn check_with_problem(mut job: Job<'_>, shared: Option<&Checker>, last: &mut Option<Sandbox>) -> Report {
+    let Job { options, format, .. } = job;
+    // Loading a shared signature has a time limit of its own, and is no more this proof's than the next one's.
+    if let Some(shared) = shared
+        && options.timeout.is_some()
+        && shared.signature(format).is_ok()
+    {
+        job.deadline = options.deadline(Instant::now());
+    }
+    let note = match find_problem(&mut job) {
+        Ok(note) => note,
+        Err(error) => return stopped(options, Some(format), error),
     };
-    let mut clock = start;
-    let signature = match included_signature(&mut job) {
-        Ok(Some(signature)) => signature,
+    let mut report = if has_answers(format) {
+        check_run(job, shared, last).unwrap_or_else(|error| stopped(options, Some(format), error))
+    } else {
+        check_proof(job, shared, last)
+    };
+    if let Some(note) = note {
+        report.add_trusted(note);
+    }
+    report
+}
+
+fn check_run(job: Job<'_>, shared: Option<&Checker>, last: &mut Option<Sandbox>) -> Result<Report> {
+    let options = job.options;
+    let run = Run::new(job)?;
+    // A signature is shared from the second proof on; and from the first if it is in a pipe, which can be read once.
+    let own = Checker::new(options.clone());
+    let has_pipe = options.signatures.iter().chain(&options.with).any(|path| !path.is_file());
+    let mut shared = shared.or(has_pipe.then_some(&own));
+    run.check(&mut |job| {
+        let report = check_proof(job, shared, last);
+        shared.get_or_insert(&own);
+        report
+    })
+}
+
+/// Checks a job that has one proof and nothing else, and leaves what was read in `last`.
+fn check_proof(mut job: Job<'_>, shared: Option<&Checker>, last: &mut Option<Sandbox>) -> Report {
+    let Job { options, format, .. } = job;
+    let loaded = match (own_signature(&mut job), shared) {
+        (Ok(Some(signature)), _) => Ok(signature),
         // The format tells a batch that the fault is this proof's alone.
-        Err(error) => return stopped(Some(job.format), error),
-        Ok(None) => match load(job.format, &mut clock) {
-            Ok(signature) => signature,
-            Err(error) => return stopped(None, error),
-        },
+        (Err(error), _) => return stopped(options, Some(format), error),
+        (Ok(None), Some(shared)) => shared.signature(format).map(|signature| signature.fork()),
+        (Ok(None), None) => signature(options, format),
     };
-    job.deadline = options.deadline(clock);
+    let signature = match loaded {
+        Ok(signature) => signature,
+        Err(error) => return stopped(options, None, error),
+    };
     let provers = Provers::new(&job);
     let (report, sandbox) = check_job(signature, job, &provers, provers.phases.clone());
-    (Report { seconds: start.elapsed().as_secs_f64(), ..report }, Some(sandbox))
+    *last = Some(sandbox);
+    report
+}
+
+/// Gives a job whose format cannot be read without a problem the one beside the proof, and says so.
+fn find_problem(job: &mut Job<'_>) -> Result<Option<String>> {
+    let extensions: &[&str] = match job.format {
+        _ if job.problem.is_some() => return Ok(None),
+        Format::Cpc | Format::Eunoia => return Ok(None),
+        Format::Alethe => &["smt2", "smt_in"],
+        Format::Resolute => &["smt2"],
+        Format::Drat | Format::Lrat => &["cnf"],
+        Format::Smmt => &["gnf"],
+    };
+    let Some(path) = job.proof.path.as_deref().and_then(|proof| sibling(proof, extensions)) else { return Ok(None) };
+    expect_regular(&path)?;
+    let mut problem = job.options.files.input(&path, Role::Problem).open()?;
+    problem.memory = job.options.max_memory;
+    job.problem = Some(problem);
+    Ok(Some(format!("the problem is taken to be {}", path.display())))
 }
 
 /// Has the trusted folder check a proof, with every search at hand.
@@ -148,12 +209,21 @@ pub(super) fn check_job_with(
     (Report { format, stats, trace: observers.trace(), ..Report::of_outcome(outcome) }, sandbox)
 }
 
-/// Opens the files, and loads the signature to check them under.
-pub(crate) fn begin(options: &Options, proof: Input, problem: Option<Input>) -> Result<(Signature, Job<'_>)> {
+/// Opens the files, picks the one proof that is meant, and loads the signature to check it under.
+/// The note says if the problem was found beside the proof.
+pub(crate) fn begin(
+    options: &Options,
+    proof: Input,
+    problem: Option<Input>,
+) -> Result<(Signature, Job<'_>, Option<String>)> {
     let mut job = open(options, proof, problem)?;
-    match included_signature(&mut job)? {
-        Some(included) => Ok((included, job)),
-        None => Ok((signature(options, job.format)?, job)),
+    let note = find_problem(&mut job)?;
+    if has_answers(job.format) {
+        job = Run::new(job)?.into_single_job()?;
+    }
+    match own_signature(&mut job)? {
+        Some(own) => Ok((own, job, note)),
+        None => Ok((signature(options, job.format)?, job, note)),
     }
 }
 
@@ -171,21 +241,12 @@ pub(super) fn open(options: &Options, proof: Input, problem: Option<Input>) -> R
     Ok(Job { options, format, proof, problem, deadline })
 }
 
-/// The signature that a CPC proof's first command includes, if it is honoured and stands without the bundled one.
-fn included_signature(job: &mut Job<'_>) -> Result<Option<Signature>> {
-    if job.format != Format::Cpc || job.problem.is_some() || !job.options.signatures.is_empty() {
-        return Ok(None);
-    }
-    let Some(source) = first_include(&mut job.proof)? else { return Ok(None) };
-    Signature::load_included(job.options, source, &Explanations, default_trimming())
-}
-
-fn signature(options: &Options, format: Format) -> Result<Signature> {
+pub(super) fn signature(options: &Options, format: Format) -> Result<Signature> {
     Signature::load(options, format, &Explanations, default_trimming())
 }
 
 /// For the steps that a signature takes itself.
-fn default_trimming() -> Arc<Trimming> {
+pub(super) fn default_trimming() -> Arc<Trimming> {
     Arc::new(Trimming::new(&Default::default(), Arc::default()))
 }
 
@@ -238,7 +299,7 @@ mod tests {
             (file("pipes.proof"), file("pipes.gnf")),
             (Input::bytes("x.proof", b"a\x08\0a\0"), Input::bytes("x.gnf", gaps)),
         ] {
-            let (signature, job) = begin(&options, proof, Some(gnf)).unwrap();
+            let (signature, job, _) = begin(&options, proof, Some(gnf)).unwrap();
             let (report, cnf, drat) = crate::tools::elaborate::certificate(signature, job);
             assert_eq!(report.verdict, Verdict::Valid);
             let plain = check(&options, Input::bytes("x.drat", drat.clone()), Some(Input::bytes("x.cnf", cnf.clone())));

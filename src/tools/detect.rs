@@ -1,11 +1,9 @@
 //! Tells a proof's format from its content, and failing that from its extension.
 
-use std::path::{Path, PathBuf};
-
+use super::run::first_proof;
 use crate::Format;
 use crate::search::clausal;
 use crate::trusted::error::{Error, Result};
-use crate::trusted::eunoia::Source;
 use crate::trusted::files::sibling;
 use crate::trusted::formats::smmt::gnf;
 use crate::trusted::input::Opened;
@@ -27,7 +25,7 @@ fn content(proof: &mut Opened) -> Result<Content> {
     let mut length = 1 << 12;
     let content = loop {
         let start = proof.peek(length)?;
-        match commands(start) {
+        match commands_amid_talk(start) {
             Content::Undecided(_) if start.len() >= length && length < FARTHEST => length *= 4,
             content => break content,
         }
@@ -88,20 +86,8 @@ fn has_gnf_beside(proof: &Opened) -> bool {
     beside("gnf") && (proof.extension() == "proof" || !beside("cnf") && proof.extension() == "drat")
 }
 
-/// The file that a proof's first command includes.
-pub(crate) fn first_include(proof: &mut Opened) -> Result<Option<Source>> {
-    let folder = proof.path.as_deref().and_then(Path::parent).map_or(PathBuf::new(), Path::to_owned);
-    let mut words = words(proof.peek(1 << 16)?).filter(|word| !matches!(*word, b"(" | b"unsat" | b"success"));
-    Ok(match (words.next(), words.next()) {
-        (Some(b"include"), Some([b'"', path @ .., b'"'])) => {
-            Some(folder.join(&*String::from_utf8_lossy(path))).filter(|path| path.is_file()).map(Source::File)
-        }
-        _ => None,
-    })
-}
-
 /// Parentheses and other words, without comments. The text may stop anywhere.
-fn words(mut text: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
+pub(super) fn words(mut text: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
     std::iter::from_fn(move || {
         loop {
             text = text.trim_ascii_start();
@@ -121,6 +107,19 @@ fn words(mut text: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
             }
         }
     })
+}
+
+/// The same as [`commands`], for an output that may start with a banner or with answers to other commands.
+fn commands_amid_talk(text: &[u8]) -> Content {
+    let plain = commands(text);
+    if matches!(plain, Content::Proof(_) | Content::Problem) {
+        return plain;
+    }
+    match first_proof(text) {
+        Ok(proof) => commands(&proof),
+        Err(true) => Content::Undecided(None),
+        Err(false) => plain,
+    }
 }
 
 fn commands(text: &[u8]) -> Content {

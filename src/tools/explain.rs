@@ -15,24 +15,41 @@ const SEARCH: usize = 2_000_000;
 /// How the message starts for a term that is well-typed, and yet cannot be a fact.
 pub(super) const NO_FORMULA: &str = "this is no formula of the logic";
 
-/// Theories that no bundled signature has, by how their symbols start; a `$` ends a whole name.
-const UNSUPPORTED: [(&str, &str); 9] = [
+/// What no bundled signature has, by how its symbols start; a `$` ends a whole name.
+const UNSUPPORTED: [(&str, &str); 12] = [
     (
         "floating point",
-        "fp. fp$ to_fp FloatingPoint$ Float16$ Float32$ Float64$ Float128$ RoundingMode$ roundNearest roundToward RNE$ RTZ$",
+        "fp. fp$ @fp. @fp_ to_fp FloatingPoint$ Float16$ Float32$ Float64$ Float128$ RoundingMode$ roundNearest roundToward \
+         RNE$ RNA$ RTP$ RTN$ RTZ$",
     ),
-    ("bags", "bag. bag$ Bag$ table. Table$"),
-    ("separation logic", "sep. sep$ pto$ wand$ declare-heap$"),
+    ("bags", "bag. bag$ Bag$ @bags_ table. Table$ @tables_"),
+    ("separation logic", "sep. sep$ @sep_ pto$ wand$ declare-heap$"),
     ("finite fields", "ff. FiniteField$"),
-    ("relations", "rel."),
+    ("relations", "rel. @relations_"),
     (
         "extended sets",
-        "set.universe$ set.complement$ set.comprehension$ set.map$ set.filter$ set.fold$ set.all$ set.some$",
+        "set.universe$ set.complement$ set.comprehension$ set.map$ set.filter$ set.fold$ set.all$ set.some$ @sets_fold \
+         @sets_map @sets_choose$",
     ),
     ("nullable values", "nullable. Nullable$"),
-    ("bitwise operations on integers", "iand$ piand$"),
-    ("transcendental functions", "exp$ sin$ cos$ tan$ csc$ sec$ cot$ arcsin$ arccos$ arctan$ sqrt$ real.pi$"),
+    ("bitwise operations on integers", "iand$ piand$ @bv_to_int_uf$"),
+    (
+        "transcendental functions",
+        "exp$ sin$ cos$ tan$ csc$ sec$ cot$ arcsin$ arccos$ arctan$ arccsc$ arcsec$ arccot$ sqrt$ real.pi$ @transcendental_",
+    ),
+    ("algebraic numbers", "@indexed_root_predicate$ real_algebraic_number$"),
+    ("cvc5's finite model finding", "fmf. @fmf-fun-sort$ @sort-infer-subsort$"),
+    (
+        "cvc5's expert symbols",
+        "@ho-elim-sort$ @shared_selector$ @ground_term$ @witness_inv_condition$ witness$ str.unit$",
+    ),
 ];
+
+/// What the bundled signatures are for, and what a user can do about a rule that they lack.
+const RELEASES: &str = "Kanon reads CPC and Alethe from cvc5 1.2.1 to 1.4.2, Alethe from veriT 2021.06, and RESOLUTE from \
+    SMTInterpol 2.5";
+const WAY_OUT: &str = "with --allow-unknown, such a step is a hole if it states its conclusion; --fill-holes then tries to \
+    prove it from its premises";
 
 fn input_name(input: RuleInput) -> String {
     match input {
@@ -184,10 +201,11 @@ impl Messages for Explanations {
         let farthest = 2 + short.len() / 3;
         let near = rules.all().iter().filter(|rule| rule.name.len().abs_diff(short.len()) <= farthest);
         let distances = near.map(|rule| (strsim::osa_distance(&short, &rule.name), &rule.name));
-        match distances.min().filter(|&(distance, _)| distance <= farthest) {
+        let error = match distances.min().filter(|&(distance, _)| distance <= farthest) {
             Some((_, nearest)) => error.note("help", format!("the nearest rule is `{nearest}`")),
             None => error,
-        }
+        };
+        error.note("releases", RELEASES).note("help", WAY_OUT)
     }
 }
 

@@ -12,9 +12,11 @@ mod explain;
 pub(crate) mod folders;
 pub(crate) mod lint;
 pub(crate) mod observe;
+mod own_signature;
 pub(crate) mod pool;
 pub(crate) mod report;
 pub(crate) mod rule_tests;
+mod run;
 pub(crate) mod slice;
 pub(crate) mod soundness;
 

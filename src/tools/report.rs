@@ -11,6 +11,9 @@ use crate::trusted::{Error, Format, Hole, Outcome, Verdict};
 pub struct Report {
     /// The verdict.
     pub verdict: Verdict,
+    /// If the file answers several queries, the verdict on each that it calls unsatisfiable. The report is of them all.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub queries: Vec<QueryVerdict>,
     /// The proof's format, if it was told.
     pub format: Option<Format>,
     /// The steps that were read.
@@ -38,6 +41,16 @@ pub struct Report {
     pub seconds: f64,
 }
 
+/// The verdict on one of several proofs in a solver's output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct QueryVerdict {
+    /// Which `check-sat` it answers, counted from 1.
+    pub query: usize,
+    /// The verdict.
+    pub verdict: Verdict,
+}
+
 /// Where the time went, most first.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -55,6 +68,7 @@ impl Report {
     pub(crate) fn of_error(error: Error) -> Report {
         Report {
             verdict: Verdict::of_error(&error),
+            queries: Vec::new(),
             format: None,
             steps: 0,
             assumptions: 0,
@@ -75,6 +89,7 @@ impl Report {
         let mut errors = outcome.errors.into_iter();
         Report {
             verdict,
+            queries: Vec::new(),
             format: None,
             steps: outcome.steps,
             assumptions: outcome.assumptions,
@@ -87,6 +102,92 @@ impl Report {
             trace: Vec::new(),
             stats: None,
             seconds: 0.0,
+        }
+    }
+
+    /// The report of a run, from those of its queries: the worst verdict with its error, and all else together.
+    pub(super) fn of_queries(mut reports: Vec<(usize, Report)>) -> Report {
+        let queries =
+            reports.iter().map(|(query, report)| QueryVerdict { query: *query, verdict: report.verdict }).collect();
+        let mut errors = Vec::new();
+        for (query, report) in &mut reports {
+            let is_invalid = report.verdict == Verdict::Invalid;
+            for error in report.error.take().into_iter().chain(report.further_errors.drain(..)) {
+                errors.push((is_invalid, error.note("query", query.to_string())));
+            }
+        }
+        errors.sort_by_key(|&(is_invalid, _)| !is_invalid);
+        let mut errors = errors.into_iter().map(|(_, error)| error);
+        let mut reports = reports.into_iter().map(|(_, report)| report);
+        let first = reports.next().expect("a run has a proof");
+        let mut whole = Report { queries, error: errors.next(), further_errors: errors.collect(), ..first };
+        for report in reports {
+            whole.absorb(report);
+        }
+        whole
+    }
+
+    fn absorb(&mut self, other: Report) {
+        if other.gravity() > self.gravity() {
+            self.verdict = other.verdict;
+        }
+        self.format = self.format.or(other.format);
+        self.steps += other.steps;
+        self.assumptions += other.assumptions;
+        self.holes.extend(other.holes);
+        self.echoes.extend(other.echoes);
+        self.trace.extend(other.trace);
+        for note in other.trusted {
+            self.add_trusted(note);
+        }
+        for note in other.notes {
+            if !self.notes.contains(&note) {
+                self.notes.push(note);
+            }
+        }
+        match (&mut self.stats, other.stats) {
+            (Some(stats), Some(more)) => stats.absorb(more),
+            (own, more) => *own = own.take().or(more),
+        }
+    }
+
+    /// How bad the verdict is. One wrong proof decides a run, whatever else could not be checked.
+    pub(super) fn gravity(&self) -> u8 {
+        match self.verdict {
+            Verdict::Valid => 0,
+            Verdict::Incomplete => 1,
+            Verdict::Undecided => 2,
+            Verdict::Invalid => 3,
+        }
+    }
+
+    pub(super) fn add_trusted(&mut self, note: String) {
+        if !self.trusted.contains(&note) {
+            self.notes.insert(self.trusted.len(), note.clone());
+            self.trusted.push(note);
+        }
+    }
+}
+
+impl Stats {
+    fn absorb(&mut self, other: Stats) {
+        add_rows(&mut self.rules, other.rules);
+        add_rows(&mut self.programs, other.programs);
+        add_rows(&mut self.phases, other.phases);
+        for rows in [&mut self.rules, &mut self.programs] {
+            rows.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
+        }
+    }
+}
+
+fn add_rows(rows: &mut Vec<Usage>, more: Vec<Usage>) {
+    for added in more {
+        match rows.iter_mut().find(|row| row.name == added.name) {
+            Some(row) => {
+                row.count += added.count;
+                row.seconds += added.seconds;
+            }
+            None => rows.push(added),
         }
     }
 }

@@ -139,6 +139,13 @@ impl Opened {
         if std::mem::take(&mut self.complete) { Box::new(start) } else { Box::new(start.chain(rest)) }
     }
 
+    /// The same file, with this for its content.
+    pub(crate) fn with_content(&self, content: Stream) -> Opened {
+        let Opened { name, path, meter, memory, .. } = self;
+        let (name, path, meter) = (name.clone(), path.clone(), meter.clone());
+        Opened { name, path, meter, memory: *memory, start: Vec::new(), rest: content, complete: false }
+    }
+
     fn wrap(&mut self, decoder: impl FnOnce(Stream) -> Stream) {
         self.rest = decoder(self.take_stream());
     }

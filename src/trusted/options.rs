@@ -136,6 +136,8 @@ pub struct Options {
     pub witnesses: Option<PathBuf>,
     /// Justify every lemma of a MonoSAT certificate, not only those in its core.
     pub no_trim: bool,
+    /// As in Carcara, a step of a rule in `allow` is a hole also if the rule is known and the step fails.
+    pub(crate) excuse_allowed: bool,
     /// What Eunoia's `set-option` starts from.
     pub(crate) settings: crate::trusted::eunoia::Settings,
     /// As in Ethos, the bundled signature never stands in for a file that a proof includes, nor completes one.

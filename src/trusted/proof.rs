@@ -40,6 +40,8 @@ pub(super) struct Proof {
     /// Unknown rules that count as holes; with `allow_unknown`, all do.
     pub(super) allowed: Vec<String>,
     pub(super) allow_unknown: bool,
+    /// Whether a failing step of a rule in `allowed` is a hole too, in Alethe.
+    pub(super) excuse_allowed: bool,
     pub(super) observers: Vec<Arc<dyn StepObserver>>,
     pub(super) steps: u64,
     pub(super) assumptions: u64,
@@ -55,6 +57,7 @@ impl Proof {
             keep_going: false,
             allowed: Vec::new(),
             allow_unknown: false,
+            excuse_allowed: false,
             observers: Vec::new(),
             steps: 0,
             assumptions: 0,
@@ -123,6 +126,16 @@ impl Proof {
         if step.conclusion.is_none() {
             return self.fail(site, unknown().note("note", "a hole must state its conclusion"), step);
         }
+        self.take_as_hole(site, rule, step)
+    }
+
+    /// Whether a step of this rule is a hole if it fails.
+    #[inline]
+    pub(super) fn excuses(&self, rule: Sexp<'_>) -> bool {
+        self.excuse_allowed && self.allowed.iter().any(|allowed| allowed.as_bytes() == rule.bytes())
+    }
+
+    pub(super) fn take_as_hole(&mut self, site: Site<'_>, rule: &str, step: Step<'_>) -> Result<Option<Fact>> {
         match self.env.kernel.take_as_hole(step) {
             Ok(fact) => {
                 self.holes.push(hole(site, rule));

@@ -1,14 +1,14 @@
 //! Loads a signature, and checks a proof under it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
 use super::clausal::SatSolver;
-use super::error::{Error, ErrorKind, Result};
+use super::error::{Error, Result};
 use super::eunoia::messages::Messages;
 use super::eunoia::{self, Env, Source};
-use super::formats::{self, Job, Script, cpc, dimacs, rare, smmt};
+use super::formats::{self, Job, Script, dimacs, rare, smmt};
 use super::holes::{self, HoleProver, Trimmer};
 use super::kernel::{CallObserver, DEFAULT_WORK, Kernel};
 use super::proof::{Proof, StepObserver};
@@ -60,26 +60,26 @@ impl Signature {
         Ok(signature)
     }
 
-    /// The signature of a file that a proof without a problem includes, if that stands without the bundled one.
+    /// The signature of the files that a proof without a problem includes.
     pub(crate) fn load_included(
         options: &Options,
-        source: Source,
+        paths: &[PathBuf],
         messages: &'static dyn Messages,
         sat: Arc<dyn SatSolver>,
-    ) -> Result<Option<Signature>> {
-        let must_stand = options.strict_includes || cpc::names_cpc(&source);
+    ) -> Result<Signature> {
         let mut signature = Signature { is_chosen_by_proof: true, ..Signature::empty(options, messages, sat) };
-        match signature.load_file(source.clone()) {
-            Ok(()) if must_stand || signature.proof.env.symbols.theory_symbol("=").is_some() => {}
-            Err(error) if must_stand || error.kind() != ErrorKind::Signature => return Err(error),
-            // It may add to the bundled signature. The proof's `include` reads it again there, and fails if it is broken.
-            _ => return Ok(None),
+        for path in paths {
+            signature.load_file(Source::File(path.clone()))?;
+            let note = format!("the signature that the proof includes was taken on trust: {}", path.display());
+            signature.proof.env.notes.trusted.push(note);
         }
         signature.load_additions(options)?;
-        let env = &mut signature.proof.env;
-        env.notes.trusted.push(format!("the signature that the proof includes was taken on trust: {source}"));
-        eunoia::end_signature(env);
-        Ok(Some(signature))
+        eunoia::end_signature(&mut signature.proof.env);
+        Ok(signature)
+    }
+
+    pub(crate) fn declares(&self, symbol: &str) -> bool {
+        self.proof.env.symbols.theory_symbol(symbol).is_some()
     }
 
     fn empty(options: &Options, messages: &'static dyn Messages, sat: Arc<dyn SatSolver>) -> Signature {
@@ -164,6 +164,7 @@ impl Signature {
         proof.assumptions = 0;
         proof.keep_going = options.keep_going;
         proof.allowed = options.allow.clone();
+        proof.excuse_allowed = options.excuse_allowed;
         proof.allow_unknown = options.allow_unknown;
         let env = &mut proof.env;
         env.loader.files = options.files.clone();

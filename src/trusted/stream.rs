@@ -52,12 +52,10 @@ fn read_ahead(reader: Reader<Stream>, threaded: bool) -> Result<Chunks> {
     Ok(Box::new(std::iter::from_fn(next)))
 }
 
-/// Whether this is one of a solver's answers rather than part of its proof. An answer that leaves no proof is an error,
-/// unless the user has said which of `several` queries is meant.
-pub(crate) fn is_solver_talk(item: Sexp<'_>, several: bool) -> Result<bool> {
+/// Whether this is one of a solver's answers rather than part of its proof. An answer that leaves no proof is an error.
+pub(crate) fn is_solver_talk(item: Sexp<'_>) -> Result<bool> {
     match item.source() {
         b"unsat" | b"success" | b"unsupported" => Ok(true),
-        b"sat" | b"unknown" if several => Ok(true),
         b"sat" | b"unknown" => {
             Err(Error::rejected(item, format!("the solver answered `{}`, so there is no proof", item.text())))
         }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::Pair;
 use crate::tools::digest::{Digests, KANON_VERSION, spell};
 use crate::trusted::error::{Error, Result};
-use crate::{Format, Location, Report, Verdict};
+use crate::{Format, Location, QueryVerdict, Report, Verdict};
 
 const VERSION: u32 = 2;
 
@@ -20,6 +20,8 @@ pub(crate) struct Record {
     pub(crate) proof: String,
     pub(crate) problem: Option<String>,
     pub(crate) verdict: Verdict,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    queries: Vec<QueryVerdict>,
     pub(crate) format: Option<Format>,
     steps: u64,
     /// The number of holes of each rule.
@@ -54,13 +56,14 @@ impl Record {
         for hole in report.holes {
             *holes.entry(hole.rule).or_default() += 1;
         }
-        let Report { verdict, format, steps, error, seconds, mut trusted, .. } = report;
+        let Report { verdict, queries, format, steps, error, seconds, mut trusted, .. } = report;
         trusted.extend(pair.note.clone());
         Record {
             version: VERSION,
             proof,
             problem,
             verdict,
+            queries,
             format,
             steps,
             holes,

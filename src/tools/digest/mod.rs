@@ -94,6 +94,8 @@ fn of_options(options: &Options) -> String {
         trace: _,
         jobs: _,
         files: _,
+        // Only `kanon carcara` sets it, which has no digests.
+        excuse_allowed: _,
         dialect,
         format,
         fragment,

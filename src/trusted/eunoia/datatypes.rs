@@ -127,7 +127,6 @@ pub(in crate::trusted) fn repeat_datatypes(env: &mut Env, command: Sexp<'_>) -> 
         let Some(sort) = env.symbols.meanings(name).find(|sort| env.datatypes.by_sort.contains_key(sort)) else {
             return Err(differs(datatype.name));
         };
-        env.symbols.bind(name, sort);
         sorts.push(sort);
     }
     for (datatype, sort) in all.iter().zip(&sorts) {

@@ -4,6 +4,7 @@
 //! | --- | --- |
 //! | `symbols` | what a name stands for |
 //! | `terms`, `literals` | the term that a text stands for |
+//! | `namesakes` | which meaning a name has as an argument, if a problem has given it several |
 //! | `commands` | which command declares what |
 //! | `constants`, `sorts`, `datatypes`, `programs`, `rules`, `logic` | what each declaration means |
 //! | `well_founded` | which datatypes have a model |
@@ -20,6 +21,7 @@ mod literals;
 mod loader;
 mod logic;
 pub(crate) mod messages;
+mod namesakes;
 mod on_demand;
 mod programs;
 mod rules;
@@ -35,13 +37,13 @@ pub(super) use datatypes::{DatatypeSyntax, declare_datatypes, repeat_datatypes};
 pub(super) use literals::{Normalization, read_literal};
 pub(crate) use loader::{begin_file, named_file};
 pub(super) use loader::{has_read, included_file, load};
-pub(super) use on_demand::{defer_fallbacks, end_signature, load_everything, load_fallbacks, reveal_everything};
+pub(super) use on_demand::{end_signature, load_everything, load_fallbacks, reveal_everything};
 pub(crate) use rules::{Declaration, Rules, find_rule, rule_at};
 pub(crate) use sorts::read_sort;
 pub(super) use sorts::{define_sort, function_sort, older_sort_type, sort_type};
 pub(crate) use source::{BUNDLED, Source};
 pub(crate) use symbols::{Layer, Symbols};
-pub(super) use terms::read_term_of_type;
+pub(super) use terms::{AS_REAL, read_term_of_type};
 pub(crate) use terms::{read_term, read_terms};
 
 use rustc_hash::FxHashMap;
@@ -85,8 +87,10 @@ pub(crate) struct Env {
     pub(crate) messages: &'static dyn Messages,
     /// Whether the file being read is a signature, where literals are as written and `let` is no keyword.
     pub(crate) in_signature: bool,
-    /// Whether a numeral among reals is read as a real, which cvc5's `--proof-log` needs.
-    pub(super) numerals_adapt: bool,
+    /// Whether an integer among reals is read as a real, which cvc5's `--proof-log` and its older releases need.
+    pub(super) integers_adapt: bool,
+    /// Whether the problem gives a name a second meaning. Types then tell which one an argument has.
+    pub(super) has_overloads: bool,
     /// The sorts with arguments that a problem has mentioned, for `smtlib::instances`. Each that z3 is sure to have
     /// comes with the end of the names where it was written.
     pub(super) instances: FxHashMap<Term, Option<Mark>>,
@@ -119,7 +123,8 @@ impl Env {
             notes: Notes::default(),
             messages,
             in_signature: true,
-            numerals_adapt: false,
+            integers_adapt: false,
+            has_overloads: false,
             instances: FxHashMap::default(),
             settings: Settings::default(),
             loader: Default::default(),

@@ -19,9 +19,8 @@ pub(super) struct OnDemand {
     waiting: Vec<Arc<WaitingFile>>,
     /// Whether such a file is being read, perhaps in the middle of a step.
     pub(super) is_reading: bool,
-    /// Whether a file whose further forms are all fallbacks waits until a step fails. That is for a format that does not
-    /// look at a rule's forms to read a step.
-    defers_fallbacks: bool,
+    /// The files that are not even looked into until a step fails, or names a rule that no other file has.
+    deferred: Vec<Source>,
     /// The files that were begun on demand, and those that they were the first to include.
     begun: Arc<FxHashMap<FileIdentity, LateFile>>,
 }
@@ -32,8 +31,6 @@ struct WaitingFile {
     text: Cow<'static, [u8]>,
     /// The word after each `declare-rule`, between spaces. It is a hint: a rule not found by it loads every file.
     rules: Vec<u8>,
-    /// Whether it has `:fallback` and no `:alternative`.
-    is_fallback: bool,
 }
 
 /// A file that was loaded on demand.
@@ -72,8 +69,7 @@ impl WaitingFile {
             rules.extend(rest.iter().take_while(|&&byte| byte > b' ' && byte != b'(' && byte != b'|'));
             rules.push(b' ');
         }
-        let is_fallback = memmem::find(&text, b":fallback").is_some() && memmem::find(&text, b":alternative").is_none();
-        WaitingFile { source, text, rules, is_fallback }
+        WaitingFile { source, text, rules }
     }
 }
 
@@ -89,13 +85,25 @@ pub(super) fn include_on_demand(env: &mut Env, source: Source) -> Result<()> {
     Ok(())
 }
 
+/// `(include "path" :fallback)`.
+pub(super) fn defer(env: &mut Env, source: Source) {
+    env.on_demand.deferred.push(source);
+}
+
+fn include_deferred(env: &mut Env) -> Result<()> {
+    while !env.on_demand.deferred.is_empty() {
+        let source = env.on_demand.deferred.remove(0);
+        include_on_demand(env, source)?;
+    }
+    Ok(())
+}
+
 /// Loads the files that have a form of this rule, among the first `count` that wait. Gives how many of those still
 /// wait.
-fn load_files_of_rule_among(env: &mut Env, name: &[u8], mut count: usize, with_fallbacks: bool) -> Result<usize> {
+fn load_files_of_rule_among(env: &mut Env, name: &[u8], mut count: usize) -> Result<usize> {
     let word = [b" ", name, b" "].concat();
     let finder = memmem::Finder::new(&word);
-    let has_rule =
-        |file: &Arc<WaitingFile>| (with_fallbacks || !file.is_fallback) && finder.find(&file.rules).is_some();
+    let has_rule = |file: &Arc<WaitingFile>| finder.find(&file.rules).is_some();
     while let Some(position) = env.on_demand.waiting[..count].iter().position(has_rule) {
         let later = count - position - 1;
         count = load_waiting(env, position)? + later;
@@ -103,26 +111,25 @@ fn load_files_of_rule_among(env: &mut Env, name: &[u8], mut count: usize, with_f
     Ok(count)
 }
 
-/// Loads the files that have a form of this rule, but for the fallbacks that are deferred.
+/// Loads the files that have a form of this rule.
 pub(super) fn load_files_of_rule(env: &mut Env, name: &str) -> Result<()> {
-    let OnDemand { waiting, defers_fallbacks, .. } = &env.on_demand;
-    load_files_of_rule_among(env, name.as_bytes(), waiting.len(), !defers_fallbacks).map(drop)
+    load_files_of_rule_among(env, name.as_bytes(), env.on_demand.waiting.len()).map(drop)
 }
 
-pub(in crate::trusted) fn defer_fallbacks(env: &mut Env) {
-    env.on_demand.defers_fallbacks = true;
-}
-
-/// Loads the fallbacks of this rule that were deferred, and tells whether there were any.
+/// Loads the forms of this rule that were deferred, and tells whether there can have been any.
 pub(in crate::trusted) fn load_fallbacks(env: &mut Env, name: &str) -> Result<bool> {
-    let count = env.on_demand.waiting.len();
-    Ok(load_files_of_rule_among(env, name.as_bytes(), count, true)? < count)
+    let count = env.rules.declarations().len();
+    include_deferred(env)?;
+    load_files_of_rule(env, name)?;
+    Ok(env.rules.declarations().len() > count)
 }
 
 /// Loads every file that was included on demand.
 pub(in crate::trusted) fn load_everything(env: &mut Env) -> Result<()> {
+    include_deferred(env)?;
     while !env.on_demand.waiting.is_empty() {
         load_waiting(env, 0)?;
+        include_deferred(env)?;
     }
     Ok(())
 }
@@ -131,9 +138,11 @@ pub(in crate::trusted) fn load_everything(env: &mut Env) -> Result<()> {
 fn load_waiting(env: &mut Env, mut position: usize) -> Result<usize> {
     let file = env.on_demand.waiting.remove(position);
     // A rule's forms are in the order of the includes, whichever rule a proof names first.
-    if position > 0 && (file.is_fallback || memmem::find(&file.text, b":alternative").is_some()) {
+    if position > 0
+        && [":alternative", ":fallback"].iter().any(|word| memmem::find(&file.text, word.as_bytes()).is_some())
+    {
         for name in file.rules.split(|&byte| byte == b' ').filter(|name| !name.is_empty()) {
-            position = load_files_of_rule_among(env, name, position, file.is_fallback)?;
+            position = load_files_of_rule_among(env, name, position)?;
         }
     }
     load_late(env, file.source.clone())?;
@@ -230,7 +239,8 @@ mod tests {
     #[test]
     fn the_bundled_files_mean_the_same_in_any_order() {
         for format in [Format::Cpc, Format::Alethe, Format::Resolute, Format::Smmt] {
-            let start = Signature::bundled(format).proof.env;
+            let mut start = Signature::bundled(format).proof.env;
+            include_deferred(&mut start).unwrap();
             let mut whole = start.clone();
             load_everything(&mut whole).unwrap();
             let eager = start.symbols.of_signature().mark().position();

@@ -31,7 +31,7 @@ pub(crate) struct Rules {
     named: [FxHashMap<Name, RuleId>; 2],
     /// Indexed by rule.
     infos: Vec<Arc<RuleInfo>>,
-    /// Indexed by rule: whether no file that waits has a further form of it, but for a deferred fallback.
+    /// Indexed by rule: whether no file that waits has a further form of it.
     complete: Vec<bool>,
     declarations: Vec<Arc<Declaration>>,
 }

@@ -95,6 +95,12 @@ impl Symbols {
         scopes.all(name).copied()
     }
 
+    /// The names that the current layer has bound and that have several meanings, once for each binding.
+    pub(in crate::trusted) fn overloaded(&self) -> impl Iterator<Item = Name> {
+        let names = self.layers[self.layer as usize].iter().map(|(name, _)| name);
+        names.filter(|&name| self.meanings(name).nth(1).is_some())
+    }
+
     /// The meanings that a name had in the current layer at the mark, latest first.
     pub(in crate::trusted) fn meanings_before(&self, mark: Mark, name: Name) -> impl Iterator<Item = Term> {
         self.layers[self.layer as usize].before(mark, name).copied()

@@ -2,7 +2,7 @@
 //!
 //! A name that a term binds is unbound again when the term ends, also if it ends in an error.
 
-use super::{Env, Normalization, list, parts, read_literal, read_sort, symbol};
+use super::{Env, Normalization, list, namesakes, parts, read_literal, read_sort, symbol};
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::kernel::{Attribute, Kernel, Kind, Term, Value};
 use crate::trusted::syntax::{Items, Mark, Name, Sexp};
@@ -90,7 +90,10 @@ pub(crate) fn read_terms(env: &mut Env, at: Option<Sexp<'_>>) -> Result<Vec<Term
 
 /// A term that must have this type.
 pub(in crate::trusted) fn read_term_of_type(env: &mut Env, at: Sexp<'_>, expected: Term) -> Result<Term> {
-    let term = read_term(env, at)?;
+    let mut term = read_term(env, at)?;
+    if env.sees_overloads() {
+        term = namesakes::of_type(env, at, term, expected)?;
+    }
     env.expect_type(at, term, expected)?;
     Ok(term)
 }
@@ -153,7 +156,15 @@ fn read_compound(env: &mut Env, root: Sexp<'_>, operands: &mut Vec<Term>) -> Res
                 operands[open.base]
             }
             ReadOperands::Application(mark) => {
-                let term = read_application(env, open.whole, operands[open.base], &operands[open.base + 1..]);
+                let head = operands[open.base];
+                let arguments = &operands[open.base + 1..];
+                let mut term = read_application(env, open.whole, head, arguments);
+                if env.sees_overloads()
+                    && let Ok(first) = term
+                {
+                    let apply = |env: &mut Env, others: &[Term]| read_application(env, open.whole, head, others);
+                    term = namesakes::well_typed(env, open.whole, first, arguments, apply);
+                }
                 if let Some(mark) = mark {
                     env.symbols.undo(mark);
                 }
@@ -218,6 +229,9 @@ fn bind_pairs(
             meaning = env.kernel.terms.variable(name.bytes(), ty);
             *operand = env.kernel.application(pair, &[meaning, *operand])?;
         } else if binder.is_some() {
+            if env.sees_overloads() {
+                *operand = namesakes::of_type(env, value, *operand, Term::TYPE)?;
+            }
             env.expect_type(value, *operand, Term::TYPE)?;
             meaning = env.kernel.terms.variable(name.bytes(), *operand);
             *operand = meaning;
@@ -252,11 +266,8 @@ fn read_application(env: &mut Env, whole: Sexp<'_>, head: Term, arguments: &[Ter
         return Err(Error::malformed(whole, "an application needs an argument"));
     }
     let term = apply_overloaded(env, whole, head, arguments)?;
-    if env.numerals_adapt
-        && !env.in_signature
-        && arguments.iter().any(|&argument| env.kernel.terms.as_integer(argument).is_some())
-    {
-        return with_rationals(env, whole, head, arguments, term);
+    if env.integers_adapt && !env.in_signature && env.kernel.type_of(term)?.is_none() {
+        return with_reals(env, whole, head, arguments, term);
     }
     Ok(term)
 }
@@ -292,18 +303,28 @@ fn apply_overloaded(env: &mut Env, whole: Sexp<'_>, head: Term, arguments: &[Ter
     Ok(env.kernel.application(head, arguments)?)
 }
 
-/// The application `term`, with rationals for its numerals if only that makes it well-typed.
-fn with_rationals(env: &mut Env, whole: Sexp<'_>, head: Term, arguments: &[Term], term: Term) -> Result<Term> {
-    if env.kernel.type_of(term)?.is_some() {
-        return Ok(term);
-    }
-    let mut rationals = arguments.to_vec();
-    for argument in &mut rationals {
+/// The program by which a signature may say which real an integer among reals stands for.
+pub(in crate::trusted) const AS_REAL: &str = "$as_real";
+
+/// The ill-typed application `term`, with reals for its integers if that makes it well-typed. Unless the signature says
+/// how, only numerals are converted.
+#[cold]
+fn with_reals(env: &mut Env, whole: Sexp<'_>, head: Term, arguments: &[Term], term: Term) -> Result<Term> {
+    let conversion = env.symbols.theory_symbol(AS_REAL);
+    let mut reals = arguments.to_vec();
+    for argument in &mut reals {
         if let Some(integer) = env.kernel.terms.as_integer(*argument).cloned() {
             *argument = env.kernel.terms.literal(Value::Rational(integer));
+        } else if let Some(program) = conversion
+            && env.kernel.type_of(*argument)?.is_some()
+        {
+            *argument = env.kernel.application(program, &[*argument])?;
         }
     }
-    let adapted = apply_overloaded(env, whole, head, &rationals)?;
+    if reals == arguments || !reals.iter().all(|&real| env.kernel.terms.is_value(real)) {
+        return Ok(term);
+    }
+    let adapted = apply_overloaded(env, whole, head, &reals)?;
     Ok(if env.kernel.type_of(adapted)?.is_some() { adapted } else { term })
 }
 

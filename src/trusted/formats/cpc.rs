@@ -3,15 +3,14 @@
 use super::{Job, Script, bundled_signature};
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::eunoia::read_definition;
-use crate::trusted::eunoia::{Env, Layer, Source, count, list, parts, symbol};
 use crate::trusted::eunoia::{
-    begin_file, declare_symbol, defer_fallbacks, has_read, named_file, older_sort_type, read_sort, repeat_datatypes,
-    sort_type,
+    AS_REAL, begin_file, declare_symbol, has_read, named_file, older_sort_type, read_sort, repeat_datatypes, sort_type,
 };
+use crate::trusted::eunoia::{Env, Layer, Source, count, list, parts, symbol};
 use crate::trusted::files::expect_regular;
 use crate::trusted::kernel::Term;
 use crate::trusted::proof::Proof;
-use crate::trusted::smtlib::{Definitions, Problem, Style};
+use crate::trusted::smtlib::{Definitions, Problem, Style, is_sort};
 use crate::trusted::stream::{chunks, is_solver_talk};
 use crate::trusted::syntax::{Enclosure, Mark, Sexp};
 use crate::trusted::{Format, Options};
@@ -22,14 +21,13 @@ pub(super) fn check(proof: &mut Proof, script: &mut Script, mut job: Job<'_>) ->
     let options = job.options;
     let is_fragment = job.is_fragment();
     let env = &mut proof.env;
-    defer_fallbacks(env);
+    env.integers_adapt = job.problem.is_some() || env.symbols.theory_symbol(AS_REAL).is_some();
     // A proof from standard input includes files from the current folder.
     begin_file(env, Source::File(job.proof.path.clone().unwrap_or_default()));
     let command_count = if let Some(mut input) = job.problem.take() {
         script.forget_steps(env);
         let mut problem = Problem::read(env, &mut input, STYLE, options)?;
-        problem.export_names(env);
-        env.numerals_adapt = true;
+        problem.export_names(env)?;
         let declared = env.symbols.mark();
         for_each_command(proof, script, &mut job, |proof, script, command| {
             restricted_command(proof, script, options, &mut problem, declared, command)
@@ -57,7 +55,7 @@ fn for_each_command(
     for chunk in chunks(&mut job.proof, &proof.env.symbols.names, Enclosure::Dropped, || job.options.threads())? {
         for command in chunk?.items() {
             match command.head() {
-                b"" | b"error" if is_solver_talk(command, job.options.query.is_some())? => {}
+                b"" | b"error" if is_solver_talk(command)? => {}
                 _ if has_exited && proof.env.in_signature => return Ok(count),
                 _ if has_exited => return Err(Error::malformed(command, "the proof goes on after `(exit)`")),
                 b"exit" => has_exited = true,
@@ -139,7 +137,7 @@ fn stand_in(env: &mut Env, options: &Options, source: &Source) -> Result<()> {
 }
 
 /// Whether this is one of the files that cvc5's own signature starts from.
-pub(in crate::trusted) fn names_cpc(source: &Source) -> bool {
+pub(crate) fn names_cpc(source: &Source) -> bool {
     matches!(source, Source::File(path) if path.file_name().is_some_and(|name| name == "Cpc.eo" || name == "CpcExpert.eo"))
 }
 
@@ -192,7 +190,7 @@ fn declare(env: &mut Env, declared: Mark, name: Sexp<'_>, ty: Term) -> Result<()
     for &original in &originals {
         if env.kernel.type_of(original)? == Some(ty) {
             env.kernel.commit();
-            if env.symbols.meaning(key) != Some(original) {
+            if env.symbols.meaning(key) != Some(original) && !is_sort(env, original)? {
                 env.symbols.bind(key, original);
             }
             return Ok(());
@@ -207,7 +205,7 @@ fn declare(env: &mut Env, declared: Mark, name: Sexp<'_>, ty: Term) -> Result<()
     ))
 }
 
-/// Repeats one of the problem's definitions, or defines a fresh name.
+/// Defines a fresh name, or repeats one of the problem's definitions. cvc5 takes an asserted `(= f (lambda ...))` for one.
 fn define(env: &mut Env, problem: &mut Problem, declared: Mark, command: Sexp<'_>) -> Result<()> {
     let mut items = list(command)?;
     items.next();
@@ -217,7 +215,7 @@ fn define(env: &mut Env, problem: &mut Problem, declared: Mark, command: Sexp<'_
         let originals: Vec<Term> = env.symbols.meanings_before(declared, key).collect();
         let mut repeated = false;
         for &original in &originals {
-            repeated = repeated || problem.equivalent(env, original, term)?;
+            repeated = repeated || problem.equivalent(env, original, term)? || problem.inline(env, original, term)?;
         }
         if !repeated {
             let owner = match env.symbols.meanings_in(Layer::Proof, key).next() {

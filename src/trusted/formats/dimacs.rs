@@ -8,7 +8,7 @@ use crate::trusted::kernel::Limit;
 use crate::trusted::proof::Proof;
 
 pub(in crate::trusted) fn check(proof: &mut Proof, mut job: Job<'_>, search: &dyn DratSearch) -> Result<Refuted> {
-    let formula_file = job.needed_problem(&mut proof.env, &["cnf"])?;
+    let formula_file = job.problem.take().ok_or_else(|| job.lacks_problem())?;
     let formula_name = formula_file.name.clone();
     let proof_name = job.proof.name.clone();
     let meter = job.proof.meter.clone();

@@ -14,8 +14,6 @@ pub(super) use script::{Script, add_if_open};
 use std::time::Instant;
 
 use super::error::{Error, Result};
-use super::eunoia::Env;
-use super::files::{Role, expect_regular, sibling};
 use super::input::Opened;
 use super::proof::Proof;
 use super::{Format, Options};
@@ -35,22 +33,8 @@ impl Job<'_> {
         self.options.fragment || self.format == Format::Eunoia && self.problem.is_none()
     }
 
-    /// The problem, for a format that cannot be read without one: the one given, or else one beside the proof.
-    fn needed_problem(&mut self, env: &mut Env, extensions: &[&str]) -> Result<Opened> {
-        if let Some(problem) = self.problem.take() {
-            return Ok(problem);
-        }
-        let path = self.proof.path.as_deref().and_then(|proof| sibling(proof, extensions)).ok_or_else(|| {
-            Error::input(format!(
-                "{} cannot be read without its problem: give that as the second file",
-                self.proof.name
-            ))
-        })?;
-        expect_regular(&path)?;
-        env.notes.trusted.push(format!("the problem is taken to be {}", path.display()));
-        let mut problem = self.options.files.input(&path, Role::Problem).open()?;
-        problem.memory = self.options.max_memory;
-        Ok(problem)
+    fn lacks_problem(&self) -> Error {
+        Error::input(format!("{} cannot be read without its problem: give that as the second file", self.proof.name))
     }
 }
 
@@ -68,8 +52,7 @@ pub(crate) fn bundled_signature(format: Format) -> Option<&'static str> {
 /// Has the kernel check every step of a proof in a format that has rules.
 pub(super) fn check_steps(proof: &mut Proof, script: &mut Script, job: Job<'_>) -> Result<()> {
     let env = &mut proof.env;
-    let has_problem = job.problem.is_some() || matches!(job.format, Format::Alethe | Format::Resolute);
-    if has_problem && !env.kernel.has_logic() {
+    if job.problem.is_some() && !env.kernel.has_logic() {
         let note = "the signature declares no logic, so its formulas were not restricted: any term of type Bool could be a fact";
         env.notes.trusted.push(note.into());
     }

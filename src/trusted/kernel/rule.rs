@@ -227,7 +227,7 @@ impl Kernel {
         }
     }
 
-    /// The conclusion by the first form that applies. Where the step states none and the forms disagree, each is
+    /// The conclusion by the first form that applies. Where a step of the proof states none and the forms disagree, each is
     /// derived, so any may be taken: it is the one with the fewest subterms that the proof has not mentioned yet.
     #[inline]
     pub(super) fn derive(&mut self, id: RuleId, step: &Step<'_>) -> Result<Derived, Rejection> {
@@ -236,7 +236,7 @@ impl Kernel {
         let mut best = self.derive_by_form(id, 0, step, &mut inputs);
         for form in 1..self.forms.by_rule[id.index()].len() {
             match best {
-                Ok(derived) if step.conclusion.is_some() || self.terms.is_lasting(derived.formula) => break,
+                Ok(_) if step.conclusion.is_some() || !self.oracle.is_in_step() => break,
                 Ok(_) if self.forms.by_rule[id.index()][form].rule.is_fallback => continue,
                 Err(Rejection::Limit(_)) => break,
                 _ => {}

@@ -1,11 +1,12 @@
-//! Whether an assumption is one of the assertions. Each equivalence here is trusted, and is listed in docs/problems.md.
+//! Whether an assumption is one of the assertions. Each equivalence here and in `folding` is trusted.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::TheorySymbols;
+use super::folding::{fold, on_integers, only_member, unwrap_argument};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::Env;
-use crate::trusted::kernel::{Bounded, Kernel, Kind, Term, Value};
+use crate::trusted::kernel::{Kind, Term};
 use crate::trusted::syntax::{Location, Sexp};
 
 #[derive(Clone)]
@@ -16,8 +17,11 @@ pub(super) struct Assertions {
     /// The assertions as they were read, and their canonical forms. Each is made when it is first needed.
     exact: Option<FxHashSet<Term>>,
     canonical: Option<FxHashSet<Term>>,
-    /// The results of folding and of orienting so far, all lasting.
+    /// The functions for which the proof writes the `lambda` that each is asserted to equal.
+    inlined: FxHashMap<Term, Term>,
+    /// The results so far of each pass towards the canonical form, all lasting.
     folded: FxHashMap<Term, Term>,
+    integral: FxHashMap<Term, Term>,
     oriented: FxHashMap<Term, Term>,
 }
 
@@ -29,7 +33,9 @@ impl Assertions {
             all: Vec::new(),
             exact: None,
             canonical: None,
+            inlined: FxHashMap::default(),
             folded: FxHashMap::default(),
+            integral: FxHashMap::default(),
             oriented: FxHashMap::default(),
         }
     }
@@ -70,7 +76,8 @@ impl Assertions {
             return Err(Error::rejected(at, message));
         }
         if self.canonical.is_none() {
-            let all = self.formulas().into_iter().map(|assertion| self.canonical(env, assertion));
+            let assertions = self.with_lambdas(env, self.formulas())?;
+            let all = assertions.into_iter().map(|assertion| self.canonical(env, assertion));
             self.canonical = Some(all.collect::<Result<_>>()?);
         }
         let canonical = self.canonical(env, formula)?;
@@ -86,10 +93,61 @@ impl Assertions {
         Err(env.messages.nearest(&mut env.kernel, error, &assertions, found))
     }
 
+    /// Whether a term of the problem and one of the proof mean the same in every model of the assertions.
+    pub(super) fn is_written_as(&mut self, env: &mut Env, original: Term, term: Term) -> Result<bool> {
+        let original = self.with_lambdas(env, vec![original])?[0];
+        Ok(original == term || self.canonical(env, original)? == self.canonical(env, term)?)
+    }
+
+    /// If the function is asserted to equal this `lambda`, lets the proof write that in its place from here on.
+    /// No assertion may be dropped after this.
+    pub(super) fn inline(&mut self, env: &mut Env, function: Term, lambda: Term) -> Result<bool> {
+        let (Some(equals), Some(abstraction)) = (self.theory.equals, env.kernel.abstraction(lambda)) else {
+            return Ok(false);
+        };
+        if Some(abstraction.binder) != self.theory.lambda || env.kernel.terms.kind(function) != Kind::Constant {
+            return Ok(false);
+        }
+        env.kernel.charge(self.all.len() as u64)?;
+        for assertion in self.formulas() {
+            if let Some((left, right)) = env.kernel.terms.binary(equals, assertion)
+                && left == function
+                && self.is_written_as(env, right, lambda)?
+            {
+                self.inlined.insert(function, lambda);
+                self.canonical = None;
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The problem's terms with its `lambda` for each inlined function. That is closed, so nothing is captured.
+    fn with_lambdas(&self, env: &mut Env, mut terms: Vec<Term>) -> Result<Vec<Term>> {
+        if self.inlined.is_empty() {
+            return Ok(terms);
+        }
+        let image = |term: Term| self.inlined.get(&term).copied().unwrap_or(term);
+        let mut done = FxHashMap::default();
+        for term in &mut terms {
+            *term = image(env.kernel.rewrite(*term, &mut done, |kernel, application| {
+                let (function, argument) = kernel.terms.split(Kind::Apply, application).expect("it is an application");
+                Ok(kernel.terms.apply(image(function), image(argument)))
+            })?);
+        }
+        Ok(terms)
+    }
+
     /// A term that is the same for two terms only if they mean the same.
-    pub(super) fn canonical(&mut self, env: &mut Env, term: Term) -> Result<Term> {
+    fn canonical(&mut self, env: &mut Env, term: Term) -> Result<Term> {
         let folded = self.folded(env, term)?;
-        let mut canonical = env.kernel.nameless(folded)?;
+        let theory = &self.theory;
+        let integral = env.kernel.rewrite(folded, &mut self.integral, |kernel, term| {
+            let integral = on_integers(theory, kernel, term).unwrap_or(term);
+            kernel.commit();
+            Ok(integral)
+        })?;
+        let mut canonical = env.kernel.nameless(integral)?;
         if let Some(equals) = self.theory.equals
             && self.symmetric
         {
@@ -113,64 +171,4 @@ impl Assertions {
             None => Ok(folded),
         }
     }
-}
-
-/// The junction and `p`, if the term is `(and p)` or `(or p)`.
-fn only_member(theory: &TheorySymbols, kernel: &Kernel, term: Term) -> Option<(Term, Term)> {
-    for (junction, nil) in [(theory.and, Term::TRUE), (theory.or, Term::FALSE)] {
-        if let Some(junction) = junction
-            && let Some((member, rest)) = kernel.terms.binary(junction, term)
-            && rest == nil
-        {
-            return Some((junction, member));
-        }
-    }
-    None
-}
-
-/// The application with `p` for an argument `(and p)` or `(or p)`, unless that is only the end of a longer list.
-fn unwrap_argument(theory: &TheorySymbols, kernel: &mut Kernel, application: Term) -> Term {
-    if let Some((function, argument)) = kernel.terms.split(Kind::Apply, application)
-        && let Some((junction, member)) = only_member(theory, kernel, argument)
-        && kernel.terms.unary(junction, function).is_none()
-    {
-        return kernel.terms.apply(function, member);
-    }
-    application
-}
-
-/// Writes a number as one literal, and puts `to_real` only where an integer that is no literal meets reals.
-fn fold(theory: &TheorySymbols, kernel: &mut Kernel, term: Term) -> Bounded<Term> {
-    let Some((head, last)) = kernel.terms.split(Kind::Apply, term) else { return Ok(term) };
-    let value = match kernel.terms.value(last).cloned() {
-        Some(Value::Integer(n)) if Some(head) == theory.negate => Value::Integer(-&n),
-        Some(Value::Rational(n)) if Some(head) == theory.negate => Value::Rational(-&n),
-        Some(Value::Integer(n)) if Some(head) == theory.to_real => Value::Rational(n),
-        _ if Some(head) == theory.to_real && theory.real.is_some() && kernel.type_of(last)? == theory.real => {
-            return Ok(last);
-        }
-        _ => return fold_quotient(theory, kernel, term),
-    };
-    Ok(kernel.terms.literal(value))
-}
-
-/// Makes both operands of a `/` reals, and divides them if they are literals and the divisor is not 0.
-fn fold_quotient(theory: &TheorySymbols, kernel: &mut Kernel, term: Term) -> Bounded<Term> {
-    let (Some(divide), Some(to_real)) = (theory.divide, theory.to_real) else { return Ok(term) };
-    let Some((dividend, divisor)) = kernel.terms.binary(divide, term) else { return Ok(term) };
-    let mut real = |operand: Term| {
-        let converted = kernel.terms.apply(to_real, operand);
-        fold(theory, kernel, converted)
-    };
-    let dividend = real(dividend)?;
-    let divisor = real(divisor)?;
-    let number = |term: Term| kernel.terms.value(term)?.number().cloned();
-    if let Some(dividend) = number(dividend)
-        && let Some(divisor) = number(divisor)
-        && let Some(inverse) = divisor.reciprocal()
-    {
-        kernel.charge(dividend.cost(&inverse))?;
-        return Ok(kernel.terms.literal(Value::Rational(&dividend * &inverse)));
-    }
-    Ok(kernel.terms.apply2(divide, dividend, divisor))
 }

@@ -69,16 +69,13 @@ impl TermReader {
         let mut is_exhaustive = false;
         for pair in operands[1..].chunks_exact(2) {
             let case = MatchCase { test: pair[0], body: pair[1] };
-            let is_reached = !is_exhaustive && cases.iter().all(|earlier| earlier.test != case.test);
-            if is_reached {
+            if cases.iter().all(|earlier| earlier.test != case.test) {
                 tested_count += 1;
-                is_exhaustive = case.test == Term::TRUE || tested_count == constructor_count;
+                is_exhaustive |= case.test == Term::TRUE || tested_count == constructor_count;
             }
-            // Kept as written, a case that repeats a constructor is tested too, in vain.
-            if is_reached || self.theory.wrappers.is_some() {
-                cases.push(case);
-            }
-            if case.test == Term::TRUE {
+            // Solvers also test a case that is never reached. Only SMTInterpol stops at one that matches everything.
+            cases.push(case);
+            if case.test == Term::TRUE && self.theory.wrappers.is_some() {
                 break;
             }
         }

@@ -133,7 +133,17 @@ impl Problem {
 
     /// Gives the name its meaning after its body is read, and asserts that it equals its `lambda`.
     fn define_plainly(&mut self, env: &mut Env, command: Sexp<'_>, written: FunctionSyntax<'_>) -> Result<()> {
-        let (variables, body) = self.function_body(env, written.parameters, written.range, written.body)?;
+        let (mut variables, mut body) = self.function_body(env, written.parameters, written.range, written.body)?;
+        // cvc5 gives a function whose result is a function that one's parameters too.
+        if self.reader.style.definitions == Definitions::Lambdas {
+            let sort = env.type_of(command, body)?;
+            let name = env.kernel.terms.string(b"x");
+            for (position, domain) in env.kernel.domains_and_range(sort).0.into_iter().enumerate() {
+                let variable = env.kernel.terms.tagged_variable(name, &format!("parameter {position}"), domain);
+                variables.push(variable);
+                body = env.kernel.terms.apply(body, variable);
+            }
+        }
         let meaning = quantify(env, command, "lambda", &variables, body)?;
         let ty = env.type_of(command, meaning)?;
         self.introduce(env, written.name, ty, NameOrigin::Defined)?;

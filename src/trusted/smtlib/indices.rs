@@ -72,7 +72,7 @@ impl TermReader {
     pub(super) fn indexed(&mut self, env: &mut Env, head: Sexp<'_>, arguments: &[Term]) -> Result<Term> {
         let mut indices = list(head)?;
         let name = indices.nth(1).ok_or_else(|| Error::expected(head, "(_ NAME INDICES)"))?;
-        if let ([b'b', b'v', digits @ ..], Some([width]), []) = (name.source(), indices.clone().exactly(), arguments)
+        if let ([b'b', b'v', digits @ ..], Some([width]), []) = (name.bytes(), indices.clone().exactly(), arguments)
             && !digits.is_empty()
             && digits.iter().all(u8::is_ascii_digit)
         {
@@ -81,7 +81,7 @@ impl TermReader {
         if self.in_problem() {
             self.expect_unhidden(env, name, indices.clone(), arguments)?;
         }
-        match (name.source(), indices.clone().exactly(), arguments) {
+        match (name.bytes(), indices.clone().exactly(), arguments) {
             (b"char", Some([code]), []) if code.shape() == Shape::Hexadecimal => {
                 match u32::from_str_radix(&code.text()[2..], 16) {
                     Ok(code) if code < CODE_POINTS => Ok(env.kernel.terms.literal(Value::String([code].into()))),

@@ -1,4 +1,4 @@
-//! SMT-LIB 2.6: the sorts and terms of problems and of Alethe and RESOLUTE proofs, and the commands of problems.
+//! SMT-LIB: the sorts and terms of problems and of Alethe and RESOLUTE proofs, and the commands of problems.
 //!
 //! A theory's symbols are whatever the signature declares under SMT-LIB's names. A problem has one meaning or is
 //! refused, and docs/problems.md lists the refusals.
@@ -9,7 +9,7 @@
 //! | `levels` | what `pop` and the resets undo, and which options are refused |
 //! | `declarations` | what a declaration or a definition means |
 //! | `reference` | the same under Eunoia's `reference`, whose terms are in Eunoia's notation |
-//! | `assertions` | whether an assumption is an assertion |
+//! | `assertions`, `folding` | whether an assumption is an assertion |
 //! | `sorts`, `terms` | the sort or the term that a text stands for; binders, `let` and `:named` |
 //! | `application`, `indices`, `cases` | applications and their conversions; `(_ f i)`; `match` and testers |
 //! | `resolution`, `instances` | the one meaning of a name in a problem, and of a parametric constructor |
@@ -21,6 +21,7 @@ mod application;
 mod assertions;
 mod cases;
 mod declarations;
+mod folding;
 mod indices;
 mod instances;
 mod levels;
@@ -35,7 +36,7 @@ mod terms;
 mod verbatim;
 
 pub(crate) use problem::Problem;
-pub(super) use sorts::sort;
+pub(super) use sorts::{is_sort, sort};
 pub(super) use terms::TermReader;
 
 use crate::trusted::error::{Error, Result};
@@ -71,7 +72,10 @@ pub(super) struct TheorySymbols {
     pub(super) real: Option<Term>,
     pub(super) to_real: Option<Term>,
     pub(super) negate: Option<Term>,
+    /// The binary `+`, `*` and `-`.
+    ring: [Option<Term>; 3],
     pub(super) divide: Option<Term>,
+    comparisons: [Option<Term>; 4],
     pub(super) and: Option<Term>,
     pub(super) or: Option<Term>,
     pub(super) equals: Option<Term>,
@@ -82,12 +86,16 @@ pub(super) struct TheorySymbols {
 impl TheorySymbols {
     fn of(env: &Env) -> TheorySymbols {
         let symbol = |name| env.symbols.theory_symbol(name);
+        let mut minus = env.symbols.meanings_in(Layer::Signature, env.symbols.names.intern("-"));
+        let subtraction = minus.find(|&symbol| env.kernel.attribute(symbol) == Attribute::Associative { left: true });
         TheorySymbols {
             int: symbol("Int"),
             real: symbol("Real"),
             to_real: symbol("to_real"),
             negate: negation(&env.kernel, &env.symbols),
+            ring: [symbol("+"), symbol("*"), subtraction],
             divide: symbol("/"),
+            comparisons: ["<", "<=", ">", ">="].map(symbol),
             and: symbol("and"),
             or: symbol("or"),
             equals: symbol("="),

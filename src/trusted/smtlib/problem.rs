@@ -2,20 +2,22 @@
 //!
 //! The assertions that are left are those in force at that query. Each is a closed formula, except under `reference`.
 
+use rustc_hash::FxHashSet;
+
 use super::assertions::Assertions;
 use super::declarations::FunctionDefinition;
 use super::levels::{AssertionLevel, Lifetime, Push};
 use super::logic::SmtLogic;
 use super::names::skip;
 use super::reference::Reference;
-use super::{Style, TermReader};
+use super::{Style, TermReader, is_sort};
 use crate::trusted::Options;
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::eunoia::{Env, count, echo, list, parts, read_term_of_type};
 use crate::trusted::input::Opened;
 use crate::trusted::kernel::Term;
 use crate::trusted::stream::problem_chunks;
-use crate::trusted::syntax::{Chunk, Sexp};
+use crate::trusted::syntax::{Chunk, Name, Sexp};
 
 #[derive(Clone)]
 pub(crate) struct Problem {
@@ -30,6 +32,8 @@ pub(crate) struct Problem {
     pub(super) start: AssertionLevel,
     pub(super) pushes: Vec<Push>,
     pub(super) lifetime: Lifetime,
+    /// The names of SMT-LIB 2.7's `declare-sort-parameter`. As for the solvers, they get no meaning.
+    pub(super) sort_parameters: Vec<String>,
     /// Whether there has been a command after which solvers no longer take a logic.
     pub(super) begun: bool,
 }
@@ -48,6 +52,7 @@ impl Problem {
             start: AssertionLevel::first(env),
             pushes: Vec::new(),
             lifetime: Lifetime::Scoped,
+            sort_parameters: Vec::new(),
             begun: false,
         }
     }
@@ -148,8 +153,15 @@ impl Problem {
                 self.reset(env)
             }
             word if word.starts_with(b"get-") || word == b"declare-pool" => skip(env, command),
-            _ => self.change_assertions(env, command),
+            _ => self.change_assertions(env, command).map_err(|error| self.note_sort_parameter(error)),
         }
+    }
+
+    fn note_sort_parameter(&self, error: Error) -> Error {
+        if self.sort_parameters.iter().any(|name| error.excerpt().map(|at| at.trim_matches('|')) == Some(name)) {
+            return error.note("note", "this is a sort parameter, and polymorphic declarations and terms are not read");
+        }
+        error
     }
 
     /// A command that bears on the assertions, or on the names that they can use.
@@ -167,6 +179,10 @@ impl Problem {
             _ if self.reference.is_some() => self.declare_in_eunoia(env, command)?,
             b"declare-const" | b"declare-fun" => self.declare_function(env, command)?,
             b"declare-sort" => self.declare_sort(env, command)?,
+            b"declare-sort-parameter" => {
+                let [_, name] = parts(command, "(declare-sort-parameter NAME)")?;
+                self.sort_parameters.push(name.text().into_owned());
+            }
             b"define-sort" => self.define_sort(env, command)?,
             b"declare-datatype" | b"declare-datatypes" => self.declare_datatypes(env, command)?,
             b"define-const" | b"define-fun" => self.define(env, command)?,
@@ -221,11 +237,22 @@ impl Problem {
         Ok(())
     }
 
-    /// Makes the `:named` terms visible to a proof in Eunoia's notation.
-    pub(in crate::trusted) fn export_names(&self, env: &mut Env) {
+    /// Makes the names fit for a proof in Eunoia's notation: it sees the `:named` terms, and a term before a sort.
+    pub(in crate::trusted) fn export_names(&self, env: &mut Env) -> Result<()> {
         for (name, &term) in self.reader.named.iter() {
             env.symbols.bind(name, term);
         }
+        let overloaded: FxHashSet<Name> = env.symbols.overloaded().collect();
+        env.has_overloads = !overloaded.is_empty();
+        for name in overloaded {
+            if let [latest, next] = env.symbols.meanings(name).take(2).collect::<Vec<_>>()[..]
+                && is_sort(env, latest)?
+                && !is_sort(env, next)?
+            {
+                env.symbols.bind(name, next);
+            }
+        }
+        Ok(())
     }
 
     /// The assertions in force.
@@ -242,9 +269,14 @@ impl Problem {
         Err(Error::rejected(at, "this assumption is not an assertion of the reference"))
     }
 
-    /// Whether two terms are the same up to what a solver's parser does.
-    pub(in crate::trusted) fn equivalent(&mut self, env: &mut Env, a: Term, b: Term) -> Result<bool> {
-        Ok(a == b || self.assertions.canonical(env, a)? == self.assertions.canonical(env, b)?)
+    /// Whether a term of the problem and another are the same up to what a solver's parser does.
+    pub(in crate::trusted) fn equivalent(&mut self, env: &mut Env, original: Term, term: Term) -> Result<bool> {
+        self.assertions.is_written_as(env, original, term)
+    }
+
+    /// Lets a proof write a `lambda` for a function, if the problem asserts that they are equal.
+    pub(in crate::trusted) fn inline(&mut self, env: &mut Env, function: Term, lambda: Term) -> Result<bool> {
+        self.assertions.inline(env, function, lambda)
     }
 }
 
@@ -265,7 +297,7 @@ fn unknown_command(env: &Env, command: Sexp<'_>) -> Error {
     if !error.is_decisive() {
         return error;
     }
-    Error::malformed(word, format!("`{}` is not a command of SMT-LIB 2.6", word.excerpt()))
+    Error::malformed(word, format!("`{}` is not a command of SMT-LIB", word.excerpt()))
 }
 
 #[cfg(test)]

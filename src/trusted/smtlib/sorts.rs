@@ -11,7 +11,7 @@ use crate::trusted::syntax::{Items, Sexp};
 
 /// Whether the term is a sort, or a function to sorts.
 #[inline]
-pub(super) fn is_sort(env: &mut Env, term: Term) -> Result<bool> {
+pub(in crate::trusted) fn is_sort(env: &mut Env, term: Term) -> Result<bool> {
     let Some(mut ty) = env.kernel.type_of(term)? else { return Ok(false) };
     while let Some((_, range)) = env.kernel.terms.split(Kind::Arrow, ty) {
         ty = range;

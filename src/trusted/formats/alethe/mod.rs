@@ -76,8 +76,6 @@ struct FrontEnd {
     /// Whether an assumption outside every subproof must be an assertion. It is off only in a rule test and in a
     /// worker, and neither gives a verdict.
     checks_assumptions: bool,
-    /// Whether the file may have the solver's answers to other queries.
-    has_several_queries: bool,
     has_begun: bool,
     has_exited: bool,
     /// Buffers for the step being read.
@@ -94,10 +92,9 @@ pub(super) fn check(proof: &mut Proof, job: Job<'_>) -> Result<()> {
 
 fn check_with(proof: &mut Proof, mut job: Job<'_>, threads: Threads) -> Result<()> {
     let env = &mut proof.env;
-    let mut input = job.needed_problem(env, &["smt2", "smt_in"])?;
+    let mut input = job.problem.take().ok_or_else(|| job.lacks_problem())?;
     let problem = Problem::read(env, &mut input, STYLE, job.options)?;
     let mut front_end = FrontEnd::new(env, problem)?;
-    front_end.has_several_queries = job.options.query.is_some();
     let chunks = chunks(&mut job.proof, &env.symbols.names, Enclosure::Dropped, || job.options.threads())?;
     workers::run(proof, &mut front_end, chunks, threads)?;
     let rejected = |message: &str| Err(Error::new(ErrorKind::Rejected, message));
@@ -143,7 +140,6 @@ impl FrontEnd {
             context: AnchorContext::default(),
             sides: Sides::default(),
             checks_assumptions: true,
-            has_several_queries: false,
             has_begun: false,
             has_exited: false,
             premises: Vec::new(),
@@ -156,7 +152,7 @@ impl FrontEnd {
     fn command(&mut self, proof: &mut Proof, command: Sexp<'_>, mode: &mut StepMode) -> Result<()> {
         let env = &mut proof.env;
         let outcome = match command.head() {
-            b"" | b"error" if is_solver_talk(command, self.has_several_queries)? => return Ok(()),
+            b"" | b"error" if is_solver_talk(command)? => return Ok(()),
             _ if self.has_exited => Err(Error::malformed(command, "the proof goes on after `(exit)`")),
             b"step" => self.step(proof, command, mode),
             b"assume" => self.assume(proof, command),
@@ -167,7 +163,6 @@ impl FrontEnd {
                 self.has_exited = true;
                 return Ok(());
             }
-            _ if self.is_unsat_core(env, command) => return Ok(()),
             _ => Err(Error::expected(command, "`assume`, `step`, `anchor` or `define-fun`")),
         };
         outcome.map_err(|error| error.at(command))?;
@@ -219,16 +214,5 @@ impl FrontEnd {
             anchor.last = Some(fact);
         }
         Ok(())
-    }
-
-    /// Whether this is the solver's answer to `get-unsat-core` or the like: a list of the problem's names, before the
-    /// proof or after the refutation.
-    fn is_unsat_core(&self, env: &Env, item: Sexp<'_>) -> bool {
-        if self.has_begun && !env.kernel.is_refuted() {
-            return false;
-        }
-        let Some(mut names) = item.list() else { return false };
-        let is_known = |key| self.problem.reader.named.get(key).is_some() || env.symbols.meaning(key).is_some();
-        names.all(|name| name.name().is_some_and(is_known))
     }
 }

@@ -77,6 +77,7 @@ impl FrontEnd {
 
     #[inline]
     fn derive(&mut self, proof: &mut Proof, written: StepParts<'_>, mode: &mut StepMode) -> Result<Fact> {
+        let is_excused = proof.excuses(written.rule);
         let env = &mut proof.env;
         let site = Site { command: written.command, name: Some(written.name) };
         let rule = rule_at(env, written.rule)?;
@@ -100,7 +101,7 @@ impl FrontEnd {
         }
         self.terms.clear();
         if let Some(arguments) = written.arguments {
-            self.push_arguments(env, rule, arguments)?;
+            self.push_arguments(env, if is_excused { None } else { rule }, arguments)?;
         }
         let inner = match rule {
             Some(rule) if self.names_a_rule(env, rule) => Some(self.inner_rule(env, site)?),
@@ -121,7 +122,10 @@ impl FrontEnd {
             (Some(_), Some(InnerRule { id: None, name })) => proof.step_without_rule(site, name, step),
             (None, _) => proof.step_without_rule(site, &written.rule.text(), step),
         };
-        let fact = mode.carry_out(proof, site, step, check)?;
+        let fact = match mode.carry_out(proof, site, step, check) {
+            Err(error) if is_excused && error.is_decisive() => proof.take_as_hole(site, &written.rule.text(), step)?,
+            outcome => outcome?,
+        };
         fact.ok_or_else(|| Error::rejected(site.command, "this step has no conclusion to go on with"))
     }
 

@@ -84,7 +84,7 @@ impl<'a> FrontEnd<'a> {
 
 pub(super) fn check(proof: &mut Proof, mut job: Job<'_>) -> Result<()> {
     let env = &mut proof.env;
-    let mut input = job.needed_problem(env, &["smt2"])?;
+    let mut input = job.problem.take().ok_or_else(|| job.lacks_problem())?;
     let mut problem = Problem::read(env, &mut input, STYLE, job.options)?;
     // Bit-vectors are explained by integers, so a proof about them has integers even if its problem has none.
     if problem.logic.as_ref().is_some_and(|logic| logic.contains("BV")) {
@@ -93,7 +93,7 @@ pub(super) fn check(proof: &mut Proof, mut job: Job<'_>) -> Result<()> {
     let mut has_proof = false;
     for chunk in chunks(&mut job.proof, &env.symbols.names, Enclosure::Kept, || 1)? {
         for item in chunk?.items() {
-            if is_solver_talk(item, job.options.query.is_some())? || item.head() == b"exit" {
+            if is_solver_talk(item)? || item.head() == b"exit" {
                 continue;
             }
             if has_proof {

@@ -51,7 +51,7 @@ pub(in crate::trusted) fn check(
     search: &dyn TheorySearch,
 ) -> Result<Refuted> {
     let env = &mut proof.env;
-    let problem_file = job.needed_problem(env, &["gnf"])?;
+    let problem_file = job.problem.take().ok_or_else(|| job.lacks_problem())?;
     let problem_name = problem_file.name.clone();
     let proof_name = job.proof.name.clone();
     let proof_path = job.proof.path.clone();
