@@ -39,10 +39,7 @@ const UNSUPPORTED: [(&str, &str); 12] = [
     ),
     ("algebraic numbers", "@indexed_root_predicate$ real_algebraic_number$"),
     ("cvc5's finite model finding", "fmf. @fmf-fun-sort$ @sort-infer-subsort$"),
-    (
-        "cvc5's expert symbols",
-        "@ho-elim-sort$ @shared_selector$ @ground_term$ @witness_inv_condition$ witness$ str.unit$",
-    ),
+    ("cvc5's expert symbols", "@ground_term$ @witness_inv_condition$ str.unit$"),
 ];
 
 /// What the bundled signatures are for, and what a user can do about a rule that they lack.

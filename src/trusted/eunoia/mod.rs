@@ -43,7 +43,7 @@ pub(crate) use sorts::read_sort;
 pub(super) use sorts::{define_sort, function_sort, older_sort_type, sort_type};
 pub(crate) use source::{BUNDLED, Source};
 pub(crate) use symbols::{Layer, Symbols};
-pub(super) use terms::{AS_REAL, read_term_of_type};
+pub(super) use terms::{AMONG_REALS, read_term_of_type};
 pub(crate) use terms::{read_term, read_terms};
 
 use rustc_hash::FxHashMap;

@@ -304,13 +304,13 @@ fn apply_overloaded(env: &mut Env, whole: Sexp<'_>, head: Term, arguments: &[Ter
 }
 
 /// The program by which a signature may say which real an integer among reals stands for.
-pub(in crate::trusted) const AS_REAL: &str = "$as_real";
+pub(in crate::trusted) const AMONG_REALS: &str = "$among_reals";
 
 /// The ill-typed application `term`, with reals for its integers if that makes it well-typed. Unless the signature says
 /// how, only numerals are converted.
 #[cold]
 fn with_reals(env: &mut Env, whole: Sexp<'_>, head: Term, arguments: &[Term], term: Term) -> Result<Term> {
-    let conversion = env.symbols.theory_symbol(AS_REAL);
+    let conversion = env.symbols.theory_symbol(AMONG_REALS);
     let mut reals = arguments.to_vec();
     for argument in &mut reals {
         if let Some(integer) = env.kernel.terms.as_integer(*argument).cloned() {

@@ -4,7 +4,8 @@ use super::{Job, Script, bundled_signature};
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::eunoia::read_definition;
 use crate::trusted::eunoia::{
-    AS_REAL, begin_file, declare_symbol, has_read, named_file, older_sort_type, read_sort, repeat_datatypes, sort_type,
+    AMONG_REALS, begin_file, declare_symbol, has_read, named_file, older_sort_type, read_sort, repeat_datatypes,
+    sort_type,
 };
 use crate::trusted::eunoia::{Env, Layer, Source, count, list, parts, symbol};
 use crate::trusted::files::expect_regular;
@@ -21,7 +22,7 @@ pub(super) fn check(proof: &mut Proof, script: &mut Script, mut job: Job<'_>) ->
     let options = job.options;
     let is_fragment = job.is_fragment();
     let env = &mut proof.env;
-    env.integers_adapt = job.problem.is_some() || env.symbols.theory_symbol(AS_REAL).is_some();
+    env.integers_adapt = job.problem.is_some() || env.symbols.theory_symbol(AMONG_REALS).is_some();
     // A proof from standard input includes files from the current folder.
     begin_file(env, Source::File(job.proof.path.clone().unwrap_or_default()));
     let command_count = if let Some(mut input) = job.problem.take() {
