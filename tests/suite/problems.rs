@@ -23,6 +23,10 @@ fn an_assumption_may_differ_as_a_parser_makes_it() {
         ("(assert (< i x 2))", "(and (< (to_real i) x) (< x (to_real 2)))"),
         ("(assert (! (and (! p :named n)) :weight 1)) (assert (or n q))", "(or p q)"),
         ("(assert (and |p|))", "p"),
+        ("(assert (< i i x))", "(and (< i i) (< (to_real i) x))"),
+        ("(assert (< (- i 1 x) 0))", "(< (- (to_real (- i 1)) x) 0/1)"),
+        ("(assert (< (+ i 1) x))", "(< (+ i 1) x)"),
+        ("(assert (= (_ |bv1| 2) #b00))", "(= #b01 #b00)"),
         ("(assert (let ((p q) (q p)) (=> p q p)))", "(=> q (=> p q))"),
         (
             "(assert (= (_ bv5 4) #x5 ((_ zero_extend 1) #b101)))",
@@ -131,11 +135,11 @@ fn a_query_picks_the_assertions_in_force() {
 #[test]
 fn numerals_are_reals_only_in_a_logic_without_integers() {
     let verdict = |logic: &str, formula: &str| {
-        let problem = format!("(set-logic {logic}) (assert false) (assert (< 1 2))");
+        let problem = format!("(set-logic {logic}) (assert false) (assert (= 1 2))");
         check("x.cpc", &format!("(assume a {formula}) (assume b false)"), Some(&problem)).verdict
     };
-    assert_eq!([verdict("QF_LRA", "(< 1/1 2/1)"), verdict("QF_LIRA", "(< 1 2)")], [Verdict::Valid; 2]);
-    assert_eq!([verdict("QF_LRA", "(< 1 2)"), verdict("ALL", "(< 1/1 2/1)")], [Verdict::Invalid; 2]);
+    assert_eq!([verdict("QF_LRA", "(= 1/1 2/1)"), verdict("QF_LIRA", "(= 1 2)")], [Verdict::Valid; 2]);
+    assert_eq!([verdict("QF_LRA", "(= 1 2)"), verdict("ALL", "(= 1/1 2/1)")], [Verdict::Invalid; 2]);
 }
 
 #[test]
@@ -163,9 +167,11 @@ fn without_a_problem_a_proof_has_its_own_includes() {
         ("whole.eo", "(declare-const = (-> Bool Bool Bool)) (declare-rule refl () :conclusion false)"),
         ("extra.eo", "(declare-rule absurd () :conclusion (< 1 0))"),
         ("whole.cpc", "(include \"whole.eo\") (step a :rule refl)"),
+        ("numbers.eo", "(declare-const N Type) (declare-consts <numeral> N) (declare-rule r () :conclusion true)"),
+        ("numbers.cpc", "(set-option :parse-let true) (include \"numbers.eo\") (step a :rule r)"),
         ("extra.cpc", "(include \"extra.eo\") (step a :rule absurd) (step b :rule true_intro :premises (a))"),
     ]);
-    for name in ["whole", "extra"] {
+    for name in ["whole", "numbers", "extra"] {
         let run = folder.kanon(&format!("check --fragment {name}.cpc"));
         assert!(run.code == 0 && run.stderr.contains("trust") && run.stderr.contains(&format!("{name}.eo")), "{run:?}");
     }

@@ -1,57 +1,10 @@
-//! The drop-in modes, `kanon trim`, `kanon slice`, completions and the man page.
+//! `kanon drat-trim`, `kanon trim`, `kanon slice`, completions and the man page.
 
 use crate::support::{Folder, kanon};
 
 const FORMULA: &str = include_str!("../../examples/clausal/parity.cnf");
 const DRAT: &str = include_str!("../../examples/clausal/parity.drat");
 const SCHEDULE: &str = include_str!("../../examples/schedule.cpc");
-
-#[test]
-fn ethos_mode() {
-    let folder = Folder::with(&[
-        (
-            "rules.eo",
-            "(declare-rule same ((A Bool)) :premises (A) :conclusion A) (declare-rule hole () :conclusion false :sorry)",
-        ),
-        ("x.smt2", "(assert true)"),
-        ("true.cpc", "(assume a true) (step b :rule same :premises (a))"),
-        ("false.cpc", "(assume a false) (step b :rule same :premises (a))"),
-        ("hole.cpc", "(step a :rule hole)"),
-    ]);
-    for (words, code, printed) in [
-        ("true.cpc --no-print-dag", 0, "correct\n"),
-        ("hole.cpc", 0, "incomplete\n"),
-        ("--require-proof-of-false true.cpc", 1, ""),
-        ("--require-proof-of-false false.cpc", 0, "correct\n"),
-        ("--reference=x.smt2 false.cpc", 1, ""),
-        ("", 0, "correct\n"),
-    ] {
-        let run = folder.kanon(&format!("ethos --include=rules.eo {words}"));
-        assert_eq!((run.code, run.stdout.as_str()), (code, printed), "{words}");
-    }
-}
-
-#[test]
-fn carcara_mode() {
-    let ending = |rule: &str| {
-        format!(
-            "(assume h (not (= (+ x x) (* 2 x))))
-        (step a (cl (= (+ x x) (* 2 x))) :rule {rule}) (step b (cl) :rule resolution :premises (a h))"
-        )
-    };
-    let folder = Folder::with(&[
-        ("x.smt2", "(declare-const x Int) (assert (not (= (+ x x) (* 2 x))))"),
-        ("rewrites.eo", "(declare-rare-rule twice ((n Int)) :args (n) :conclusion (= (+ n n) (* 2 n)))"),
-        ("right", &ending("rare_rewrite :args (\"twice\" x)")),
-        ("holey", &ending("undefined")),
-        ("wrong", &ending("la_mult_sign")),
-    ]);
-    let flags = "--allow-int-real-subtyping --expand-let-bindings --allowed-rules undefined la_mult_sign --rare-file rewrites.eo";
-    for (proof, code, printed) in [("right", 0, "valid\n"), ("holey", 0, "holey\n"), ("wrong", 1, "invalid\n")] {
-        let run = folder.kanon(&format!("carcara check {flags} {proof} x.smt2"));
-        assert_eq!((run.code, run.stdout.as_str()), (code, printed), "{}", run.stderr);
-    }
-}
 
 #[test]
 fn an_alethe_slice_keeps_its_anchors_and_named_terms() {
