@@ -3,6 +3,7 @@
 mod arguments;
 mod batch;
 mod check;
+mod drat_trim;
 mod drop_in;
 mod elaborate;
 mod lint;
@@ -67,7 +68,7 @@ enum Command {
     /// Stand in for Carcara
     Carcara(drop_in::Carcara),
     /// Stand in for drat-trim
-    DratTrim(drop_in::DratTrim),
+    DratTrim(drat_trim::DratTrim),
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
     /// Print the man page, or write one for each command to a folder
