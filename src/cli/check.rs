@@ -20,7 +20,7 @@ const LISTED_HOLES: usize = 20;
 
 #[derive(clap::Args)]
 pub(super) struct Check {
-    /// The proof, or - for standard input; it may be compressed with gzip, xz or zstd
+    /// The proof, or - for standard input; it may be compressed with gzip, bzip2, xz, zstd or LZ4
     proof: PathBuf,
     /// The problem that it refutes
     problem: Option<PathBuf>,

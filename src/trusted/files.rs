@@ -9,7 +9,7 @@ use crate::trusted::error::{Error, Result};
 
 pub(crate) type Stream = Box<dyn io::Read + Send>;
 
-pub(crate) const COMPRESSIONS: [&str; 4] = ["gz", "xz", "zst", "zstd"];
+pub(crate) const COMPRESSIONS: [&str; 6] = ["gz", "xz", "zst", "zstd", "bz2", "lz4"];
 
 /// What a file is to a check.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -8,9 +8,11 @@ use std::sync::Arc;
 use crate::trusted::error::{Error, Result};
 use crate::trusted::files::{Files, Role, Stream, extension};
 use crate::trusted::kernel::Limit;
+use crate::trusted::lz4;
 use crate::trusted::meter::{Meter, Metered};
 
-/// A proof or a problem. It may be compressed with gzip, xz or zstd, and may be UTF-16 with a byte-order mark.
+/// A proof or a problem. It may be compressed with gzip, bzip2, xz, zstd or LZ4, and may be UTF-16 with a byte-order
+/// mark.
 pub struct Input {
     name: String,
     origin: Origin,
@@ -63,7 +65,10 @@ impl Input {
         };
         let rest = Box::new(Metered(stream, meter.clone()));
         let mut opened = Opened { name, path, meter, memory: None, start: Vec::new(), rest, complete: false };
+        let is_lz4 = lz4::is_lz4(opened.peek(lz4::SIGNATURE)?);
         match opened.peek(6)? {
+            _ if is_lz4 => opened.wrap(|raw| Box::new(lz4::Decoder::new(raw))),
+            [b'B', b'Z', b'h', b'1'..=b'9', ..] => opened.wrap(|raw| Box::new(bzip2::read::MultiBzDecoder::new(raw))),
             [0x1f, 0x8b, ..] => opened.wrap(|raw| Box::new(flate2::read::MultiGzDecoder::new(raw))),
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
                 opened.wrap(|raw| Box::new(liblzma::read::XzDecoder::new_multi_decoder(raw)))

@@ -15,7 +15,7 @@
 //! | `eunoia` | names, terms and declarations; the trait that words errors |
 //! | `kernel` | terms, types, programs, rules and facts |
 //! | `clausal` | the LRAT checker |
-//! | `stream`, `syntax`, `input`, `files`, `meter`, `options`, `error` | from files to S-expressions |
+//! | `stream`, `syntax`, `input`, `lz4`, `files`, `meter`, `options`, `error` | from files to S-expressions |
 
 pub(crate) mod clausal;
 pub(crate) mod error;
@@ -25,6 +25,7 @@ pub(crate) mod formats;
 pub(crate) mod holes;
 pub(crate) mod input;
 pub(crate) mod kernel;
+mod lz4;
 pub(crate) mod meter;
 mod no_search;
 pub(crate) mod options;
