@@ -111,8 +111,30 @@ fn run(command: Command) -> Result<u8> {
     }
 }
 
+/// Starts the process over without the variables under which the SAT solver cannot be used. Nothing else is a safe way
+/// to remove them. If it fails, the solver says why it does not start.
+#[cfg(unix)]
+fn leave_trace_variables() {
+    use std::os::unix::process::CommandExt;
+
+    use crate::search::clausal::TRACE_VARIABLES;
+
+    let mut words = std::env::args_os();
+    if TRACE_VARIABLES.iter().any(|name| std::env::var_os(name).is_some())
+        && let (Ok(program), Some(called)) = (std::env::current_exe(), words.next())
+    {
+        let mut command = std::process::Command::new(program);
+        for name in TRACE_VARIABLES {
+            command.env_remove(name);
+        }
+        let _ = command.arg0(called).args(words).exec();
+    }
+}
+
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
+    #[cfg(unix)]
+    leave_trace_variables();
     let mut words: Vec<OsString> = std::env::args_os().collect();
     let called = words.first().and_then(|program| Path::new(program).file_stem());
     if let Some(command) = DROP_INS.into_iter().find(|&command| called == Some(command.as_ref())) {

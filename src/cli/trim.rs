@@ -7,9 +7,11 @@ use super::arguments::input;
 use super::output::{say, warn, write_file};
 use super::values::seconds;
 use crate::Report;
-use crate::search::clausal::{self, Count, Priority, Summary, explainer};
-use crate::trusted::clausal::Encoding;
-use crate::trusted::error::Result;
+use crate::search::clausal::{self, Count, DratFiles, Format, Mode, Summary, Trimmed, explainer};
+use crate::tools::detect::refuse_foreign;
+use crate::tools::display::printable;
+use crate::trusted::clausal::{Encoding, Stop};
+use crate::trusted::error::{Error, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Trim {
@@ -41,7 +43,7 @@ impl Trim {
     pub(super) fn run(self) -> Result<u8> {
         let streamed = [&self.core, &self.drat, &self.lrat].iter().any(|path| path.as_deref() == Some("-".as_ref()));
         let tell = if streamed { warn::<String> } else { say };
-        let summary = match self.write() {
+        let summary = match self.check_and_write() {
             Ok(summary) => summary,
             Err(error) if error.is_decisive() => {
                 warn(&error);
@@ -59,15 +61,38 @@ impl Trim {
     }
 
     /// Checks the proof, and only if it is valid writes the files.
-    pub(super) fn write(&self) -> Result<Summary> {
-        let (start, lemmas) = (Instant::now(), self.lemmas.as_deref().map(|path| input(path).read_all()).transpose()?);
-        let (proof, formula) = (input(&self.proof).read_all()?, input(&self.formula).read_all()?);
+    fn check_and_write(&self) -> Result<Summary> {
+        self.write(&self.with_files(|files, stop| files.trim(Mode::default(), stop))?)
+    }
+
+    /// Reads the files, and runs a check on them within the time limit.
+    pub(super) fn with_files<T>(
+        &self,
+        check: impl FnOnce(DratFiles<'_>, Stop<'_>) -> std::result::Result<T, clausal::Error>,
+    ) -> Result<T> {
+        let start = Instant::now();
+        let lemmas = self.lemmas.as_deref().map(|path| input(path).read_all()).transpose()?;
+        let mut proof = input(&self.proof).open()?;
+        refuse_foreign(&mut proof, true)?;
+        if clausal::format_of(&proof.extension(), proof.peek(1 << 16)?) == Some(Format::Lrat) {
+            return Err(Error::input("this proof is LRAT, and only DRAT can be trimmed"));
+        }
+        let proof = proof.read_all()?;
+        let formula = input(&self.formula).read_all()?;
         let late = |_| self.timeout.is_some_and(|timeout| start.elapsed() > timeout);
         let names = [&self.formula, &self.proof, self.lemmas.as_ref().unwrap_or(&self.proof)]
             .map(|path| path.display().to_string());
         let explain = explainer([&names[0], &names[1], &names[2]], &formula, &proof)?;
-        let trimmed =
-            clausal::trim(&proof, &formula, lemmas.as_deref(), Priority::TheoryLast, &late).map_err(explain)?;
+        let mut warnings = Vec::new();
+        let files = DratFiles::read(&proof, &formula, lemmas.as_deref(), &mut warnings);
+        for warning in warnings {
+            warn(printable(&format!("note: {}: {warning}", names[0])));
+        }
+        files.and_then(|files| check(files, &late)).map_err(explain)
+    }
+
+    /// Writes the files that are asked for.
+    pub(super) fn write(&self, trimmed: &Trimmed) -> Result<Summary> {
         let encoding = if self.binary { Encoding::Binary } else { Encoding::Text };
         self.core.iter().try_for_each(|path| write_file(path, |out| trimmed.write_core(out)))?;
         self.drat.iter().try_for_each(|path| write_file(path, |out| trimmed.write_drat(out, encoding)))?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::Phases;
-use super::clausal::{self, Dialect, Error, Format, NoTheory, Outcome, Priority};
+use super::clausal::{self, Dialect, Error, Format, Mode, NoTheory, Outcome, Priority};
 use crate::trusted::clausal::{
     DratSearch, Formula, LratSteps, NamedText, SatAnswer, SatSolver, Stop, Variables, Wording,
 };
@@ -34,11 +34,24 @@ impl DratSearch for Trimming {
         proof: &[u8],
         formula: &Formula,
         variables: &mut Variables,
+        is_fragment: bool,
         stop: Stop<'_>,
     ) -> Result<(LratSteps, usize), Error> {
         let proof = clausal::read_drat(proof, Dialect::Plain, variables)?;
-        let refutation = clausal::refute(formula, &proof, Priority::TheoryLast, &mut NoTheory, stop)?;
+        let mode = Mode { is_fragment, ..Mode::default() };
+        let refutation = clausal::refute(formula, &proof, mode, &mut NoTheory, stop)?;
         Ok((refutation.steps, proof.additions()))
+    }
+
+    fn refuse_stronger(
+        &self,
+        proof: &[u8],
+        is_lrat: bool,
+        formula: &Formula,
+        variables: &mut Variables,
+        stop: Stop<'_>,
+    ) -> Result<(), Error> {
+        clausal::refuse_stronger(proof, is_lrat, formula, variables, stop)
     }
 
     fn wording<'a>(

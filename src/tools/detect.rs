@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::foreign::{self, Commands};
 use crate::Format;
 use crate::search::clausal;
 use crate::trusted::error::{Error, Result};
@@ -42,10 +43,14 @@ fn content(proof: &mut Opened) -> Result<Content> {
 
 /// The format of a proof, which is the `given` one if there is one.
 pub(crate) fn detect(proof: &mut Opened, mut problem: Option<&mut Opened>, given: Option<Format>) -> Result<Format> {
+    if given.map_or(proof.extension() != "eo", |format| format != Format::Eunoia) {
+        refuse_foreign(proof, given.is_none())?;
+    }
     if let Some(format) = given {
         return problem.map_or(Ok(format), |_| content(proof).map(|_| format));
     }
-    let named = match proof.extension().as_str() {
+    let extension = proof.extension();
+    let named = match extension.as_str() {
         "eo" => return Ok(Format::Eunoia),
         "cpc" => Some(Format::Cpc),
         "alethe" => Some(Format::Alethe),
@@ -56,11 +61,11 @@ pub(crate) fn detect(proof: &mut Opened, mut problem: Option<&mut Opened>, given
     };
     let content = content(proof)?;
     let start = proof.peek(1 << 16)?;
-    let (clausal, empty) = (clausal::sniff(start), start.trim_ascii().is_empty());
+    let (clausal, empty) = (clausal::format_of(&extension, start), start.trim_ascii().is_empty());
     let format = match content {
         Content::Proof(format) => return Ok(format),
         Content::Problem | Content::Other => {
-            clausal.map(|(found, _)| if found == clausal::Format::Lrat { Format::Lrat } else { Format::Drat }).or(named)
+            clausal.map(|found| if found == clausal::Format::Lrat { Format::Lrat } else { Format::Drat }).or(named)
         }
         Content::Undecided(hint) => named.or(hint),
     };
@@ -75,11 +80,34 @@ pub(crate) fn detect(proof: &mut Opened, mut problem: Option<&mut Opened>, given
     Ok(format.unwrap_or(Format::Cpc))
 }
 
+/// It is an error if the content, or an extension that `counts`, shows a format that Kanon does not read.
+pub(crate) fn refuse_foreign(proof: &mut Opened, extension_counts: bool) -> Result<()> {
+    let name = proof.name.clone();
+    if extension_counts {
+        foreign::refuse(&name, foreign::by_extension(&proof.extension()))?;
+    }
+    let start = proof.peek(1 << 16)?;
+    foreign::refuse(&name, foreign::by_lines(start))?;
+    // The bytes of a binary proof, and the comments of any, may look like parentheses.
+    if clausal::starts_with_record(start) {
+        return Ok(());
+    }
+    let mut length = 1 << 16;
+    loop {
+        let start = proof.peek(length)?;
+        match foreign::by_commands(words(start)) {
+            Commands::Foreign(format) => return foreign::refuse(&name, Some(format)),
+            Commands::Undecided if start.len() >= length && length < FARTHEST => length *= 4,
+            Commands::Undecided | Commands::Other => return Ok(()),
+        }
+    }
+}
+
 /// Whether a problem that is no S-expression is GNF: by its name, or by a line that plain DIMACS has not.
 fn is_gnf(problem: &mut Opened) -> Result<bool> {
     let is_theory = |word: &[u8]| word.len() > 1 && word[0].is_ascii_lowercase() && word[0] != b'c';
-    let is_theory_line =
-        |line: &[u8]| line.first().is_some_and(u8::is_ascii_lowercase) && gnf::words(line).take(1).any(is_theory);
+    let starts_with_letter = |line: &[u8]| line.trim_ascii_start().first().is_some_and(u8::is_ascii_lowercase);
+    let is_theory_line = |line: &[u8]| starts_with_letter(line) && gnf::words(line).take(1).any(is_theory);
     Ok(problem.extension() == "gnf" || problem.peek(FARTHEST)?.split(|&byte| byte == b'\n').any(is_theory_line))
 }
 

@@ -24,6 +24,7 @@ impl DratSearch for NoSearch {
         _: &[u8],
         _: &Formula,
         _: &mut Variables,
+        _: bool,
         _: Stop,
     ) -> Result<(LratSteps, usize), ClausalError> {
         Err(ClausalError::Stopped)

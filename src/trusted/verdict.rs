@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::clausal::Refuted;
+use super::clausal::Conclusion;
 use super::error::{Error, Result};
 use super::eunoia::messages::Notes;
 use super::kernel::Certificate;
@@ -55,7 +55,7 @@ impl fmt::Display for Verdict {
 /// What `valid` needs. Only the kernel can make the one, and only the LRAT checker the other.
 pub(super) enum Evidence {
     Kernel(Certificate),
-    Lrat(Refuted),
+    Lrat(#[allow(dead_code, reason = "to have it is the evidence")] Conclusion),
 }
 
 /// What came of a check.

@@ -3,6 +3,7 @@
 mod alethe;
 mod authors;
 mod batch;
+mod clausal;
 mod files;
 mod language;
 mod limits;

@@ -116,6 +116,12 @@ fn what_is_not_supported_is_refused_with_its_line() {
         ("reach 0 0 1", "takes 4 numbers, not 3"),
         ("digraph 1 1 0", "declared twice"),
         ("bv 0 2 5", "expected `bv VECTOR WIDTH BIT ...`"),
+        ("bv const 0 2 4", "does not fit in 2 bits"),
+        ("bv anon 0", "expected `bv anon VECTOR WIDTH`"),
+        ("digraph 0 0 1 wide", "expected an integer"),
+        ("solve 1 0 2", "0 is no variable"),
+        ("amo 1 2 0", "`amo` is not supported"),
+        ("c one line\r-4 0", "lone CR"),
         (&wide, "more than 64 bits"),
         ("1 2", "does not end in 0"),
         ("maximum_flow_geq 0 1 1 4 1\n4 0", "no definition"),
@@ -125,6 +131,66 @@ fn what_is_not_supported_is_refused_with_its_line() {
         assert_eq!(report.verdict.exit_code(), 2, "{line}");
         assert!(error.contains(message) && error.contains("x.gnf:6"), "{line}: {error}");
     }
+}
+
+#[test]
+fn the_lines_of_the_api_are_read() {
+    let gnf = |units: &str| {
+        format!(
+            "c monosat -verb=0\ndigraph 0 0 0 -1 roads\nnode 0 0 home\nnode 0 1\n edge 0 0 1 1 1\nsymbol 1 bridge\n\
+             reach 0 0 1 2\npriority 1 3\ndecision 2 1\nedge_priority 0 1 2\ngraph_assign_edges_to_weight 0 1\n\
+             bv lazy 0 1 3\nbv symbol 0 toll\nminimize bv 0\nmaximize lits 1 1 5\nclear_opt\n{units}\nsolve\n"
+        )
+    };
+    assert_eq!(verdict("t -1 2, a", &gnf("1 0 -2 0")), Verdict::Valid);
+    assert_eq!(verdict("t -1 2, a", &gnf("1 0 -2 0").replace('\n', "\r")), Verdict::Valid);
+    assert_eq!(verdict("t -1 2, a", &gnf("-2 0")), Verdict::Invalid);
+}
+
+#[test]
+fn a_vector_may_be_constant_or_have_no_named_bits() {
+    for (lines, expected) in [
+        ("bv const 0 3 6\nbv const > 1 0 6", Verdict::Valid),
+        ("bv const 0 3 6\nbv const > 1 0 5", Verdict::Invalid),
+        ("bv const 0 3 6\nbv const < 1 0 6", Verdict::Valid),
+        ("bv anon 0 3\nbv const > 1 0 7", Verdict::Valid),
+        ("bv anon 0 3\nbv const > 1 0 6", Verdict::Invalid),
+        ("bv anon 0 3\nbv anon 1 3\nbv > 1 0 1", Verdict::Invalid),
+        ("bv const 0 3 2\nbv anon 1 3\nbv + 1 0 0\nbv const != 1 1 4", Verdict::Valid),
+        ("bv const 0 3 2\nbv anon 1 3\nbv + 1 0 0\nbv const != 1 1 5", Verdict::Invalid),
+        ("digraph 0 0 0 3\nbv const 0 3 2\nedge_bv 0 0 1 2 0\nmaximum_flow_geq 0 0 1 1 3", Verdict::Valid),
+        ("digraph 0 0 0 3\nbv const 0 3 3\nedge_bv 0 0 1 2 0\nmaximum_flow_geq 0 0 1 1 3", Verdict::Invalid),
+    ] {
+        assert_eq!(verdict("t -1, a", &format!("{lines}\n1 0\n")), expected, "{lines}");
+    }
+}
+
+#[test]
+fn assumptions_hold_for_their_own_query_alone() {
+    use Verdict::*;
+    for (lines, query, expected) in [
+        ("solve 3 -4", None, Valid),
+        ("solve 3 -4 0\nc done", None, Valid),
+        ("solve 3", None, Invalid),
+        ("solve\n3 0\nsolve -4", None, Valid),
+        ("solve 3\nsolve -4", None, Undecided),
+        ("solve 3\nsolve -4", Some(2), Invalid),
+        ("solve 3\n-4 0", None, Undecided),
+        ("solve 3\n-4 0", Some(1), Invalid),
+        ("solve 3 -4\nsolve", None, Undecided),
+        ("solve 3 -4\nsolve\nno such line", Some(1), Valid),
+        ("solve 3 -4\nsolve", Some(2), Invalid),
+        ("solve 3 -4\nsolve", Some(3), Undecided),
+        ("solve\n3 0 -4 0", None, Valid),
+        ("solve\n3 0 -4 0", Some(1), Invalid),
+    ] {
+        let mut options = Options::default();
+        options.query = query;
+        let report = check_with(&options, "t -3 4", &format!("{TRIANGLE}reach 0 0 2 4\n{lines}\n"));
+        assert_eq!(report.verdict, expected, "{lines} {query:?}");
+    }
+    let report = check_with(&Options::default(), "t -3 4", &format!("{TRIANGLE}reach 0 0 2 4\nsolve 3 -4\n"));
+    assert!(report.trusted[0].contains("assumptions of the `solve` of line 7"));
 }
 
 #[test]

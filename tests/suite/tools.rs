@@ -79,7 +79,7 @@ fn drat_trim_mode_and_trim_write_files_that_check() {
 
     let run = folder.kanon("drat-trim x.cnf short.drat -c none.cnf");
     assert_eq!((run.code, run.stdout.as_str(), folder.path("none.cnf").exists()), (1, "s NOT VERIFIED\n", false));
-    assert_eq!(folder.kanon("drat-trim x.cnf x.drat -U").code, 2, "a stricter mode must not be ignored");
+    assert_eq!(folder.kanon("drat-trim x.cnf x.drat -W").code, 2, "a stricter mode must not be ignored");
 }
 
 #[cfg(unix)]

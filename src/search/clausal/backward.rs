@@ -12,7 +12,7 @@ use super::{ClauseId, Error, FlatLists, Hint, Lit, NoTheory, Refutation, Stop, T
 use crate::trusted::clausal::{LratSteps, Progress};
 
 pub fn run(problem: Problem, history: History, theory: &mut dyn Theory, stop: Stop) -> Result<Refutation, Error> {
-    let History { mut propagator, events, slots, conflict } = history;
+    let History { mut propagator, events, slots, conflict, mut live } = history;
     propagator.sweep();
     let mut pass = Backward {
         problem,
@@ -30,18 +30,31 @@ pub fn run(problem: Problem, history: History, theory: &mut dyn Theory, stop: St
         occurrences: FxHashMap::default(),
         indexed: 0,
     };
-    pass.hint_by_units(conflict, None);
-    pass.emit(&[]);
+    if let Some(conflict) = conflict {
+        pass.hint_by_units(conflict, None);
+        pass.emit(&[]);
+    }
     for &event in events.iter().rev() {
         pass.done.0 += 1;
         match event {
-            Event::Deleted(slot, tier) => pass.propagator.attach(slot, tier),
+            Event::Deleted(slot, tier) => {
+                if tier != Tier::Idle {
+                    pass.propagator.attach(slot, tier);
+                }
+                if problem.mode.is_fragment {
+                    live.push(pass.propagator.id(slot));
+                }
+            }
             Event::Added(slot, length) => {
                 pass.propagator.move_to(slot, Tier::Idle);
                 pass.unfix(length as usize);
                 let id = pass.propagator.id(slot);
                 let Origin::Record(record) = problem.origin(id) else { continue };
                 if problem.proof.actions[record] == Action::TheoryLemma && theory.wants_every_lemma() {
+                    pass.mark(id);
+                }
+                // A fragment needs every clause that is live: this one to be checked, the others as RAT candidates.
+                while let Some(id) = live.pop() {
                     pass.mark(id);
                 }
                 if pass.marked[id.index()] {
@@ -141,6 +154,8 @@ impl Backward<'_> {
         let holds = if is_lemma {
             self.hint_by_explanation(clause, theory)?
                 || self.holds_after_gap(clause, theory)? && self.hint_by_propagation(clause, theory)?
+        } else if self.problem.mode.rup_only {
+            self.hint_by_propagation(clause, theory)?
         } else {
             self.hint_by_propagation(clause, theory)? || {
                 pivot = self.find_pivot(id, clause)?;
@@ -151,6 +166,7 @@ impl Backward<'_> {
             let message = match clause {
                 _ if is_lemma => "the theory lemma does not follow from the definitions",
                 [] => "the empty clause does not follow by unit propagation",
+                _ if self.problem.mode.rup_only => "the clause does not follow by unit propagation",
                 _ => "the clause does not follow by unit propagation, and is RAT on none of its literals",
             };
             return Err(Error::in_proof(proof.positions.get(record).copied(), message));

@@ -22,6 +22,8 @@ pub struct Drat {
     pub(super) actions: Vec<Action>,
     /// Where each record starts in its file. Empty if there is no file.
     pub(super) positions: Vec<FilePosition>,
+    /// Why the rest of the file was not read. That does no harm after a refutation.
+    pub(super) fault: Option<Error>,
 }
 
 impl Drat {
@@ -32,7 +34,7 @@ impl Drat {
 
     /// The same proof, with every clause kept to the end.
     pub fn without_deletions(&self) -> Self {
-        let mut proof = Self::default();
+        let mut proof = Self { fault: self.fault.clone(), ..Self::default() };
         for record in (0..self.actions.len()).filter(|&record| self.actions[record] != Action::Delete) {
             proof.clauses.push(&self.clauses[record]);
             proof.actions.push(self.actions[record]);
@@ -51,22 +53,47 @@ pub enum Dialect {
     Theory,
 }
 
-/// Reads a proof over the same `variables` as its formula. The content tells text from binary.
+/// Reads a proof over the same `variables` as its formula, up to its first fault. It is an error if that is in the
+/// first record. The content tells text from binary.
 pub fn read_drat(bytes: &[u8], dialect: Dialect, variables: &mut Variables) -> Result<Drat, Error> {
     let mut scanner = Scanner::proof(bytes);
     let mut proof = Drat::default();
     let mut after_block = bytes.len();
-    while scanner.peek().is_some() {
+    while scanner.has_record() {
         if dialect == Dialect::Theory && scanner.rest().len() <= after_block {
             scanner.skip(stray_bytes(scanner.rest()));
             after_block = scanner.rest().len().saturating_sub(BLOCK + 1);
         }
-        proof.positions.push(scanner.position());
-        proof.actions.push(action(&mut scanner, dialect)?);
-        scanner.clause(variables, &mut proof.clauses.items)?;
-        proof.clauses.close();
+        let position = scanner.position();
+        let start = proof.clauses.items.len();
+        match read_record(&mut scanner, dialect, variables, &mut proof.clauses.items) {
+            Ok(action) => {
+                proof.positions.push(position);
+                proof.actions.push(action);
+                proof.clauses.close();
+            }
+            Err(fault) if proof.actions.is_empty() => return Err(fault),
+            Err(fault) => {
+                proof.clauses.items.truncate(start);
+                proof.fault = Some(fault);
+                break;
+            }
+        }
     }
     Ok(proof)
+}
+
+/// Reads the clause of a record onto the end of `literals`.
+#[inline]
+pub(super) fn read_record(
+    scanner: &mut Scanner,
+    dialect: Dialect,
+    variables: &mut Variables,
+    literals: &mut Vec<Lit>,
+) -> Result<Action, Error> {
+    let action = action(scanner, dialect)?;
+    scanner.clause(variables, literals)?;
+    Ok(action)
 }
 
 /// The length of the `t ` that some versions of MonoSAT write before a block, once for each lemma in it. Only their

@@ -23,16 +23,19 @@ pub struct History {
     pub events: Vec<Event>,
     /// By clause number, for the formula and the records.
     pub slots: Vec<Slot>,
-    /// The clause that the last event made false.
-    pub conflict: Slot,
+    /// The clause that the last event made false. Only a fragment may have none.
+    pub conflict: Option<Slot>,
+    /// Of a fragment: the clauses that are live after the last event.
+    pub live: Vec<ClauseId>,
 }
 
-pub fn run(problem: Problem, used: &[ClauseId], priority: Priority, stop: Stop) -> Result<History, Error> {
-    let Problem { formula, proof, variables } = problem;
+pub fn run(problem: Problem, used: &[ClauseId], stop: Stop) -> Result<History, Error> {
+    let Problem { formula, proof, variables, mode } = problem;
     let total = problem.unit_id(0).index();
     let mut pass = Forward {
         propagator: Propagator::new(variables),
         events: Vec::new(),
+        is_fragment: mode.is_fragment,
         slots: vec![Slot::default(); total],
         newest: FxHashMap::default(),
         older: vec![None; total],
@@ -40,7 +43,7 @@ pub fn run(problem: Problem, used: &[ClauseId], priority: Priority, stop: Stop) 
         in_clause: vec![false; 2 * variables],
     };
     // The first tier goes first, so that it fixes what it can without a lemma.
-    let is_first = |id: ClauseId| priority == Priority::TheoryLast && !formula.is_lemma[id.index()];
+    let is_first = |id: ClauseId| mode.priority == Priority::TheoryLast && !formula.is_lemma[id.index()];
     let first = used.iter().filter(|&&id| is_first(id)).map(|&id| (id, Tier::First));
     let second = used.iter().filter(|&&id| !is_first(id)).map(|&id| (id, Tier::Second));
     let inputs = first.chain(second).map(|(id, tier)| (id, formula.clause(id), Action::Add, tier));
@@ -52,16 +55,21 @@ pub fn run(problem: Problem, used: &[ClauseId], priority: Priority, stop: Stop) 
         if action == Action::Delete {
             pass.delete(hash);
         } else if let Some(conflict) = pass.add(id, hash, tier)? {
-            let Forward { propagator, events, slots, .. } = pass;
-            return Ok(History { propagator, events, slots, conflict });
+            return Ok(pass.finish(Some(conflict)));
         }
     }
-    Err(Error::in_proof(None, "the proof ends, and unit propagation finds no conflict"))
+    match &proof.fault {
+        Some(fault) => Err(fault.clone()),
+        None if mode.is_fragment => Ok(pass.finish(None)),
+        None => Err(Error::in_proof(None, "the proof ends, and unit propagation finds no conflict")),
+    }
 }
 
 struct Forward {
     propagator: Propagator,
     events: Vec<Event>,
+    /// Whether the clauses that never propagate have events too.
+    is_fragment: bool,
     slots: Vec<Slot>,
     /// The live clauses with one hash form a chain: `newest` has its head, and `older` its links.
     newest: FxHashMap<u64, ClauseId>,
@@ -72,6 +80,18 @@ struct Forward {
 }
 
 impl Forward {
+    fn finish(self, conflict: Option<Slot>) -> History {
+        let Forward { propagator, events, slots, newest, older, is_fragment, .. } = self;
+        let mut live = Vec::new();
+        if is_fragment {
+            for &head in newest.values() {
+                live.extend(std::iter::successors(Some(head), |id| older[id.index()]));
+            }
+            live.sort_unstable();
+        }
+        History { propagator, events, slots, conflict, live }
+    }
+
     /// Makes `literals` the clause at hand. Returns a hash that ignores their order.
     fn load(&mut self, literals: &[Lit]) -> u64 {
         for literal in self.clause.drain(..) {
@@ -91,10 +111,13 @@ impl Forward {
         self.older[id.index()] = self.newest.insert(hash, id);
         // A clause that is true from the start never propagates, so no step will need it.
         let is_true = |&literal: &Lit| propagator.value(literal) == Value::True || self.in_clause[(!literal).index()];
+        let length = propagator.trail().len();
         if self.clause.iter().any(is_true) {
+            if self.is_fragment {
+                self.events.push(Event::Added(slot, length as u32));
+            }
             return Ok(None);
         }
-        let length = propagator.trail().len();
         self.events.push(Event::Added(slot, length as u32));
         let mut open = self.clause.iter().filter(|&&literal| propagator.value(literal) == Value::Open);
         Ok(match (open.next(), open.next()) {
@@ -128,7 +151,7 @@ impl Forward {
                 (None, None) => _ = self.newest.remove(&hash),
             }
             let tier = self.propagator.tier(slot);
-            if tier != Tier::Idle {
+            if tier != Tier::Idle || self.is_fragment {
                 self.propagator.move_to(slot, Tier::Idle);
                 self.events.push(Event::Deleted(slot, tier));
             }

@@ -17,6 +17,22 @@ pub enum Priority {
     TheoryLast,
 }
 
+/// How a proof is checked.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Mode {
+    pub priority: Priority,
+    /// Whether every clause that the proof adds must hold, among all that are live then, and no conflict need come.
+    pub is_fragment: bool,
+    /// Whether RAT steps are wrong.
+    pub rup_only: bool,
+}
+
+impl From<Priority> for Mode {
+    fn from(priority: Priority) -> Mode {
+        Mode { priority, ..Mode::default() }
+    }
+}
+
 /// What stands behind the `t` records of a proof. Each clause that it gives must hold in the theory, without any
 /// repeated literal. By default it gives none.
 pub trait Theory {
@@ -55,6 +71,7 @@ pub(super) struct Problem<'a> {
     pub formula: &'a Formula,
     pub proof: &'a Drat,
     pub variables: usize,
+    pub mode: Mode,
 }
 
 /// What a number stands for.
@@ -93,12 +110,12 @@ impl Problem<'_> {
 pub fn refute(
     formula: &Formula,
     proof: &Drat,
-    priority: Priority,
+    mode: impl Into<Mode>,
     theory: &mut dyn Theory,
     stop: Stop,
 ) -> Result<Refutation, Error> {
     let used: Vec<ClauseId> = formula.ids().collect();
-    search(formula, &used, proof, priority, theory, stop)
+    search(formula, &used, proof, mode.into(), theory, stop)
 }
 
 /// The same, with only the formula's clauses in `used`.
@@ -106,7 +123,7 @@ pub(super) fn search(
     formula: &Formula,
     used: &[ClauseId],
     proof: &Drat,
-    priority: Priority,
+    mode: Mode,
     theory: &mut dyn Theory,
     stop: Stop,
 ) -> Result<Refutation, Error> {
@@ -115,7 +132,7 @@ pub(super) fn search(
     if formula.clauses.len() + proof.actions.len() + variables >= ClauseId::LIMIT {
         return Err(Error::TooLarge);
     }
-    let problem = Problem { formula, proof, variables };
-    let history = forward::run(problem, used, priority, stop)?;
+    let problem = Problem { formula, proof, variables, mode };
+    let history = forward::run(problem, used, stop)?;
     backward::run(problem, history, theory, stop)
 }

@@ -16,6 +16,10 @@ use crate::trusted::clausal::variable_bound;
 /// How often the caller is asked whether the solver should stop.
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
 
+/// With one of these in the environment, CaDiCaL writes a file as soon as it is made, and aborts if it is made twice.
+/// No option undoes that, and a library must not change the environment under other threads.
+pub const TRACE_VARIABLES: [&str; 2] = ["CADICAL_LIDRUP_TRACE", "CADICALLIDRUPTRACE"];
+
 /// What [`solve`] found.
 #[derive(Debug)]
 pub enum Outcome {
@@ -40,7 +44,7 @@ pub fn solve(formula: &Formula, priority: Priority, rounds: usize, stop: Stop) -
             Answer::Model(values) => return Ok(Outcome::Satisfiable(values)),
             Answer::Proof(proof) => proof,
         };
-        let refutation = search(formula, &used, &proof, priority, &mut NoTheory, stop)?;
+        let refutation = search(formula, &used, &proof, priority.into(), &mut NoTheory, stop)?;
         let (before, after) = (count_lemmas(&used), count_lemmas(refutation.core()));
         lemmas.push(after);
         if after == before || after == 0 || lemmas.len() > rounds {
@@ -76,12 +80,25 @@ fn run_until(formula: &Formula, used: &[ClauseId], stop: Stop) -> Result<Answer,
     })
 }
 
+/// A solver whose options owe nothing to the environment, from which CaDiCaL reads `CADICAL_OPTION` for each.
+fn new_solver() -> Result<CaDiCal, Error> {
+    if let Some(name) = TRACE_VARIABLES.into_iter().find(|name| std::env::var_os(name).is_some()) {
+        return Err(Error::Search(format!("the SAT solver is not started, since {name} would have it write a file")));
+    }
+    let mut solver = CaDiCal::new();
+    solver.configure("default");
+    // That leaves the options for debugging. The others among them do nothing without these.
+    solver.set("check", 0);
+    solver.set("checkfrozen", 0);
+    // Variable addition would make RAT steps, which are not resolution steps.
+    solver.set("factor", 0);
+    Ok(solver)
+}
+
 fn run(formula: &Formula, used: &[ClauseId], flag: TerminateFlag) -> Result<Answer, Error> {
     let variables = variable_bound(&formula.clauses.items) as i32;
     let proof = Rc::new(RefCell::new(Drat::default()));
-    let mut solver = CaDiCal::new();
-    // Variable addition would make RAT steps, which are not resolution steps.
-    solver.set("factor", 0);
+    let mut solver = new_solver()?;
     solver.connect_proof_tracer1(Tracer(Rc::clone(&proof)), false, false);
     solver.connect_terminator(flag);
     solver.resize(variables);
@@ -135,4 +152,33 @@ impl ProofTracer for Tracer {
     fn conclude_sat(&mut self, _: i32, _: &[i32]) {}
     fn conclude_unsat(&mut self, _: i32, _: &[i64]) {}
     fn conclude_unknown(&mut self, _: &[i32]) {}
+}
+
+#[cfg(test)]
+mod tests {
+    use std::process::Command;
+
+    use super::*;
+
+    /// No test may change the environment, so this one runs itself in another.
+    #[test]
+    fn a_solver_takes_nothing_from_the_environment() {
+        const OPTIONS: [(&str, i32); 4] = [("phase", 1), ("elim", 1), ("check", 0), ("lrat", 0)];
+        if std::env::var_os(TRACE_VARIABLES[0]).is_some() {
+            assert!(matches!(new_solver(), Err(Error::Search(_))));
+        } else if std::env::var_os("CADICAL_PHASE").is_some() {
+            let mut solver = new_solver().unwrap();
+            assert_eq!(OPTIONS.map(|(name, _)| (name, solver.get(name))), OPTIONS);
+        } else {
+            let folder = tempfile::tempdir().unwrap();
+            let flipped = OPTIONS.map(|(name, value)| (format!("CADICAL_{}", name.to_uppercase()), 1 - value));
+            for variables in [&flipped[..], &[(TRACE_VARIABLES[0].to_owned(), 1)]] {
+                let mut command = Command::new(std::env::current_exe().unwrap());
+                command.arg("a_solver_takes_nothing_from_the_environment").current_dir(&folder);
+                command.envs(variables.iter().map(|(name, value)| (name, value.to_string())));
+                assert!(String::from_utf8_lossy(&command.output().unwrap().stdout).contains("ok. 1 passed"));
+            }
+            assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+        }
+    }
 }

@@ -1,10 +1,12 @@
-//! `kanon trim`: what a DRAT proof needs of its formula and of itself.
+//! `kanon trim` and `kanon drat-trim`: what a DRAT proof shows, and what it needs of its formula and of itself.
 
 use rustc_hash::FxHashMap;
 
-use super::{ClauseId, Dialect, Error, Format, Formula, Lit, NoTheory, Priority, Refutation, Stop, Variables};
-use super::{read_drat, refute, sniff};
-use crate::trusted::clausal::{FileKind, Scanner, dimacs};
+use super::satisfy::satisfy;
+use super::{ClauseId, Dialect, Drat, Error, Formula, Lit, Mode, NoTheory, Refutation, Stop, Variables};
+use super::{as_set, read_drat, refuse_stronger, refute};
+use crate::trusted::clausal::dimacs::{self, Dimacs};
+use crate::trusted::clausal::{FileKind, Scanner};
 
 /// How many of something there are, and how many the refutation uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,54 +35,96 @@ pub struct Trimmed {
     pub(super) summary: Summary,
 }
 
-/// Trims a DRAT `proof` of the DIMACS `formula`, and has it checked. `lemmas` lists the clauses that are theory lemmas.
-pub fn trim(
-    proof: &[u8],
-    formula: &[u8],
-    lemmas: Option<&[u8]>,
-    priority: Priority,
-    stop: Stop,
-) -> Result<Trimmed, Error> {
-    if let Some((Format::Lrat, _)) = sniff(proof) {
-        return Err(Error::Search("this proof is LRAT, and only DRAT can be trimmed".into()));
+/// A DIMACS formula and its DRAT proof, read and not checked yet.
+pub struct DratFiles<'a> {
+    variables: Variables,
+    dimacs: Dimacs,
+    proof: Drat,
+    proof_bytes: &'a [u8],
+}
+
+impl<'a> DratFiles<'a> {
+    /// `lemmas` lists the clauses that are theory lemmas. The warnings are about the formula.
+    pub fn read(
+        proof_bytes: &'a [u8],
+        formula: &[u8],
+        lemmas: Option<&[u8]>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self, Error> {
+        let mut variables = Variables::default();
+        let mut dimacs = dimacs::read(formula, &mut variables, warnings)?;
+        if let Some(lemmas) = lemmas {
+            mark_lemmas(lemmas, &mut variables, &mut dimacs.formula)?;
+        }
+        let proof = read_drat(proof_bytes, Dialect::Plain, &mut variables)?;
+        Ok(DratFiles { variables, dimacs, proof, proof_bytes })
     }
-    let mut variables = Variables::default();
-    let mut formula = dimacs::read(formula, &mut variables)?;
-    if let Some(lemmas) = lemmas {
-        mark_lemmas(lemmas, &mut variables, &mut formula)?;
+
+    /// Keeps every clause to the end of the proof.
+    pub fn ignore_deletions(&mut self) {
+        self.proof = self.proof.without_deletions();
     }
-    let proof = read_drat(proof, Dialect::Plain, &mut variables)?;
-    let mut refutation = refute(&formula, &proof, priority, &mut NoTheory, stop)?;
-    let is_in_core = refutation.steps.core(&formula, stop)?;
-    (refutation.core, refutation.unused) = formula.ids().partition(|id| is_in_core[id.index()]);
-    let summary = Summary {
-        clauses: Count { total: formula.len(), core: refutation.core.len() },
-        lemmas: Count {
-            total: formula.is_lemma.iter().filter(|&&is_lemma| is_lemma).count(),
-            core: refutation.core.iter().filter(|id| formula.is_lemma[id.index()]).count(),
-        },
-        steps: Count { total: proof.additions(), core: refutation.records },
-    };
-    Ok(Trimmed { variables, formula, refutation, summary })
+
+    /// Trims the refutation, and has it checked.
+    pub fn trim(mut self, mode: Mode, stop: Stop) -> Result<Trimmed, Error> {
+        let mut refutation = self.search(Mode { is_fragment: false, ..mode }, stop)?;
+        let DratFiles { variables, dimacs, proof, .. } = self;
+        let formula = dimacs.formula;
+        let is_in_core = refutation.steps.core(&formula, stop)?;
+        (refutation.core, refutation.unused) = formula.ids().partition(|id| is_in_core[id.index()]);
+        let summary = Summary {
+            clauses: Count { total: formula.len(), core: refutation.core.len() },
+            lemmas: Count {
+                total: formula.is_lemma.iter().filter(|&&is_lemma| is_lemma).count(),
+                core: refutation.core.iter().filter(|id| formula.is_lemma[id.index()]).count(),
+            },
+            steps: Count { total: proof.additions(), core: refutation.records },
+        };
+        Ok(Trimmed { variables, formula, refutation, summary })
+    }
+
+    /// Has every clause checked that the proof adds. Returns whether they refute the formula.
+    pub fn derive(&mut self, mode: Mode, stop: Stop) -> Result<bool, Error> {
+        let derivation = self.search(Mode { is_fragment: true, ..mode }, stop)?;
+        let is_refutation = derivation.steps.derive(&self.dimacs.formula, stop)?;
+        if !is_refutation {
+            self.dimacs.expect_whole()?;
+            self.refuse_stronger(stop)?;
+        }
+        Ok(is_refutation)
+    }
+
+    /// Checks that the proof shows the formula to be satisfiable.
+    pub fn satisfy(&self, stop: Stop) -> Result<(), Error> {
+        self.dimacs.expect_whole()?;
+        satisfy(&self.dimacs.formula, &self.proof, self.variables.count(), stop)
+    }
+
+    fn search(&mut self, mode: Mode, stop: Stop) -> Result<Refutation, Error> {
+        let outcome = refute(&self.dimacs.formula, &self.proof, mode, &mut NoTheory, stop);
+        if let Err(Error::Invalid { .. }) = outcome {
+            self.refuse_stronger(stop)?;
+        }
+        outcome.map_err(|error| self.dimacs.blame(error))
+    }
+
+    fn refuse_stronger(&mut self, stop: Stop) -> Result<(), Error> {
+        refuse_stronger(self.proof_bytes, false, &self.dimacs.formula, &mut self.variables, stop)
+    }
 }
 
 /// Marks as lemmas the clauses of `formula` that `bytes` lists, with or without a header.
 fn mark_lemmas(bytes: &[u8], variables: &mut Variables, formula: &mut Formula) -> Result<(), Error> {
-    let as_set = |mut clause: Vec<Lit>| {
-        clause.sort_unstable();
-        clause.dedup();
-        clause
-    };
     let mut copies: FxHashMap<Vec<Lit>, Vec<ClauseId>> = FxHashMap::default();
     for id in formula.ids() {
-        copies.entry(as_set(formula.clause(id).to_vec())).or_default().push(id);
+        copies.entry(as_set(formula.clause(id))).or_default().push(id);
     }
     let mut scanner = Scanner::text(bytes, FileKind::Lemmas);
     dimacs::header(&mut scanner)?;
     while !dimacs::is_at_end(&mut scanner) {
         let mut clause = Vec::new();
         scanner.clause(variables, &mut clause)?;
-        let ids = copies.get_mut(&as_set(clause)).ok_or_else(|| scanner.error("the formula has no such clause"))?;
+        let ids = copies.get_mut(&as_set(&clause)).ok_or_else(|| scanner.error("the formula has no such clause"))?;
         for id in ids.drain(..) {
             formula.is_lemma[id.index()] = true;
         }

@@ -11,6 +11,9 @@ use super::clause::{ClauseId, Hint, Lit, variable_bound};
 /// neither type, so those inputs are always clauses that trusted code handed over.
 pub(in crate::trusted) struct Refuted(());
 
+/// Shows that every step that a [`Checker`] has taken holds, be the last the empty clause or not.
+pub(in crate::trusted) struct Derived(());
+
 /// Why a step does not hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::trusted) enum Flaw {
@@ -101,6 +104,14 @@ impl Checker {
     /// Whether the inputs are shown to be unsatisfiable.
     pub fn finish(self) -> Option<Refuted> {
         self.has_empty_clause.then_some(Refuted(()))
+    }
+
+    pub fn finish_fragment(self) -> Derived {
+        Derived(())
+    }
+
+    pub fn has_empty_clause(&self) -> bool {
+        self.has_empty_clause
     }
 
     /// Checks a step, and gives its clause the next number.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::checker::{Checker, Refuted};
+use super::checker::Checker;
 use super::{ClausalError, ClauseId, Encoding, Formula, Hint, Lit, Progress, Scanner, Stop, Variables, poll};
 
 /// A line of a proof, with the file's own clause numbers.
@@ -42,13 +42,13 @@ impl LratRecord {
     }
 }
 
-/// Checks every step of a proof, and that one is the empty clause. Returns the number of steps too.
+/// Has a checker take every step of a proof. Returns the number of steps too.
 pub(super) fn check(
     bytes: &[u8],
     formula: &Formula,
     variables: &mut Variables,
     stop: Stop,
-) -> Result<(Refuted, usize), ClausalError> {
+) -> Result<(Checker, usize), ClausalError> {
     let mut checker = Checker::new(formula.clauses.iter().map(Some));
     // What the file calls each of the checker's clauses, and the reverse for those that are live.
     let mut numbers: Vec<i64> = (1..).take(formula.clauses.len()).collect();
@@ -56,9 +56,13 @@ pub(super) fn check(
     let mut scanner = Scanner::proof(bytes);
     let mut record = LratRecord::default();
     let mut hints = Vec::new();
-    while scanner.peek().is_some() {
+    while scanner.has_record() {
         let position = scanner.position();
-        record.read(&mut scanner, variables)?;
+        match record.read(&mut scanner, variables) {
+            // A solver may be stopped, or go on talking, once it has its refutation.
+            Err(_) if numbers.len() > formula.len() && checker.has_empty_clause() => break,
+            outcome => outcome?,
+        }
         let Some(number) = record.number else {
             for number in &record.named {
                 if let Some(id) = live.remove(number) {
@@ -83,7 +87,5 @@ pub(super) fn check(
         numbers.push(number);
         checker.add(&record.clause, &hints).map_err(|flaw| invalid(flaw.describe(|id| numbers[id.index()])))?;
     }
-    let refuted =
-        checker.finish().ok_or_else(|| ClausalError::in_proof(None, "the proof never adds the empty clause"))?;
-    Ok((refuted, numbers.len() - formula.len()))
+    Ok((checker, numbers.len() - formula.len()))
 }

@@ -23,7 +23,7 @@ pub(super) use checker::{Consequences, Refuted};
 pub(crate) use clause::{ClauseId, FlatLists, Formula, Hint, Lit, variable_bound};
 pub(crate) use error::{ClausalError, FileKind, FilePosition};
 pub(crate) use lrat::LratRecord;
-pub(crate) use scanner::{Encoding, Scanner};
+pub(crate) use scanner::{Encoding, Scanner, line_end};
 pub(crate) use steps::LratSteps;
 pub(crate) use variables::Variables;
 
@@ -34,14 +34,27 @@ pub(crate) trait DratSearch: Send + Sync {
     /// Whether a proof looks like LRAT, and so has its hints.
     fn is_lrat(&self, proof: &[u8]) -> bool;
 
-    /// The steps that the refutation needs, and how many clauses the proof adds in all.
+    /// The steps that the refutation needs, or all those of a fragment, and how many clauses the proof adds in all.
     fn find_hints(
         &self,
         proof: &[u8],
         formula: &Formula,
         variables: &mut Variables,
+        is_fragment: bool,
         stop: Stop<'_>,
     ) -> Result<(LratSteps, usize), ClausalError>;
+
+    /// Refuses a proof that only looks like DRAT or LRAT, and is in a format with stronger steps.
+    fn refuse_stronger(
+        &self,
+        _proof: &[u8],
+        _is_lrat: bool,
+        _formula: &Formula,
+        _variables: &mut Variables,
+        _stop: Stop<'_>,
+    ) -> Result<(), ClausalError> {
+        Ok(())
+    }
 
     /// Refuses files that are mixed up, and otherwise tells how to word a failure on them.
     fn wording<'a>(&self, formula: NamedText<'a, '_>, proof: NamedText<'a, '_>) -> Result<Wording<'a>, Error>;
@@ -86,34 +99,76 @@ pub(crate) fn poll(stop: Stop, round: usize) -> Result<(), ClausalError> {
     if round.is_multiple_of(256) && stop(Progress::default()) { Err(ClausalError::Stopped) } else { Ok(()) }
 }
 
-/// A DIMACS formula that is unsatisfiable.
-pub(super) struct RefutedFile {
-    pub(super) refuted: Refuted,
+/// A proof of a DIMACS formula, and what is asked of it.
+#[derive(Clone, Copy)]
+pub(super) struct ClausalProof<'a> {
+    pub(super) bytes: &'a [u8],
+    /// Otherwise it is DRAT.
+    pub(super) is_lrat: bool,
+    /// Whether every step must hold, and nothing need be refuted.
+    pub(super) is_fragment: bool,
+}
+
+/// What the checker has seen.
+pub(super) enum Conclusion {
+    Refutation(Refuted),
+    /// Only for a fragment.
+    Derivation(checker::Derived),
+}
+
+/// A proof that holds.
+pub(super) struct CheckedProof {
+    pub(super) conclusion: Conclusion,
+    /// The clauses of the formula.
     pub(super) clauses: usize,
     /// The clauses that the proof adds.
     pub(super) steps: usize,
 }
 
-/// Checks that `proof`, which is LRAT or else DRAT, refutes the DIMACS `formula`.
+/// Checks a proof of the DIMACS `formula`. The warnings are about that.
 pub(super) fn check(
-    proof: &[u8],
+    proof: ClausalProof,
     formula: &[u8],
-    is_lrat: bool,
     search: &dyn DratSearch,
+    warnings: &mut Vec<String>,
     stop: Stop,
-) -> Result<RefutedFile, ClausalError> {
+) -> Result<CheckedProof, ClausalError> {
     let mut variables = Variables::default();
-    let formula = dimacs::read(formula, &mut variables)?;
-    let (refuted, steps) = if is_lrat {
-        lrat::check(proof, &formula, &mut variables, stop)?
-    } else {
-        let (steps, count) = search.find_hints(proof, &formula, &mut variables, stop)?;
-        (steps.refute(&formula, &[], stop)?, count)
-    };
-    Ok(RefutedFile { refuted, clauses: formula.len(), steps })
+    let dimacs = dimacs::read(formula, &mut variables, warnings)?;
+    if proof.is_fragment {
+        dimacs.expect_whole()?;
+    }
+    let outcome = check_steps(proof, &dimacs.formula, &mut variables, search, stop);
+    if proof.is_fragment || matches!(outcome, Err(ClausalError::Invalid { .. })) {
+        search.refuse_stronger(proof.bytes, proof.is_lrat, &dimacs.formula, &mut variables, stop)?;
+    }
+    outcome.map_err(|error| dimacs.blame(error))
 }
 
-/// The same for a proof whose content tells its format, where no verdict is made of it.
+fn check_steps(
+    proof: ClausalProof,
+    formula: &Formula,
+    variables: &mut Variables,
+    search: &dyn DratSearch,
+    stop: Stop,
+) -> Result<CheckedProof, ClausalError> {
+    let (checker, steps) = if proof.is_lrat {
+        lrat::check(proof.bytes, formula, variables, stop)?
+    } else {
+        let (steps, count) = search.find_hints(proof.bytes, formula, variables, proof.is_fragment, stop)?;
+        (steps.follow(formula, &[], stop)?, count)
+    };
+    let conclusion = if proof.is_fragment {
+        Conclusion::Derivation(checker.finish_fragment())
+    } else {
+        let unrefuted = || ClausalError::in_proof(None, "the proof never adds the empty clause");
+        Conclusion::Refutation(checker.finish().ok_or_else(unrefuted)?)
+    };
+    Ok(CheckedProof { conclusion, clauses: formula.len(), steps })
+}
+
+/// Checks a refutation whose content tells its format, where no verdict is made of it.
 pub(crate) fn verify(proof: &[u8], formula: &[u8], search: &dyn DratSearch, stop: Stop) -> Result<(), ClausalError> {
-    check(proof, formula, search.is_lrat(proof), search, stop).map(drop)
+    let proof = ClausalProof { bytes: proof, is_lrat: search.is_lrat(proof), is_fragment: false };
+    check(proof, formula, search, &mut Vec::new(), stop).map(drop)
 }

@@ -11,33 +11,85 @@ pub enum Encoding {
     Binary,
 }
 
-impl Encoding {
-    /// A binary proof starts with a tag, and ends each record with a zero byte, which no text holds.
-    pub fn of(proof: &[u8]) -> Self {
-        match proof.first() {
-            Some(b'a' | b't') => Self::Binary,
-            Some(b'd') if memchr::memchr(0, proof).is_some() => Self::Binary,
-            _ => Self::Text,
-        }
-    }
-}
-
+#[derive(Clone)]
 pub struct Scanner<'a> {
     bytes: &'a [u8],
     offset: usize,
     line: usize,
+    line_end: u8,
     file: FileKind,
     pub encoding: Encoding,
+}
+
+/// The byte that ends the lines of a text: LF, or CR where there is no LF between them.
+pub fn line_end(text: &[u8]) -> u8 {
+    let text = text.trim_ascii_end();
+    if memchr::memchr(b'\n', text).is_none() && text.contains(&b'\r') { b'\r' } else { b'\n' }
+}
+
+/// Whether a line before the first record of a proof is a solver's banner or a header, such as `o proof DRUP`. A record
+/// with a tag of another format is neither, nor is the start of a formula or of an S-expression.
+fn is_banner(line: &[u8]) -> bool {
+    if matches!(line, [b'(' | b';' | b'0'..=b'9', ..]) {
+        return false;
+    }
+    let is_number = |word: &[u8]| word.strip_prefix(b"-").unwrap_or(word).first().is_some_and(u8::is_ascii_digit);
+    let words: Vec<&[u8]> = line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).collect();
+    match words[..] {
+        [] | [b"d", ..] | [b"p", b"cnf", ..] => false,
+        [_, ref numbers @ .., b"0"] if numbers.iter().all(|word| is_number(word)) => false,
+        [first, ..] => !is_number(first) && line.iter().all(|&byte| byte >= b' ' || byte.is_ascii_whitespace()),
+    }
 }
 
 impl<'a> Scanner<'a> {
     pub fn text(bytes: &'a [u8], file: FileKind) -> Self {
         let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-        Self { bytes, offset: 0, line: 1, file, encoding: Encoding::Text }
+        Self { bytes, offset: 0, line: 1, line_end: line_end(bytes), file, encoding: Encoding::Text }
     }
 
+    /// Starts at the first record. A binary one starts with a tag and ends with a zero byte, which no text holds.
     pub fn proof(bytes: &'a [u8]) -> Self {
-        Self { encoding: Encoding::of(bytes), ..Self::text(bytes, FileKind::Proof) }
+        let mut scanner = Self::text(bytes, FileKind::Proof);
+        while let Some(byte) = scanner.peek() {
+            if matches!(byte, b'a' | b'd' | b't') && memchr::memchr(0, scanner.rest()).is_some() {
+                return Self { encoding: Encoding::Binary, line_end: b'\n', ..scanner };
+            } else if !is_banner(scanner.rest_of_line()) {
+                return scanner;
+            }
+            scanner.skip(scanner.rest_of_line().len());
+        }
+        // Without a record, the text is no banner.
+        Self::text(bytes, FileKind::Proof)
+    }
+
+    /// Whether a proof goes on. The lines `c`, `s` and `v` that a solver prints between its records are passed first.
+    #[inline]
+    pub fn has_record(&mut self) -> bool {
+        while let Some(byte) = self.peek() {
+            if !matches!(byte, b'c' | b's' | b'v') || !self.pass_solver_line() {
+                return true;
+            }
+        }
+        false
+    }
+
+    #[cold]
+    fn pass_solver_line(&mut self) -> bool {
+        let line = self.rest_of_line();
+        let is_solver_line = self.word().len() == 1 && !line.contains(&0);
+        if is_solver_line {
+            // In text, `peek` passes the end of the line, and counts it.
+            let end = usize::from(self.encoding == Encoding::Binary);
+            self.skip((line.len() + end).min(self.rest().len()));
+        }
+        is_solver_line
+    }
+
+    /// What is left of this line, without its end.
+    pub fn rest_of_line(&self) -> &'a [u8] {
+        let rest = self.rest();
+        &rest[..memchr::memchr(self.line_end, rest).unwrap_or(rest.len())]
     }
 
     pub fn position(&self) -> FilePosition {
@@ -66,15 +118,14 @@ impl<'a> Scanner<'a> {
     #[inline]
     pub fn peek(&mut self) -> Option<u8> {
         loop {
-            let rest = &self.bytes[self.offset..];
-            let &byte = rest.first()?;
+            let &byte = self.rest().first()?;
             if self.encoding == Encoding::Binary {
                 return Some(byte);
             } else if byte.is_ascii_whitespace() {
-                self.line += usize::from(byte == b'\n');
+                self.line += usize::from(byte == self.line_end);
                 self.offset += 1;
             } else if byte == b'c' || (byte == b's' && self.is_at_answer()) {
-                self.offset += memchr::memchr(b'\n', rest).unwrap_or(rest.len());
+                self.offset += self.rest_of_line().len();
             } else {
                 return Some(byte);
             }
@@ -84,8 +135,8 @@ impl<'a> Scanner<'a> {
     /// Whether a solver's answer comes next. In a formula it must end its line, or it would hide literals.
     #[cold]
     fn is_at_answer(&self) -> bool {
-        let Some(after) = self.rest().strip_prefix(b"s UNSATISFIABLE") else { return false };
-        self.file == FileKind::Proof || after.iter().take_while(|&&byte| byte != b'\n').all(u8::is_ascii_whitespace)
+        let Some(after) = self.rest_of_line().strip_prefix(b"s UNSATISFIABLE") else { return false };
+        self.file == FileKind::Proof || after.trim_ascii().is_empty()
     }
 
     /// Passes `tag` if it comes next: as a byte in binary, as a word in text.
@@ -102,7 +153,7 @@ impl<'a> Scanner<'a> {
         &self.bytes[self.offset..]
     }
 
-    /// Passes bytes of a binary file.
+    /// Passes bytes, among which no line of a text ends.
     pub fn skip(&mut self, length: usize) {
         self.offset += length;
     }

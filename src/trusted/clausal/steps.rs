@@ -23,15 +23,19 @@ impl LratSteps {
         lemmas: &[&[Lit]],
         stop: Stop,
     ) -> Result<Refuted, ClausalError> {
-        self.refute_core(formula, &self.named_clauses(formula), lemmas, stop)
+        expect_refuted(self.follow(formula, lemmas, stop)?)
     }
 
     /// Checks that the steps refute the formula. Returns, by clause, whether it is in the core: the checker had those
     /// and no others, so they are unsatisfiable.
     pub(crate) fn core(&self, formula: &Formula, stop: Stop) -> Result<Vec<bool>, ClausalError> {
-        let core = self.named_clauses(formula);
-        self.refute_core(formula, &core, &[], stop)?;
-        Ok(core)
+        self.refute(formula, &[], stop)?;
+        Ok(self.named_clauses(formula))
+    }
+
+    /// Checks that each step holds. Returns whether they refute the formula, too.
+    pub(crate) fn derive(&self, formula: &Formula, stop: Stop) -> Result<bool, ClausalError> {
+        Ok(self.follow(formula, &[], stop)?.has_empty_clause())
     }
 
     /// By clause of the formula: whether a hint names it.
@@ -46,18 +50,11 @@ impl LratSteps {
         is_named
     }
 
-    fn refute_core(
-        &self,
-        formula: &Formula,
-        core: &[bool],
-        lemmas: &[&[Lit]],
-        stop: Stop,
-    ) -> Result<Refuted, ClausalError> {
-        let clauses = formula.clauses.iter().zip(core).map(|(clause, &is_in_core)| is_in_core.then_some(clause));
+    /// Has a checker take every step.
+    pub(super) fn follow(&self, formula: &Formula, lemmas: &[&[Lit]], stop: Stop) -> Result<Checker, ClausalError> {
+        let core = self.named_clauses(formula);
+        let clauses = formula.clauses.iter().zip(core).map(|(clause, is_in_core)| is_in_core.then_some(clause));
         let mut checker = Checker::new(clauses.chain(lemmas.iter().copied().map(Some)));
-        let rejected = |reason: &str| {
-            ClausalError::in_proof(None, format!("the LRAT checker rejects the trimmed proof: {reason}"))
-        };
         for step in 0..self.clauses.len() {
             poll(stop, step)?;
             if let Err(flaw) = checker.add(&self.clauses[step], &self.hints[step]) {
@@ -67,6 +64,14 @@ impl LratSteps {
                 checker.delete(id);
             }
         }
-        checker.finish().ok_or_else(|| rejected("it has no empty clause"))
+        Ok(checker)
     }
+}
+
+fn expect_refuted(checker: Checker) -> Result<Refuted, ClausalError> {
+    checker.finish().ok_or_else(|| rejected("it has no empty clause"))
+}
+
+fn rejected(reason: &str) -> ClausalError {
+    ClausalError::in_proof(None, format!("the LRAT checker rejects the trimmed proof: {reason}"))
 }

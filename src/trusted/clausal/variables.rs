@@ -37,6 +37,12 @@ impl Variables {
         if number > 0 { positive } else { !positive }
     }
 
+    /// A variable that no file can name. Its number is 0.
+    pub fn unnamed(&mut self) -> Lit {
+        self.numbers.push(0);
+        Lit::new(self.numbers.len() - 1, true)
+    }
+
     /// How many there are.
     pub fn count(&self) -> usize {
         self.numbers.len()

@@ -2,15 +2,16 @@
 
 use super::Job;
 use crate::trusted::Format;
-use crate::trusted::clausal::{self, ClausalError, DratSearch, NamedText, Progress, Refuted};
+use crate::trusted::clausal::{self, ClausalError, ClausalProof, Conclusion, DratSearch, NamedText, Progress};
 use crate::trusted::error::Result;
 use crate::trusted::kernel::Limit;
 use crate::trusted::proof::Proof;
 
-pub(in crate::trusted) fn check(proof: &mut Proof, mut job: Job<'_>, search: &dyn DratSearch) -> Result<Refuted> {
+pub(in crate::trusted) fn check(proof: &mut Proof, mut job: Job<'_>, search: &dyn DratSearch) -> Result<Conclusion> {
     let formula_file = job.needed_problem(&mut proof.env, &["cnf"])?;
     let formula_name = formula_file.name.clone();
     let proof_name = job.proof.name.clone();
+    let is_fragment = job.is_fragment();
     let meter = job.proof.meter.clone();
     let formula = formula_file.read_all()?;
     let steps = job.proof.read_all()?;
@@ -24,11 +25,17 @@ pub(in crate::trusted) fn check(proof: &mut Proof, mut job: Job<'_>, search: &dy
         }
         budget.is_late() || budget.memory.is_some_and(|most| formula.len() + steps.len() + progress.bytes > most)
     };
-    match clausal::check(&steps, &formula, job.format == Format::Lrat, search, &stop) {
+    let given = ClausalProof { bytes: &steps, is_lrat: job.format == Format::Lrat, is_fragment };
+    let mut warnings = Vec::new();
+    let outcome = clausal::check(given, &formula, search, &mut warnings, &stop);
+    for warning in warnings {
+        proof.env.notes.warn(format!("{formula_name}: {warning}"));
+    }
+    match outcome {
         Ok(file) => {
             proof.steps = file.steps as u64;
             proof.assumptions = file.clauses as u64;
-            Ok(file.refuted)
+            Ok(file.conclusion)
         }
         Err(ClausalError::Stopped) if !budget.is_late() => Err(Limit::Memory.into()),
         Err(error) => Err(wording(error)),

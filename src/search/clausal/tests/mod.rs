@@ -20,6 +20,10 @@ fn check(proof: &[u8], formula: &[u8], stop: Stop) -> Result<(), Error> {
     verify(proof, formula, &Trimming::new(&Default::default(), Default::default()), stop)
 }
 
+fn trim(proof: &[u8], formula: &[u8], lemmas: Option<&[u8]>, priority: Priority, stop: Stop) -> Result<Trimmed, Error> {
+    DratFiles::read(proof, formula, lemmas, &mut Vec::new())?.trim(priority.into(), stop)
+}
+
 /// `valid`, or the message of the error.
 fn verdict(proof: impl AsRef<[u8]>, formula: impl AsRef<[u8]>) -> String {
     check(proof.as_ref(), formula.as_ref(), NEVER).map_or_else(|error| error.to_string(), |_| "valid".to_owned())

@@ -161,3 +161,90 @@ fn solving_gives_a_model_or_an_unsatisfiable_core() {
         assert!(holds(fewer, |variable| values[variable]));
     }
 }
+
+/// Whether unit propagation refutes the clauses where these literals are false.
+fn propagates_to_conflict(clauses: &[Vec<i64>], mut falsified: Vec<i64>) -> bool {
+    while !falsified.iter().any(|literal| falsified.contains(&-literal)) {
+        let known = falsified.len();
+        for clause in clauses {
+            let open: Vec<i64> = clause.iter().copied().filter(|literal| !falsified.contains(literal)).collect();
+            let Some(&unit) = open.first() else { return true };
+            if open.iter().all(|&literal| literal == unit) && !falsified.contains(&-unit) {
+                falsified.push(-unit);
+            }
+        }
+        if falsified.len() == known {
+            return false;
+        }
+    }
+    true
+}
+
+fn is_rup_or_rat(clauses: &[Vec<i64>], clause: &[i64]) -> bool {
+    let is_rat = |&pivot: &i64| {
+        clauses.iter().filter(|other| other.contains(&-pivot)).all(|other| {
+            let others = other.iter().filter(|&&literal| literal != -pivot);
+            propagates_to_conflict(clauses, clause.iter().chain(others).copied().collect())
+        })
+    };
+    propagates_to_conflict(clauses, clause.to_vec()) || clause.iter().any(is_rat)
+}
+
+/// Clauses are deleted only while nothing is fixed, so the definition of DRAT says exactly what must be accepted.
+#[test]
+fn a_fragment_holds_exactly_if_each_lemma_does() {
+    let mut rng = Rng::with_seed(5);
+    let mut counts = [0, 0];
+    for _ in 0..400 {
+        let mut live = barely_unsatisfiable(&mut rng);
+        live.truncate(rng.usize(1..=live.len()));
+        let formula = dimacs(&live);
+        let mut proof = String::new();
+        let mut is_right = true;
+        for _ in 0..30 {
+            let clause: Vec<i64> = (0..rng.u8(1..5)).map(|_| random_literal(&mut rng, VARIABLES + 2)).collect();
+            let has_unit = live.iter().any(|clause| clause.iter().all(|&literal| literal == clause[0]));
+            if rng.u8(..4) == 0 && !has_unit && !live.is_empty() {
+                proof += &format!("d {}", line(&live.swap_remove(rng.usize(..live.len()))));
+            } else if is_rup_or_rat(&live, &clause) || rng.u8(..12) == 0 {
+                is_right &= is_rup_or_rat(&live, &clause);
+                proof += &line(&clause);
+                live.push(clause);
+            }
+        }
+        let mut files = DratFiles::read(proof.as_bytes(), formula.as_bytes(), None, &mut Vec::new()).unwrap();
+        match files.derive(Mode::default(), NEVER) {
+            Ok(is_refuted) => assert!(is_right && is_refuted == propagates_to_conflict(&live, Vec::new()), "{proof}"),
+            // A wrong lemma may be a right step of PR.
+            Err(Error::Search(_)) => continue,
+            Err(error) => assert!(!is_right && !error.to_string().contains("LRAT"), "{error}\n{formula}{proof}"),
+        }
+        counts[usize::from(is_right)] += 1;
+    }
+    assert!(counts.iter().all(|&count| count > 80), "{counts:?}");
+}
+
+#[test]
+fn a_proof_of_satisfiability_holds_if_its_deletions_do_and_only_for_a_satisfiable_formula() {
+    let mut rng = Rng::with_seed(6);
+    for _ in 0..200 {
+        let mut live = barely_unsatisfiable(&mut rng);
+        let satisfiable = rng.bool();
+        live.truncate(live.len() - usize::from(satisfiable));
+        let formula = dimacs(&live);
+        let mut proof = String::new();
+        for _ in 0..live.len() {
+            let clause = live.swap_remove(rng.usize(..live.len()));
+            if !satisfiable || is_rup_or_rat(&live, &clause) {
+                proof += &format!("d {}", line(&clause));
+            } else {
+                live.push(clause);
+            }
+        }
+        let files = DratFiles::read(proof.as_bytes(), formula.as_bytes(), None, &mut Vec::new()).unwrap();
+        match files.satisfy(NEVER) {
+            Ok(()) => assert!(satisfiable),
+            Err(error) => assert!(!satisfiable && matches!(error, Error::Invalid { .. }), "{error}"),
+        }
+    }
+}

@@ -56,7 +56,7 @@ fn lrat_checks_every_hint() {
         ("5 1 0 1 2 0", "the proof never adds the empty clause"),
         ("5 0 1 2 0", "line 1: step 5: hint 1 is neither a unit nor a conflict"),
         ("5 1 0 1 2 0\n6 0 5 3 0", "line 2: step 6: the hints reach no conflict"),
-        ("5 0 5 0", "line 1: step 5: hint 5 names no live clause"),
+        ("5 1 0 1 2 0\n6 0 6 0", "line 2: step 6: hint 6 names no live clause"),
         ("4 d 2 0\n5 1 0 1 2 0", "line 2: step 5: hint 2 names no live clause"),
         ("4 1 0 1 2 0", "line 1: step 4: a live clause has this number already"),
         ("5 1 0 1 2 0\n6 0 5 3 4 0\n7 0 1 0", "line 3: step 7: hint 1 is neither a unit nor a conflict"),

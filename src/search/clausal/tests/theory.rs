@@ -22,10 +22,9 @@ fn theory_last_avoids_a_lemma_that_core_first_takes() {
 }
 
 #[test]
-fn trim_refuses_an_unknown_lemma_and_an_lrat_proof() {
+fn trim_refuses_an_unknown_lemma() {
     let error = |proof, lemmas| trim(proof, SQUARE.as_bytes(), lemmas, Priority::TheoryLast, NEVER).unwrap_err();
     assert_eq!(error(b"1 0\n", Some(b"p cnf 2 2\n1 2 0\n2 0\n")).to_string(), "line 3: the formula has no such clause");
-    assert_eq!(error(b"5 1 0 1 2 0\n", None), Error::Search("this proof is LRAT, and only DRAT can be trimmed".into()));
 }
 
 #[test]
@@ -74,7 +73,8 @@ fn theory_lemmas(proof: &[u8], formula: &str, fixed: &[i64]) -> Result<Clauses, 
 
 fn with_unlogged(proof: &[u8], formula: &str, fixed: &[i64], unlogged: &[&[i64]]) -> Result<Clauses, Error> {
     let mut variables = Variables::default();
-    let mut formula = crate::trusted::clausal::dimacs::read(formula.as_bytes(), &mut variables)?;
+    let mut formula =
+        crate::trusted::clausal::dimacs::read(formula.as_bytes(), &mut variables, &mut Vec::new())?.formula;
     let proof = read_drat(proof, Dialect::Theory, &mut variables)?;
     let extra = fixed.iter().map(|&number| variables.literal(-number)).collect();
     let unlogged = unlogged.iter().map(|clause| clause.iter().map(|&n| variables.literal(n)).collect()).collect();

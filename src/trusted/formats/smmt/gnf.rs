@@ -5,7 +5,8 @@
 use rustc_hash::FxHashMap;
 
 use super::vocabulary::GnfSymbols;
-use crate::trusted::clausal::{Formula, Lit, Variables};
+use crate::trusted::clausal::dimacs::{TWO_ENDS, comment_with_two_ends};
+use crate::trusted::clausal::{Formula, Lit, Variables, line_end};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::Env;
 use crate::trusted::kernel::Term;
@@ -13,6 +14,24 @@ use crate::trusted::syntax::Location;
 
 /// The most bits of a vector.
 pub(crate) const WIDEST: usize = 64;
+
+/// The lines that give names, steer the search or ask for a best model. None of them constrains anything.
+const REMARKS: [&str; 14] = [
+    "node",
+    "symbol",
+    "bv symbol",
+    "priority",
+    "decision",
+    "edge_priority",
+    "graph_assign_edges_to_weight",
+    "bv bitblast",
+    "minimize bv",
+    "maximize bv",
+    "minimize lits",
+    "maximize lits",
+    "minimize_core",
+    "dbg_solution",
+];
 
 /// What a file calls a graph or a vector.
 pub(crate) type GnfName = u64;
@@ -56,6 +75,24 @@ pub(crate) struct Gnf {
     /// Lowest bit first.
     pub vectors: FxHashMap<GnfName, Vec<Lit>>,
     pub statements: Vec<Statement>,
+    /// The `solve` lines that were read.
+    pub(super) queries: Vec<Query>,
+    /// The vectors whose bits the file does not name.
+    unnamed: Vec<UnnamedVector>,
+}
+
+/// A line `solve`.
+pub(super) struct Query {
+    pub line: usize,
+    pub assumptions: Vec<Lit>,
+    /// Whether no line was read after it. Only then are its assumptions clauses of the problem.
+    pub is_last: bool,
+}
+
+struct UnnamedVector {
+    id: GnfName,
+    width: u64,
+    constant: Option<u64>,
 }
 
 /// A graph or vector that a line names. It may be declared later.
@@ -80,6 +117,14 @@ impl GnfLine<'_> {
 
     fn error(&self, message: impl Into<String>) -> Error {
         Error::input(message).located(self.location())
+    }
+
+    fn expected(&self, form: &str) -> Error {
+        self.error(format!("expected `{} {form}`", self.words))
+    }
+
+    fn declared_twice(&self, id: GnfName) -> Error {
+        self.error(format!("{} {id} is declared twice", self.words))
     }
 
     fn integer(&self, word: &[u8]) -> Result<i64> {
@@ -115,7 +160,8 @@ pub(crate) fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 /// The lines that are neither empty nor a comment.
 fn lines<'a>(file: &'a str, text: &'a [u8]) -> impl Iterator<Item = GnfLine<'a>> {
-    text.split(|&byte| byte == b'\n').zip(1..).filter_map(move |(line, number)| {
+    let end = line_end(text);
+    text.split(move |&byte| byte == end).zip(1..).filter_map(move |(line, number)| {
         let mut numbers: Vec<&[u8]> = words(line).collect();
         if numbers.first()?.starts_with(b"c") {
             return None;
@@ -128,13 +174,23 @@ fn lines<'a>(file: &'a str, text: &'a [u8]) -> impl Iterator<Item = GnfLine<'a>>
 }
 
 impl Gnf {
-    /// Reads a problem. As in MonoSAT, the counts of the header and of a graph bind nothing.
-    pub(super) fn read(env: &Env, symbols: &GnfSymbols, file: &str, text: &[u8]) -> Result<Gnf> {
+    /// Reads a problem, up to the `solve` line that `query` counts or else to its end. As in MonoSAT, the counts of the
+    /// header and of a graph bind nothing.
+    pub(super) fn read(env: &Env, symbols: &GnfSymbols, file: &str, text: &[u8], query: Option<usize>) -> Result<Gnf> {
+        let error = |message: &str, line: usize| Error::input(message).located(Location::new(file, line as u64, 1));
+        if let Some(line) = comment_with_two_ends(text) {
+            return Err(error(TWO_ENDS, line));
+        }
         let mut gnf = Gnf::default();
         let mut clause = Vec::new();
         let mut last_clause_line = 0;
         let mut mentions = Vec::new();
         for line in lines(file, text) {
+            if query == Some(gnf.queries.len()) {
+                break;
+            } else if let Some(earlier) = gnf.queries.last_mut() {
+                earlier.is_last = false;
+            }
             if line.words.is_empty() {
                 last_clause_line = line.number;
                 for word in &line.numbers {
@@ -153,15 +209,37 @@ impl Gnf {
                 break;
             }
         }
-        let error = |message: &str, line: usize| Error::input(message).located(Location::new(file, line as u64, 1));
         if !clause.is_empty() {
             return Err(error("the clause does not end in 0", last_clause_line));
         }
         if let Some(mention) = mentions.iter().find(|mention| !gnf.declares(mention.argument)) {
             return Err(error("the line names a graph or vector that is not declared", mention.line));
         }
-        gnf.own_variables = gnf.variables.count();
+        let count = gnf.queries.len();
+        if let Some(number) = query.filter(|&number| number == 0 || number > count.max(1)) {
+            return Err(Error::input(format!("there is no query {number} in {file}: `solve` comes {count} times")));
+        }
+        gnf.finish();
         Ok(gnf)
+    }
+
+    /// Adds the assumptions of a last `solve`, and makes the bits that have no names.
+    fn finish(&mut self) {
+        if let Some(Query { assumptions, is_last: true, .. }) = self.queries.last() {
+            for &literal in assumptions {
+                self.formula.add(&[literal], false);
+            }
+        }
+        self.own_variables = self.variables.count();
+        for UnnamedVector { id, width, constant } in std::mem::take(&mut self.unnamed) {
+            let bits: Vec<Lit> = (0..width).map(|_| self.variables.unnamed()).collect();
+            if let Some(value) = constant {
+                for (place, &bit) in bits.iter().enumerate() {
+                    self.formula.add(&[if value >> place & 1 == 1 { bit } else { !bit }], false);
+                }
+            }
+            self.vectors.insert(id, bits);
+        }
     }
 
     /// Adds the atoms that MonoSAT has defined for its own use. Nothing in that file is trusted: a line counts only if
@@ -197,34 +275,27 @@ impl Gnf {
         line: &GnfLine<'_>,
         mentions: &mut Vec<Mention>,
     ) -> Result<()> {
-        let expected = |form: &str| Err(line.error(format!("expected `{} {form}`", line.words)));
-        let twice = |id: GnfName| Err(line.error(format!("{} {id} is declared twice", line.words)));
+        let expected = |form: &str| Err(line.expected(form));
         match line.words.as_str() {
             "p cnf" => match line.naturals()?[..] {
                 [_, _] => Ok(()),
                 _ => expected("VARIABLES CLAUSES"),
             },
-            "digraph" | "digraph int" => match line.naturals()?[..] {
-                [_, _, id] => match self.graphs.insert(id, Vec::new()) {
-                    None => Ok(()),
-                    Some(_) => twice(id),
-                },
-                _ => expected("NODES EDGES GRAPH"),
-            },
-            "bv" => match line.naturals()?[..] {
-                [_, width, ..] if width > WIDEST as u64 => {
-                    Err(line.error(format!("a vector of more than {WIDEST} bits is not supported")))
+            words if REMARKS.contains(&words) => Ok(()),
+            "solve" => self.query(line),
+            // The width of the weights says only which kind of edges the graph takes.
+            "digraph" | "digraph int" => match line.numbers[..] {
+                [nodes, edges, id, ref width_and_name @ ..] if width_and_name.len() <= 2 => {
+                    line.natural(nodes)?;
+                    line.natural(edges)?;
+                    width_and_name.first().map(|width| line.integer(width)).transpose()?;
+                    let id = line.natural(id)?;
+                    self.graphs.insert(id, Vec::new()).map_or(Ok(()), |_| Err(line.declared_twice(id)))
                 }
-                [id, width, ref bits @ ..] if width == bits.len() as u64 => {
-                    let bits = bits.iter().map(|&bit| self.literal(line, bit as i64)).collect::<Result<_>>()?;
-                    match self.vectors.insert(id, bits) {
-                        None => Ok(()),
-                        Some(_) => twice(id),
-                    }
-                }
-                _ => expected("VECTOR WIDTH BIT ..."),
+                _ => expected("NODES EDGES GRAPH [WIDTH [NAME]]"),
             },
-            "edge" => match line.naturals()?[..] {
+            "bv" | "bv lazy" | "bv anon" | "bv const" => self.vector(line),
+            "edge" | "weighted_edge" => match line.naturals()?[..] {
                 [graph, from, to, enabled] => self.edge(line, [graph, from, to, enabled], Capacity::Constant(1)),
                 [graph, from, to, enabled, k] => self.edge(line, [graph, from, to, enabled], Capacity::Constant(k)),
                 _ => expected("GRAPH FROM TO VARIABLE [CAPACITY]"),
@@ -243,6 +314,38 @@ impl Gnf {
                 Ok(())
             }
         }
+    }
+
+    fn query(&mut self, line: &GnfLine<'_>) -> Result<()> {
+        let mut assumptions = Vec::new();
+        for word in line.numbers.strip_suffix(&[&b"0"[..]]).unwrap_or(&line.numbers) {
+            assumptions.push(self.literal(line, line.integer(word)?)?);
+        }
+        self.queries.push(Query { line: line.number, assumptions, is_last: true });
+        Ok(())
+    }
+
+    fn vector(&mut self, line: &GnfLine<'_>) -> Result<()> {
+        let mut bits = Vec::new();
+        let numbers = line.naturals()?;
+        match (line.words.as_str(), &numbers[..]) {
+            (_, &[_, width, ..]) if width > WIDEST as u64 => {
+                return Err(line.error(format!("a vector of more than {WIDEST} bits is not supported")));
+            }
+            ("bv anon", &[id, width]) => self.unnamed.push(UnnamedVector { id, width, constant: None }),
+            ("bv anon", _) => return Err(line.expected("VECTOR WIDTH")),
+            ("bv const", &[_, width, value]) if u128::from(value) >> width != 0 => {
+                return Err(line.error(format!("{value} does not fit in {width} bits")));
+            }
+            ("bv const", &[id, width, value]) => self.unnamed.push(UnnamedVector { id, width, constant: Some(value) }),
+            ("bv const", _) => return Err(line.expected("VECTOR WIDTH VALUE")),
+            (_, &[_, width, ref named @ ..]) if width == named.len() as u64 => {
+                bits = named.iter().map(|&bit| self.literal(line, bit as i64)).collect::<Result<_>>()?;
+            }
+            _ => return Err(line.expected("VECTOR WIDTH BIT ...")),
+        }
+        let id = numbers[0];
+        self.vectors.insert(id, bits).map_or(Ok(()), |_| Err(line.declared_twice(id)))
     }
 
     fn edge(&mut self, line: &GnfLine<'_>, [graph, from, to, enabled]: [u64; 4], capacity: Capacity) -> Result<()> {

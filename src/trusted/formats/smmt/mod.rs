@@ -21,8 +21,9 @@ use std::path::Path;
 use self::gnf::Gnf;
 use self::vocabulary::GnfSymbols;
 use super::Job;
-use crate::trusted::clausal::{DratSearch, NamedText, Refuted, Wording};
-use crate::trusted::error::{Error, Result};
+use crate::trusted::Options;
+use crate::trusted::clausal::{Conclusion, DratSearch, NamedText, Wording};
+use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::eunoia::Env;
 use crate::trusted::files::{expect_regular, sibling};
 use crate::trusted::proof::Proof;
@@ -49,7 +50,7 @@ pub(in crate::trusted) fn check(
     mut job: Job<'_>,
     drat: &dyn DratSearch,
     search: &dyn TheorySearch,
-) -> Result<Refuted> {
+) -> Result<Conclusion> {
     let env = &mut proof.env;
     let problem_file = job.needed_problem(env, &["gnf"])?;
     let problem_name = problem_file.name.clone();
@@ -61,8 +62,9 @@ pub(in crate::trusted) fn check(
         .wording(NamedText { name: &problem_name, text: &text }, NamedText { name: &proof_name, text: &certificate })?;
 
     let symbols = GnfSymbols::of(env)?;
-    let mut gnf = Gnf::read(env, &symbols, &problem_name, &text)?;
+    let mut gnf = Gnf::read(env, &symbols, &problem_name, &text, job.options.query)?;
     drop(text);
+    note_query(env, &gnf);
     if let Some((name, text)) = read_beside(env, proof_path.as_deref(), "ecnf") {
         gnf.add_new_atoms(env, &symbols, &name, &text);
     }
@@ -73,14 +75,42 @@ pub(in crate::trusted) fn check(
 
     let budget = env.kernel.budget.clone();
     let stop = |_| budget.is_late();
-    let theory =
-        search.replay(GnfTheory::new(env, &symbols, &gnf, &stop), SolverFiles { certificate, support, wording })?;
+    let files = SolverFiles { certificate, support, wording };
+    let theory = search.replay(GnfTheory::new(env, &symbols, &gnf, &stop), files);
+    let theory = theory.map_err(|error| excuse(error, &gnf, job.options))?;
     let Some((refuted, steps)) = theory.into_refutation() else {
         return Err(Error::input("nothing failed, and yet the problem is not refuted"));
     };
     proof.steps = steps as u64;
     proof.assumptions = gnf.formula.len() as u64;
-    Ok(refuted)
+    Ok(Conclusion::Refutation(refuted))
+}
+
+/// Says which question the verdict answers, where the file asks more than whether all of it is satisfiable.
+fn note_query(env: &mut Env, gnf: &Gnf) {
+    let Some(query) = gnf.queries.last() else { return };
+    let line = query.line;
+    if !query.is_last {
+        env.notes
+            .trusted
+            .push(format!("the problem is the whole file, which goes on after the `solve` of line {line}"));
+    } else if !query.assumptions.is_empty() {
+        env.notes.trusted.push(format!("the problem includes the assumptions of the `solve` of line {line}"));
+    } else if gnf.queries.len() > 1 {
+        env.notes.trusted.push(format!("the problem is that of the `solve` of line {line}"));
+    }
+}
+
+/// A certificate that fails is not blamed if it may be meant to show something else.
+fn excuse(error: Error, gnf: &Gnf, options: &Options) -> Error {
+    let has_other_assumptions = gnf.queries.iter().any(|query| !query.is_last && !query.assumptions.is_empty());
+    if error.is_decisive() && has_other_assumptions && options.query.is_none() {
+        error.blame(ErrorKind::Input).note("note", "it may answer an earlier `solve`: say which with --query")
+    } else if error.is_decisive() && options.fragment {
+        error.blame(ErrorKind::Input).note("note", "a certificate is checked as a refutation, also under --fragment")
+    } else {
+        error
+    }
 }
 
 /// The name and the content of a file that lies beside the proof. The check can do without it.
@@ -100,6 +130,6 @@ fn read_beside(env: &mut Env, proof: Option<&Path>, extension: &str) -> Option<(
 pub(crate) fn with_theory(text: &str, test: impl FnOnce(GnfTheory<'_>)) {
     let env = &mut crate::trusted::Signature::bundled(crate::trusted::Format::Smmt).proof.env;
     let symbols = GnfSymbols::of(env).unwrap();
-    let gnf = Gnf::read(env, &symbols, "test.gnf", text.as_bytes()).unwrap();
+    let gnf = Gnf::read(env, &symbols, "test.gnf", text.as_bytes(), None).unwrap();
     test(GnfTheory::new(env, &symbols, &gnf, &|_| false));
 }
