@@ -3,6 +3,7 @@
 mod alethe;
 mod authors;
 mod batch;
+mod clausal;
 mod drop_in;
 mod files;
 mod forms;
