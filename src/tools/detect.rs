@@ -9,6 +9,8 @@ use crate::trusted::files::sibling;
 use crate::trusted::formats::smmt::gnf;
 use crate::trusted::input::Opened;
 
+/// How many bytes are looked at first.
+const FIRST_LOOK: usize = 1 << 12;
 /// How far the content is searched for a command or a line that only one format has.
 const FARTHEST: usize = 1 << 26;
 
@@ -23,7 +25,7 @@ enum Content {
 
 /// What the start of a file holds. It is an error if that is a problem.
 fn content(proof: &mut Opened) -> Result<Content> {
-    let mut length = 1 << 12;
+    let mut length = FIRST_LOOK;
     let content = loop {
         let start = proof.peek(length)?;
         match commands_amid_talk(start) {
@@ -68,7 +70,7 @@ pub(crate) fn detect(proof: &mut Opened, mut problem: Option<&mut Opened>, given
         Content::Undecided(hint) => named.or(hint),
     };
     if let Some(problem) = problem.as_mut().filter(|_| matches!(format, None | Some(Format::Drat | Format::Lrat))) {
-        if matches!(commands(problem.peek(1 << 16)?), Content::Other) {
+        if matches!(commands(problem.peek(1 << 16)?, false), Content::Other) {
             let gnf = is_gnf(problem)?;
             return Ok(if gnf { Format::Smmt } else { format.unwrap_or(Format::Drat) });
         }
@@ -139,32 +141,32 @@ pub(super) fn words(mut text: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
 
 /// The same as [`commands`], for an output that may start with a banner or with answers to other commands.
 fn commands_amid_talk(text: &[u8]) -> Content {
-    let plain = commands(text);
-    if matches!(plain, Content::Proof(_) | Content::Problem) {
-        return plain;
-    }
+    let is_cut = text.len() >= FIRST_LOOK;
+    let plain = commands(text, is_cut);
     match first_proof(text) {
-        Ok(proof) => commands(&proof),
+        _ if matches!(plain, Content::Problem) => plain,
+        Ok(proof) => commands(&proof, is_cut),
         Err(true) => Content::Undecided(None),
         Err(false) => plain,
     }
 }
 
-fn commands(text: &[u8]) -> Content {
+/// The last words of a text that may have been cut tell nothing.
+fn commands(text: &[u8], is_cut: bool) -> Content {
     let (mut words, mut hint) = (words(text), None);
     let mut previous: &[u8] = b"";
     while let Some(word) = words.next() {
         if std::mem::replace(&mut previous, word) != b"(" {
             match word {
                 b"(" | b")" | b"unsat" | b"success" | b"unsupported" | b"sat" | b"unknown" => continue,
-                _ if words.clone().next().is_none() && word.len() < 12 && text.len() >= 1 << 12 => break,
+                _ if words.clone().next().is_none() && word.len() < 12 && is_cut => break,
                 _ => return Content::Other,
             }
         }
         let mut ahead = words.clone();
         let next = [ahead.next(), ahead.next(), ahead.next()].map(Option::unwrap_or_default);
         match word {
-            _ if ahead.next().is_none() && text.len() >= 1 << 12 => break,
+            _ if ahead.next().is_none() && is_cut => break,
             b"(" => continue,
             b"step" if next[1..] == [&b"("[..], b"cl"] => return Content::Proof(Format::Alethe),
             b"anchor" => return Content::Proof(Format::Alethe),

@@ -39,7 +39,7 @@ const UNSUPPORTED: [(&str, &str); 12] = [
     ),
     ("algebraic numbers", "@indexed_root_predicate$ real_algebraic_number$"),
     ("cvc5's finite model finding", "fmf. @fmf-fun-sort$ @sort-infer-subsort$"),
-    ("cvc5's expert symbols", "@ground_term$ @witness_inv_condition$ str.unit$"),
+    ("cvc5's expert symbols", "@ground_term$ @witness_inv_condition$ str.unit$ MATCH$ MATCH_CASE$ MATCH_BIND_CASE$"),
 ];
 
 /// What the bundled signatures are for, and what a user can do about a rule that they lack.

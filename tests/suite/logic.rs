@@ -128,7 +128,7 @@ const RULES: &str = "
 fn without_logic(folder: &Folder) -> PathBuf {
     assert_eq!(folder.kanon("export bare").code, 0);
     folder.write("bare/smtlib/logic.eo", "");
-    for file in ["bare/cpc/cpc.eo", "bare/alethe/alethe.eo", "bare/resolute/symbols.eo"] {
+    for file in ["bare/cpc/cpc.eo", "bare/cpc/older/symbols.eo", "bare/alethe/alethe.eo", "bare/resolute/symbols.eo"] {
         let text = folder.read(file);
         folder.write(
             file,

@@ -216,10 +216,12 @@ fn a_match_tests_its_cases_in_order() {
 #[test]
 fn a_sort_and_a_function_may_share_a_name() {
     let checker = Checker::new(Options::default());
-    let problem = "(declare-const A Bool) (declare-sort A 0) (declare-datatype Box ((Box (item A)))) (declare-const Set Int)
-        (declare-const b Box) (declare-const s (Set A)) (assert (forall ((y A)) (=> A (= b (Box y)) (= Set (set.card s)))))";
+    let problem =
+        "(declare-const A Bool) (declare-sort A 0) (declare-datatype Box ((Box (item A)))) (declare-const Set Int)
+        (declare-fun g (A) Box) (declare-const b Box) (declare-const s (Set A))
+        (assert (forall ((y A)) (=> A (= b (Box y)) (= Set (set.card s)))))";
     let head = "(declare-const A Bool) (declare-sort A 0) (declare-datatypes ((Box 0)) (((Box (item A)))))
-        (declare-const b Box) (declare-const s (Set A)) (define y () (@var \"y\" A))";
+        (declare-const g (-> A Box)) (declare-const b Box) (declare-const s (Set A)) (define y () (@var \"y\" A))";
     let code = |first: &str| {
         let formula = format!("(forall (@list y) (=> {first} (= b (Box y)) (= Set (set.card s))))");
         verdict(&checker, problem, &format!("{head} (assume a {formula})")).exit_code()

@@ -66,7 +66,7 @@ fn list_item(text: &[u8], layout: Layout) -> Item {
 
 fn is_command(word: &[u8]) -> bool {
     match word {
-        b"step" | b"step-pop" | b"assume" | b"assume-push" | b"anchor" | b"define" => true,
+        b"step" | b"step-pop" | b"assume" | b"assume-push" | b"anchor" | b"define" | b"assert" => true,
         b"include" | b"reference" | b"program" | b"set-option" | b"echo" | b"push" | b"pop" | b"reset" => true,
         _ => word.starts_with(b"declare-") || word.starts_with(b"define-"),
     }

@@ -31,6 +31,15 @@ pub(super) fn of_type(env: &mut Env, at: Sexp<'_>, term: Term, expected: Term) -
     Ok(term)
 }
 
+/// Takes the names among a list's arguments for sorts, as those of `->`, whose type does not depend on them all.
+#[cold]
+pub(super) fn as_sorts(env: &mut Env, whole: Sexp<'_>, arguments: &mut [Term]) -> Result<()> {
+    for (item, argument) in whole.list().into_iter().flatten().skip(1).zip(arguments) {
+        *argument = of_type(env, item, *argument, Term::TYPE)?;
+    }
+    Ok(())
+}
+
 /// The list was read as `term`. If that is ill-typed, this is the first well-typed result of `apply` on other meanings of
 /// the names among its arguments.
 #[cold]

@@ -157,6 +157,9 @@ fn read_compound(env: &mut Env, root: Sexp<'_>, operands: &mut Vec<Term>) -> Res
             }
             ReadOperands::Application(mark) => {
                 let head = operands[open.base];
+                if env.sees_overloads() && env.special_forms.of(head) == Some(SpecialForm::Arrow) {
+                    namesakes::as_sorts(env, open.whole, &mut operands[open.base + 1..])?;
+                }
                 let arguments = &operands[open.base + 1..];
                 let mut term = read_application(env, open.whole, head, arguments);
                 if env.sees_overloads()
