@@ -111,7 +111,9 @@ impl Signature {
             if path.is_file() && rare::is_rare(&self.proof.env, path)? {
                 rare::load(&mut self.proof.env, path)?;
             } else {
+                self.proof.env.rules.allow_repeats(true);
                 self.load_file(Source::File(path.clone()))?;
+                self.proof.env.rules.allow_repeats(false);
             }
         }
         Ok(())

@@ -34,6 +34,8 @@ pub(crate) struct Rules {
     /// Indexed by rule: whether no file that waits has a further form of it, but for a deferred fallback.
     complete: Vec<bool>,
     declarations: Vec<Arc<Declaration>>,
+    /// How many rules, from the first, the file being read may give a further form without saying so.
+    repeatable: usize,
 }
 
 /// A program, or a form of a rule, as one command declares it.
@@ -49,6 +51,11 @@ impl Rules {
     /// Notes that another file waits, which may add to any rule.
     pub(super) fn expect_more_forms(&mut self) {
         self.complete.clear();
+    }
+
+    /// Lets what is read next repeat the rules so far, or ends that.
+    pub(in crate::trusted) fn allow_repeats(&mut self, is_allowed: bool) {
+        self.repeatable = if is_allowed { self.infos.len() } else { 0 };
     }
 
     pub(super) fn note_program(&mut self, program: Term, signature: Option<Term>, parameters: Vec<Term>, at: Sexp<'_>) {
@@ -155,8 +162,12 @@ pub(super) fn declare_rule(env: &mut Env, command: Sexp<'_>, mut items: Items<'_
         && !is_alternative
         && !rule.is_fallback
     {
-        let error = Error::malformed(name, format!("the rule `{}` is already declared", name.text()));
-        return Err(error.note("declared at", env.rules.info(earlier).location.to_string()));
+        let place = env.rules.info(earlier).location.to_string();
+        let message = format!("the rule `{}` is already declared", name.text());
+        if earlier.index() >= env.rules.repeatable {
+            return Err(Error::malformed(name, message).note("declared at", place));
+        }
+        env.notes.warn(format!("{}: {message} at {place}, so a step may use either form", name.location()));
     }
     let (id, program) = env.kernel.declare_rule(rule, earlier);
     env.rules.note_program(program, None, parameters, command);

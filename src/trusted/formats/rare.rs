@@ -1,4 +1,5 @@
-//! RARE rewrite rules, in cvc5's syntax or Carcara's. Each is written out as a Eunoia rule, which is then declared.
+//! RARE rewrite rules, in cvc5's syntax, Carcara's, or that of cvc5's `--output=rare-db`. Each is written out as a Eunoia
+//! rule, which is then declared.
 //!
 //! Such a file is part of the signature, so its rules are believed. The Eunoia rule must say no more than the RARE rule
 //! does: it requires each argument to have its parameter's sort, and each condition to be a premise. The helpers
@@ -14,6 +15,21 @@ use crate::trusted::eunoia::{self, Env, Source, list, load_declarations, parts, 
 use crate::trusted::files::Role;
 use crate::trusted::kernel::Attribute;
 use crate::trusted::syntax::{Enclosure, Items, Name, Names, Reader, Sexp, Shape};
+
+/// The names that only RARE has, each with the Eunoia that starts an application of it.
+const SPELLINGS: [(&str, &str); 8] = [
+    ("bv", "@bv"),
+    ("bvsize", "@bvsize"),
+    ("@type_of", "eo::typeof"),
+    ("@set.empty_of_type", "as set.empty"),
+    ("set.empty", "as set.empty"),
+    ("@seq.empty_of_type", "eo::nil str.++"),
+    ("seq.empty", "eo::nil str.++"),
+    ("$seq_empty", "eo::nil str.++"),
+];
+
+/// The symbols of cvc5's expert theories that its RARE files have.
+const EXPERT_SYMBOLS: [&str; 7] = ["sin", "cos", "tan", "sec", "csc", "cot", "real.pi"];
 
 /// A part of the Eunoia text that is being written.
 #[derive(Clone, Copy)]
@@ -31,7 +47,7 @@ struct RareParameter<'a> {
     sort: Sexp<'a>,
 }
 
-/// A rule in either syntax.
+/// A rule in any of the syntaxes.
 #[derive(Default)]
 struct RareRule<'a> {
     parameters: Vec<RareParameter<'a>>,
@@ -52,9 +68,31 @@ pub(in crate::trusted) fn is_rare(env: &Env, path: &Path) -> Result<bool> {
     }
     // A fault in the text is reported when the file is loaded.
     let mut reader = Reader::new(file.take_stream(), &file.name, &Names::default(), Enclosure::Kept).sparing();
-    let Some(Ok(chunk)) = reader.next() else { return Ok(false) };
-    let word = chunk.items().next().map(Sexp::head);
-    Ok(matches!(word, Some(b"declare-rare-rule" | b"define-rule" | b"define-rule*" | b"define-cond-rule")))
+    let mut is_database = false;
+    while let Some(Ok(chunk)) = reader.next() {
+        for command in chunk.items() {
+            match command.head() {
+                b"" if is_answer(command) && is_database => return Ok(true),
+                b"" if is_answer(command) => {}
+                b"declare-rule" if is_printed_rule(command, !is_database) => is_database = true,
+                b"declare-rare-rule" | b"define-rule" | b"define-rule*" | b"define-cond-rule" => return Ok(true),
+                _ => return Ok(false),
+            }
+        }
+    }
+    Ok(is_database)
+}
+
+fn is_answer(item: Sexp<'_>) -> bool {
+    matches!(item.source(), b"unsat" | b"sat" | b"unknown")
+}
+
+/// Whether a `declare-rule` is as `--output=rare-db` prints one. The first of those starts with the parameter `@T0`.
+fn is_printed_rule(command: Sexp<'_>, is_first: bool) -> bool {
+    let Some(mut items) = command.list() else { return false };
+    let first_parameter = items.nth(2).and_then(|parameters| parameters.list()?.next());
+    let is_plain = |keyword: Sexp<'_>| matches!(keyword.source(), b":premises" | b":args" | b":conclusion");
+    (!is_first || first_parameter.is_some_and(|parameter| parameter.head() == b"@T0")) && items.step_by(2).all(is_plain)
 }
 
 pub(in crate::trusted) fn load(env: &mut Env, path: &Path) -> Result<()> {
@@ -63,13 +101,43 @@ pub(in crate::trusted) fn load(env: &mut Env, path: &Path) -> Result<()> {
     declare_all(env, &text, &path.display().to_string()).map_err(|error| error.blame(ErrorKind::Signature))
 }
 
+/// A rule of an expert theory is left out, since no proof can use it. A file that has no other is refused.
 fn declare_all(env: &mut Env, text: &[u8], file: &str) -> Result<()> {
-    for chunk in Reader::new(text, file, &env.symbols.names, Enclosure::Kept) {
+    let mut has_rule = false;
+    let mut left_out = None;
+    'file: for chunk in Reader::new(text, file, &env.symbols.names, Enclosure::Kept) {
         for command in chunk?.items() {
-            declare(env, command, file).map_err(|error| error.at(command))?;
+            if is_answer(command) {
+                // What a solver prints after its answer is no part of the rules before it.
+                if has_rule {
+                    break 'file;
+                }
+            } else if let Some(symbol) = expert_symbol(env, command) {
+                let message = format!("`{}` is of one of cvc5's expert theories, which are not read", symbol.text());
+                left_out.get_or_insert(Error::malformed(symbol, message));
+            } else {
+                declare(env, command, file).map_err(|error| error.at(command))?;
+                has_rule = true;
+            }
         }
     }
+    match left_out {
+        Some(error) if !has_rule => return Err(error),
+        Some(error) => env.notes.warn(format!("{file}: some rules are left out, since {}", error.message())),
+        None => {}
+    }
     Ok(())
+}
+
+/// A symbol of an expert theory that the rule has, and that is neither in the signature nor one of its parameters.
+fn expert_symbol<'a>(env: &Env, command: Sexp<'a>) -> Option<Sexp<'a>> {
+    let mut items = command.list()?;
+    let parameters = items.nth(2)?.list()?;
+    items.flat_map(Sexp::descendants).find(|part| {
+        EXPERT_SYMBOLS.iter().any(|symbol| symbol.as_bytes() == part.source())
+            && part.name().is_some_and(|name| env.symbols.meaning(name).is_none())
+            && !parameters.clone().any(|parameter| parameter.head() == part.source())
+    })
 }
 
 fn declare(env: &mut Env, command: Sexp<'_>, file: &str) -> Result<()> {
@@ -81,7 +149,7 @@ fn declare(env: &mut Env, command: Sexp<'_>, file: &str) -> Result<()> {
     let mut rule = RareRule::default();
     rule.read_parameters(parameters)?;
     match command.head() {
-        b"declare-rare-rule" => rule.read_attributes(command, items)?,
+        b"declare-rare-rule" | b"declare-rule" => rule.read_attributes(command, items)?,
         b"define-rule" | b"define-rule*" | b"define-cond-rule" => rule.read_sides(command, items)?,
         _ => return Err(Error::expected(command, "`define-rule`, `define-cond-rule` or `declare-rare-rule`")),
     }
@@ -131,7 +199,8 @@ impl<'a> RareRule<'a> {
                 _ => return Err(Error::expected(keyword, "`:premises`, `:args` or `:conclusion`, and a value")),
             }
         }
-        for &argument in &self.arguments {
+        // `--output=rare-db` gives some rules a sort as an argument, such as `(Set @T0)`.
+        for &argument in self.arguments.iter().filter(|argument| argument.list().is_none()) {
             symbol(argument)?;
         }
         if self.conclusion.is_empty() {
@@ -292,9 +361,17 @@ impl<'a> RareRule<'a> {
         {
             return vec![Text("(eo::neg"), Translated(number), Text(")")];
         }
+        // `splice` makes an operator on one element that element, without being told.
+        if matches!(head.source(), b"$singleton_elim" | b"eo::list_singleton_elim")
+            && let Some(list) = items.clone().last()
+        {
+            return vec![Translated(list)];
+        }
         let mut pieces = Vec::new();
         if head.source() == b"let" {
             pieces.push(Text("(eo::define"));
+        } else if let Some(start) = self.spelling(env, head) {
+            pieces.extend([Text("("), Text(start)]);
         } else if let Some(mut indexed) = head.list()
             && indexed.eat(b"_")
         {
@@ -308,6 +385,13 @@ impl<'a> RareRule<'a> {
         pieces.extend(items.map(Translated));
         pieces.push(Text(")"));
         pieces
+    }
+
+    /// What starts an application of one of RARE's own names. A parameter or a function of the signature hides it.
+    fn spelling(&self, env: &Env, head: Sexp<'_>) -> Option<&'static str> {
+        let &(name, start) = SPELLINGS.iter().find(|(name, _)| name.as_bytes() == head.source())?;
+        let is_hidden = !name.contains(['@', '$', '.']) && env.symbols.meaning(head.name()?).is_some();
+        if is_hidden || self.is_parameter(head) { None } else { Some(start) }
     }
 
     /// An application with list parameters among its operands: the symbol, applied to the `eo::List` of all of them.

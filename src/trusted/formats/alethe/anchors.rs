@@ -43,6 +43,7 @@ impl FrontEnd {
             Some(arguments) => self.entries(env, arguments)?,
             None => Vec::new(),
         };
+        self.captures.enter(env, &entries);
         self.sides.enter(&mut env.kernel, &self.context, &mut entries)?;
         env.kernel.open_scope();
         for entry in &entries {
@@ -60,7 +61,13 @@ impl FrontEnd {
             if argument.head() != b":=" {
                 let [name, of] = parts(argument, "a name and a sort, or (:= NAME TERM)")?;
                 let of = sort(env, of)?;
-                entries.push(AnchorEntry::fixed(self.problem.reader.bind_variable(env, name, of)?));
+                let variable = self.problem.reader.bind_variable(env, name, of)?;
+                if self.captures.has_definitions()
+                    && let Some(constant) = self.constant(env, symbol(name)?, of)?
+                {
+                    self.captures.note_variable(&mut env.kernel, symbol(name)?, variable, constant)?;
+                }
+                entries.push(AnchorEntry::fixed(variable));
                 continue;
             }
             let [_, target, value] = parts(argument, "(:= NAME TERM)")?;
@@ -70,12 +77,7 @@ impl FrontEnd {
             };
             let key = symbol(name)?;
             let of = env.type_of(argument, value)?;
-            let mut hidden_constant = None;
-            if let Some(constant) = env.symbols.meanings_before(self.declared, key).next()
-                && env.kernel.type_of(constant)? == Some(of)
-            {
-                hidden_constant = Some(constant);
-            }
+            let hidden_constant = self.constant(env, key, of)?;
             let had_meaning = env.symbols.meaning(key).is_some();
             let mark = env.symbols.mark();
             let variable = self.problem.reader.bind_variable(env, name, of)?;
@@ -90,6 +92,12 @@ impl FrontEnd {
             env.symbols.bind(key, variable);
         }
         Ok(entries)
+    }
+
+    /// What the problem means by this name, if that has this sort.
+    fn constant(&self, env: &mut Env, name: Name, of: Term) -> Result<Option<Term>> {
+        let Some(constant) = env.symbols.meanings_before(self.declared, name).next() else { return Ok(None) };
+        Ok(if env.kernel.type_of(constant)? == Some(of) { Some(constant) } else { None })
     }
 
     /// Reads the `t` of `(:= (x S) t)`. If that is a variable which the anchor should have fixed, it gets an entry.

@@ -21,9 +21,11 @@
 //! | `expand` | the formula that an assumption with `let` stands for |
 //! | `workers` | which thread checks a step |
 //! | `sides` | what a name means that is both assigned and in a value; no verdict of `valid` rests on it |
+//! | `captures` | what a name means in a definition that is used where the name is bound; nor on this |
 //! | `timing` | how many threads to start; no verdict rests on it |
 
 mod anchors;
+mod captures;
 mod context;
 mod definitions;
 mod expand;
@@ -33,6 +35,7 @@ mod timing;
 mod workers;
 
 use self::anchors::Anchor;
+use self::captures::Captures;
 use self::context::AnchorContext;
 use self::sides::Sides;
 use self::timing::Threads;
@@ -73,6 +76,7 @@ struct FrontEnd {
     anchors: Vec<Anchor>,
     context: AnchorContext,
     sides: Sides,
+    captures: Captures,
     /// Whether an assumption outside every subproof must be an assertion. It is off only in a rule test and in a
     /// worker, and neither gives a verdict.
     checks_assumptions: bool,
@@ -142,6 +146,7 @@ impl FrontEnd {
             anchors: Vec::new(),
             context: AnchorContext::default(),
             sides: Sides::default(),
+            captures: Captures::default(),
             checks_assumptions: true,
             has_several_queries: false,
             has_begun: false,
@@ -199,6 +204,9 @@ impl FrontEnd {
                 proof.assumptions += 1;
                 let expanded = expand::expand(env, formula)?;
                 self.problem.admit(env, command, expanded).map_err(|error| error.in_step(name.text()))?;
+            }
+            if let Some((_, right)) = env.kernel.terms.binary(self.equals, formula) {
+                self.captures.note_definition(&env.kernel, self.problem.reader.theory.lambda, right);
             }
             fact = env.kernel.assert(clause).map_err(|rejection| env.explain(rejection))?;
         }

@@ -63,6 +63,12 @@ fn may_be_hole(env: &Env, rule: Option<RuleId>) -> bool {
     rule.is_none_or(|rule| env.kernel.forms(rule).any(|form| form.sorry))
 }
 
+/// Whether this is a list whose first item is a name that has a meaning.
+fn has_known_head(env: &Env, at: Sexp<'_>) -> bool {
+    let head = at.list().and_then(|mut items| items.next()?.name());
+    head.is_some_and(|name| env.symbols.meaning(name).is_some())
+}
+
 impl FrontEnd {
     #[inline]
     pub(super) fn step(&mut self, proof: &mut Proof, command: Sexp<'_>, mode: &mut StepMode) -> Result<()> {
@@ -132,6 +138,7 @@ impl FrontEnd {
         for literal in list(clause)?.skip(1) {
             let term = self.problem.reader.term(env, literal)?;
             env.expect_type(literal, term, Term::BOOL)?;
+            let term = self.captures.release(&mut env.kernel, term)?;
             self.terms.push(self.sides.literal(&mut env.kernel, &self.context, self.equals, term)?);
         }
         Ok(env.kernel.terms.prepend(self.or, &self.terms, Term::FALSE))
@@ -163,7 +170,8 @@ impl FrontEnd {
         Ok(())
     }
 
-    /// A term; or an `eo::List`, of the elements of a `rare-list` or of the two sides of a `:=`.
+    /// A term or a clause; or an `eo::List`, of the elements of a `rare-list`, of the two sides of a `:=`, or of the
+    /// clause that `@d` deletes.
     #[inline]
     fn argument(&mut self, env: &mut Env, at: Sexp<'_>) -> Result<Term> {
         let reader = &mut self.problem.reader;
@@ -180,6 +188,9 @@ impl FrontEnd {
                 let elements = list(at)?.skip(1).map(|item| reader.term(env, item)).collect::<Result<Vec<_>>>()?;
                 Ok(env.kernel.terms.list(&elements))
             }
+            b"cl" | b"@d" if !has_known_head(env, at) => {
+                self.clause_argument(env, at)
+            }
             b":=" => {
                 let [_, target, value] = parts(at, "(:= NAME TERM)")?;
                 let name = if let Some([name, _sort]) = target.exactly() { name } else { target };
@@ -192,8 +203,26 @@ impl FrontEnd {
                 reader.leave(env, scope);
                 Ok(env.kernel.terms.list(&[variable?, value]))
             }
-            _ => reader.term(env, at),
+            _ => {
+                let term = reader.term(env, at)?;
+                Ok(self.captures.release(&mut env.kernel, term)?)
+            }
         }
+    }
+
+    /// `(cl ...)` or `(@d (cl ...))`, as an argument.
+    #[cold]
+    fn clause_argument(&mut self, env: &mut Env, at: Sexp<'_>) -> Result<Term> {
+        let is_deletion = at.head() == b"@d";
+        let written = if is_deletion { parts::<2>(at, "(@d (cl LITERALS))")?[1] } else { at };
+        if written.head() != b"cl" {
+            return Err(Error::expected(written, "(cl LITERALS)"));
+        }
+        // The buffer holds the arguments before this one.
+        let earlier = std::mem::take(&mut self.terms);
+        let clause = self.clause(env, written);
+        self.terms = earlier;
+        Ok(if is_deletion { env.kernel.terms.list(&[clause?]) } else { clause? })
     }
 
     /// Reads each outermost `(! ...)` in the argument, from left to right, for the names that it gives.
