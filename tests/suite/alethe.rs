@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use kanon::{Checker, Input, Options, Report, Verdict};
 
-use crate::support::{Folder, assert_operator_is_plain, check, kanon};
+use crate::support::{Folder, Run, assert_operator_is_plain, check, kanon};
 
 const PARCEL: &str = include_str!("../../examples/alethe/parcel.smt2");
 const BY_CVC5: &str = include_str!("../../examples/alethe/parcel.smt2.alethe");
@@ -108,6 +108,30 @@ fn a_proof_gives_only_fresh_names() {
 }
 
 #[test]
+fn a_definition_keeps_its_constants_under_a_binder_of_their_name() {
+    let problem = "(define-fun m ((w U)) Bool (and (R w a) false))";
+    let start = "(assume d (= m (lambda ((w U)) (and (R w a) false)))) (anchor :step o :args ((a U) (:= (a U) a)))";
+    let inner = "(anchor :step b :args ((w U) (:= (w U) w)))
+        (step i (cl (= (and (R w a) false) false)) :rule and_simplify)
+        (step b (cl (= (lambda ((w U)) (and (R w a) false)) (lambda ((w U)) false))) :rule bind)
+        (step t (cl (= m (lambda ((w U)) false))) :rule trans :premises (d b))";
+    let applied = "((lambda ((w U)) (and (R w a) false)) a)";
+    let unfolded = format!("(step u (cl (= (m a) {applied})) :rule ho_cong :premises (d))");
+    assert_holds(&format!("{start} {inner} {unfolded} (step o (cl p) :rule hole)"), problem);
+    // Outside the `lambda`, both are the variable.
+    let captured = format!("(step c (cl (= {applied} (and (R a a) false))) :rule beta_equiv)");
+    assert_invalid(&format!("{start} {captured}"), problem, "step c does not follow");
+}
+
+#[test]
+fn a_clause_is_an_argument_unless_the_problem_has_its_name() {
+    let instance = "(step t (cl (or (not (forall ((x U)) (R x x))) (R (cl a) (cl a)))) :rule forall_inst :args ((cl a)))";
+    assert_holds(instance, "(declare-fun cl (U) U)");
+    assert_invalid("(step t (cl) :rule drup :args ((@d p)))", "", "expected (cl LITERALS)");
+    assert_invalid("(step t (cl) :rule drup :args ((cl a)))", "", "wrong type");
+}
+
+#[test]
 fn a_hole_may_have_any_arguments() {
     let hole = "(step t (cl p) :rule hole :args (\"why\" (no (! (f a) :named @fa) term)))";
     assert_holds(&format!("{hole} (step u (cl (= @fa (f a))) :rule refl)"), "");
@@ -153,14 +177,21 @@ const RARE: &str = "
 
 /// The exit code for one step by a rule of [`RARE`], after holes for its premises.
 fn by_rare(conclusion: &str, premises: &[&str], arguments: &str) -> i32 {
+    with_rules("my.rare", RARE, conclusion, premises, arguments).code
+}
+
+/// The same under a file of this name and text.
+fn with_rules(file: &str, rules: &str, conclusion: &str, premises: &[&str], arguments: &str) -> Run {
     let holes: String = premises.iter().zip(0..).map(|(f, n)| format!("(step h{n} (cl {f}) :rule hole)")).collect();
     let names: String = (0..premises.len()).map(|n| format!(" h{n}")).collect();
     let proof =
         format!("{holes} (step t (cl {conclusion}) :rule rare_rewrite :premises ({names}) :args ({arguments})) {END}");
-    let problem = format!("{SYMBOLS} (declare-const i Int) (declare-const u Real) (declare-const v (_ BitVec 2))");
-    Folder::with(&[("my.rare", RARE), ("p.alethe", &proof), ("p.smt2", &problem)])
-        .kanon("check --with my.rare p.alethe")
-        .code
+    let problem = format!(
+        "{SYMBOLS} (declare-const i Int) (declare-const u Real) (declare-const v (_ BitVec 2))
+         (declare-const s String) (declare-const l (Seq U)) (declare-const e (Set U))"
+    );
+    Folder::with(&[(file, rules), ("p.alethe", &proof), ("p.smt2", &problem)])
+        .kanon(&format!("check --with {file} p.alethe"))
 }
 
 #[test]
@@ -177,6 +208,63 @@ fn rare_files_add_rewrites() {
     // The rule is well-typed for a real too, and false there.
     assert_eq!(by_rare("(= (to_int (to_real i)) i)", &[], "\"my-floor\" i"), 3);
     assert_eq!(by_rare("(= (to_int (to_real u)) u)", &[], "\"my-floor\" u"), 1);
+}
+
+#[test]
+fn rare_has_names_of_its_own() {
+    let rules = "(define-rule my-minus ((x ?Set)) (set.minus x x) (@set.empty_of_type (@type_of x)))
+        (define-rule my-none ((x ?Seq)) (str.substr x 0 0) (@seq.empty_of_type (@type_of x)))";
+    let code = |conclusion, arguments| with_rules("rewrites", rules, conclusion, &[], arguments).code;
+    assert_eq!(code("(= (set.minus e e) (as set.empty (Set U)))", "\"my-minus\" e"), 3);
+    assert_eq!(code("(= (set.minus e e) e)", "\"my-minus\" e"), 1);
+    assert_eq!(code("(= (str.substr s 0 0) \"\")", "\"my-none\" s"), 3);
+    assert_eq!(code("(= (seq.extract l 0 0) (as seq.empty (Seq U)))", "\"my-none\" l"), 3);
+    let sized = "(define-cond-rule my-zero ((x ?BitVec) (n Int)) (= n (bvsize x)) (bvxor x x) (bv 0 n))";
+    let by_size = with_rules("rewrites", sized, "(= (bvxor v v) (@bv 0 2))", &["(= 2 (@bvsize v))"], "\"my-zero\" v 2");
+    assert_eq!(by_size.code, 3);
+}
+
+#[test]
+fn rules_of_expert_theories_are_left_out() {
+    let expert = "(define-rule my-odd ((x Real)) (sin (- x)) (- (sin x)))";
+    let run = |rules: &str| with_rules("rewrites", rules, "(= (* 2 i) (+ i i))", &[], "\"my-double\" i");
+    let alone = run(expert);
+    assert!(alone.code == 2 && alone.stderr.contains("`sin` is of one of cvc5's expert theories"), "{}", alone.stderr);
+    let among_others = run(&format!("{expert} {RARE}"));
+    assert!(among_others.code == 3 && among_others.stderr.contains("left out"), "{}", among_others.stderr);
+    assert_eq!(run("(define-rule my-double ((sec Int)) (* 2 sec) (+ sec sec))").code, 3);
+}
+
+#[test]
+fn the_database_that_cvc5_prints_is_rare() {
+    let printed = "(declare-rule eq-refl ((@T0 Type) (t1 @T0)) :args (t1) :conclusion (= (= t1 t1) true))
+        (declare-rule my-floor ((x1 Int)) :args (x1) :conclusion (= (let ((_let_1 (to_real x1))) (to_int _let_1)) x1))
+        (declare-rule my-drop ((xs1 Bool :list)) :args (xs1)
+          :conclusion (= (and true true xs1) ($singleton_elim (and true xs1))))
+        (declare-rule my-keep ((x1 Bool) (xs1 Bool :list)) :args (x1 xs1)
+          :conclusion (= (or x1 x1 xs1) (eo::list_singleton_elim or (or x1 xs1))))
+        (declare-rule my-size ((@T0 Type) (x1 (Seq @T0))) :premises ((= x1 ($seq_empty (Seq @T0)))) :args (x1 (Seq @T0))
+          :conclusion (= (seq.len x1) 0))
+        unsat ((assume @p1 false))";
+    let code = |conclusion, arguments| with_rules("db.eo", printed, conclusion, &[], arguments).code;
+    assert_eq!(code("(= (= a a) true)", "\"eq-refl\" a"), 3);
+    assert_eq!(code("(= (and true true p) (and true p))", "\"my-drop\" (rare-list p)"), 3);
+    assert_eq!(code("(= (or p p) p)", "\"my-keep\" p rare-list"), 3);
+    // As plain Eunoia, the rule would not look at the sort.
+    assert_eq!(code("(= (to_int (to_real i)) i)", "\"my-floor\" i"), 3);
+    assert_eq!(code("(= (to_int (to_real u)) u)", "\"my-floor\" u"), 1);
+}
+
+#[test]
+fn an_added_rule_with_a_bundled_name_is_a_further_form() {
+    let turned = "(declare-rule eq-refl ((S Type) (t S)) :args (t) :conclusion (= true (= t t)))";
+    let run = |rules: &str, conclusion| with_rules("my.eo", rules, conclusion, &[], "\"eq-refl\" a");
+    assert_eq!(run(turned, "(= (= a a) true)").code, 3);
+    assert_eq!(run(turned, "(= false (= a a))").code, 1);
+    let by_own = run(turned, "(= true (= a a))");
+    assert!(by_own.code == 3 && by_own.stderr.contains("either form"), "{}", by_own.stderr);
+    // A file still cannot repeat a rule of its own.
+    assert_eq!(run(&turned.replace("eq-refl", "mine").repeat(2), "(= (= a a) true)").code, 2);
 }
 
 #[test]
