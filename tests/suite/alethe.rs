@@ -125,7 +125,8 @@ fn a_definition_keeps_its_constants_under_a_binder_of_their_name() {
 
 #[test]
 fn a_clause_is_an_argument_unless_the_problem_has_its_name() {
-    let instance = "(step t (cl (or (not (forall ((x U)) (R x x))) (R (cl a) (cl a)))) :rule forall_inst :args ((cl a)))";
+    let instance =
+        "(step t (cl (or (not (forall ((x U)) (R x x))) (R (cl a) (cl a)))) :rule forall_inst :args ((cl a)))";
     assert_holds(instance, "(declare-fun cl (U) U)");
     assert_invalid("(step t (cl) :rule drup :args ((@d p)))", "", "expected (cl LITERALS)");
     assert_invalid("(step t (cl) :rule drup :args ((cl a)))", "", "wrong type");

@@ -1,5 +1,5 @@
-//! RARE rewrite rules, in cvc5's syntax, Carcara's, or that of cvc5's `--output=rare-db`. Each is written out as a Eunoia
-//! rule, which is then declared.
+//! RARE rewrite rules, in cvc5's syntax, Carcara's, or that of cvc5's `--output=rare-db`. Each is written out as a
+//! Eunoia rule, which is then declared.
 //!
 //! Such a file is part of the signature, so its rules are believed. The Eunoia rule must say no more than the RARE rule
 //! does: it requires each argument to have its parameter's sort, and each condition to be a premise. The helpers

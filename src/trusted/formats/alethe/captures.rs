@@ -58,7 +58,13 @@ impl Captures {
     }
 
     /// Notes that an anchor fixes a variable that has the name and the sort of a constant.
-    pub(super) fn note_variable(&mut self, kernel: &mut Kernel, name: Name, variable: Term, constant: Term) -> Bounded<()> {
+    pub(super) fn note_variable(
+        &mut self,
+        kernel: &mut Kernel,
+        name: Name,
+        variable: Term,
+        constant: Term,
+    ) -> Bounded<()> {
         kernel.commit();
         let searched = self.searched.insert(variable, self.definitions.len()).unwrap_or(0);
         for &definition in &self.definitions[searched..] {

@@ -188,9 +188,7 @@ impl FrontEnd {
                 let elements = list(at)?.skip(1).map(|item| reader.term(env, item)).collect::<Result<Vec<_>>>()?;
                 Ok(env.kernel.terms.list(&elements))
             }
-            b"cl" | b"@d" if !has_known_head(env, at) => {
-                self.clause_argument(env, at)
-            }
+            b"cl" | b"@d" if !has_known_head(env, at) => self.clause_argument(env, at),
             b":=" => {
                 let [_, target, value] = parts(at, "(:= NAME TERM)")?;
                 let name = if let Some([name, _sort]) = target.exactly() { name } else { target };
