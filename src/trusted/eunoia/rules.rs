@@ -31,7 +31,7 @@ pub(crate) struct Rules {
     named: [FxHashMap<Name, RuleId>; 2],
     /// Indexed by rule.
     infos: Vec<Arc<RuleInfo>>,
-    /// Indexed by rule: whether no file that waits has a further form of it, but for a deferred fallback.
+    /// Indexed by rule: whether no file that waits has a further form of it.
     complete: Vec<bool>,
     declarations: Vec<Arc<Declaration>>,
     /// How many rules, from the first, the file being read may give a further form without saying so.
