@@ -70,7 +70,7 @@ fn a_file_holds_one_proof_of_the_empty_clause() {
     assert_invalid("sat", CONTRADICTION, "answered `sat`");
     assert_invalid(NOT_P, CONTRADICTION, "nothing is refuted");
     assert_invalid("(assume false)", "(assert false)", "nothing is refuted");
-    assert_invalid(&refute("p", "(assume p)").repeat(2), CONTRADICTION, "a second");
+    assert_invalid(&(refute("p", "(assume p)") + NOT_P), CONTRADICTION, "nothing is refuted");
     assert_eq!(report_with(NOT_P, CONTRADICTION, |options| options.fragment = true).verdict, Verdict::Valid);
 }
 
@@ -88,7 +88,7 @@ fn malformed_proofs_are_invalid() {
         "(!)",
         "(! true+ :proves)",
         "(! true+ :proves (+))",
-        "(! true+ :proves (true))",
+        "(! true+ :proves (false))",
         "(! true+ :input a b)",
         "((define-fun g) true+)",
         "((refine-fun p () true) true+)",
@@ -129,10 +129,13 @@ fn without_integers_a_numeral_is_real_and_is_still_no_decimal() {
 }
 
 #[test]
-fn names_are_bound_side_by_side_and_end_with_their_scope() {
+fn a_name_hides_another_only_in_the_body_and_ends_with_its_scope() {
     let unknown = "nor is a proof `C` in scope";
     assert_invalid("(let-proof ((C C)) C)", CONTRADICTION, unknown);
-    assert_invalid("(let-proof ((C true+) (D C)) D)", CONTRADICTION, unknown);
+    assert_invalid("(let-proof ((D C) (C true+)) D)", CONTRADICTION, unknown);
+    assert_valid(&format!("(let-proof ((C (assume p)) (D C)) (res p D {NOT_P}))"), CONTRADICTION);
+    assert_valid(&format!("(let-proof ((C (assume p))) (let-proof ((C {NOT_P}) (D C)) (res p D C)))"), CONTRADICTION);
+    assert_valid("(let ((s p) (n (not s))) (res s (assume s) (res n (assume n) (not- n))))", CONTRADICTION);
     assert_invalid("(res p (let-proof ((C (assume p))) C) C)", CONTRADICTION, unknown);
     assert_invalid("(res p (let ((t p)) (assume t)) (not- t))", CONTRADICTION, "unknown symbol `t`");
     assert_invalid("(res p ((declare-fun t () Bool) true+) (not- t))", CONTRADICTION, "unknown symbol `t`");
@@ -177,7 +180,8 @@ fn a_function_of_the_proof_is_not_the_theorys() {
 fn proves_is_the_clause_as_a_set() {
     let claiming = |clause: &str| refute("p", &format!("(! (assume p) :input :proves {clause})"));
     assert_valid(&claiming("(+ p + p)"), CONTRADICTION);
-    for clause in ["()", "(- p)", "(+ p + q)"] {
+    assert_valid(&claiming("(p)"), CONTRADICTION);
+    for clause in ["()", "(- p)", "(+ p + q)", "(+ p q)"] {
         assert_invalid(&claiming(clause), CONTRADICTION, "not the clause that the subproof proves");
     }
 }
@@ -264,6 +268,8 @@ fn a_signature_without_a_marked_pivot_checks_the_same_proofs() {
 #[test]
 fn an_oracle_and_an_allowed_rule_are_holes() {
     assert_eq!(report(&refute("p", "(oracle (+ p) :why)"), "(assert (not p))").verdict, Verdict::Incomplete);
+    assert_eq!(report(&refute("p", "(oracle + p :why)"), "(assert (not p))").verdict, Verdict::Incomplete);
+    assert_invalid(&refute("p", "(oracle + p - q)"), "(assert (not p))", "nothing is refuted");
     let allow = |options: &mut Options| options.allow = vec!["guess".into()];
     let claimed = refute("p", "(! (guess 1) :proves (+ p))");
     assert_invalid(&claimed, CONTRADICTION, "unknown rule `guess`");
