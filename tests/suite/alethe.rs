@@ -47,6 +47,7 @@ fn a_refutation_is_the_empty_clause_outside_every_subproof() {
     assert_invalid(&closed, "", "nothing is refuted");
     assert_invalid(&format!("{refutation} (step u (cl q) :rule true)"), named, "step u does not follow");
     assert_invalid(&format!("(assume h p) (suppose k false) {refutation}"), named, "expected `assume`");
+    assert_invalid(&format!("{refutation} (assert false)"), named, "expected `assume`");
     assert_invalid("unsat", "", "there is no proof");
 }
 

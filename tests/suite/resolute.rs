@@ -177,11 +177,12 @@ fn a_function_of_the_proof_is_not_the_theorys() {
 }
 
 #[test]
-fn proves_is_the_clause_as_a_set() {
+fn proves_has_each_literal_of_the_clause() {
     let claiming = |clause: &str| refute("p", &format!("(! (assume p) :input :proves {clause})"));
     assert_valid(&claiming("(+ p + p)"), CONTRADICTION);
     assert_valid(&claiming("(p)"), CONTRADICTION);
-    for clause in ["()", "(- p)", "(+ p + q)", "(+ p q)"] {
+    assert_valid(&claiming("(+ p + q)"), CONTRADICTION);
+    for clause in ["()", "(- p)", "(+ q)", "(q)"] {
         assert_invalid(&claiming(clause), CONTRADICTION, "not the clause that the subproof proves");
     }
 }

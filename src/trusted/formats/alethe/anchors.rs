@@ -128,7 +128,7 @@ impl FrontEnd {
         reader.term_of_sort(env, value, of)
     }
 
-    /// Ends the names and the context of the innermost subproof, and gives its last fact. Its scope in the kernel stays
+    /// Ends the names and the context of the innermost subproof, and gives any last fact. Its scope in the kernel stays
     /// open for the step that closes it.
     pub(super) fn leave(
         &mut self,
@@ -136,10 +136,8 @@ impl FrontEnd {
         command: Sexp<'_>,
         step: Sexp<'_>,
         discharged: Option<Items<'_>>,
-    ) -> Result<Fact> {
+    ) -> Result<Option<Fact>> {
         let anchor = *self.anchors.last().expect("the step closes an anchor");
-        let last =
-            anchor.last.ok_or_else(|| Error::rejected(command, "the subproof that this step closes is empty"))?;
         // The rule gets every assumption, whatever `:discharge` says. Still, if that lists any, it must list them all.
         if let Some(names) = discharged {
             let mut distinct = FxHashSet::default();
@@ -155,7 +153,7 @@ impl FrontEnd {
         self.facts.undo(anchor.facts);
         self.context.leave();
         self.sides.leave();
-        Ok(last)
+        Ok(anchor.last)
     }
 
     /// The assumption of the innermost subproof that a name in the `:discharge` of its closing step means.

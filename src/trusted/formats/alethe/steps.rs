@@ -6,7 +6,7 @@ use super::workers::StepMode;
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::messages::Site;
 use crate::trusted::eunoia::{Env, find_rule, list, parts, rule_at, symbol};
-use crate::trusted::kernel::{Arguments, Discharge, Fact, RuleId, Step, Term, Value};
+use crate::trusted::kernel::{Arguments, Discharge, Fact, Premises, RuleId, Step, Term, Value};
 use crate::trusted::proof::{Proof, unknown_premise};
 use crate::trusted::syntax::{Items, Sexp, Shape};
 
@@ -69,6 +69,12 @@ fn has_known_head(env: &Env, at: Sexp<'_>) -> bool {
     head.is_some_and(|name| env.symbols.meaning(name).is_some())
 }
 
+/// Whether the rule can close a subproof that has no step, as cvc5 prints one where a body is a defined name.
+fn may_lack_premises(env: &Env, rule: Option<RuleId>) -> bool {
+    let is_bare = |premises: &Premises| matches!(premises, Premises::Each(each) if each.is_empty());
+    rule.is_some_and(|rule| env.kernel.forms(rule).any(|form| form.assumption.is_some() && is_bare(&form.premises)))
+}
+
 impl FrontEnd {
     #[inline]
     pub(super) fn step(&mut self, proof: &mut Proof, command: Sexp<'_>, mode: &mut StepMode) -> Result<()> {
@@ -92,10 +98,13 @@ impl FrontEnd {
         // The step that closes a subproof is outside it, and so is read after the subproof's names have ended.
         if self.anchors.last().is_some_and(|anchor| Some(anchor.step) == written.name.name()) {
             let last = self.leave(env, written.command, written.name, written.discharged)?;
+            if last.is_none() && !may_lack_premises(env, rule) {
+                return Err(Error::rejected(written.command, "the subproof that this step closes is empty"));
+            }
             if may_be_hole(env, rule) {
                 env.kernel.close_scope();
             } else {
-                self.premises.push(last);
+                self.premises.extend(last);
                 discharge = Discharge::All;
             }
         }

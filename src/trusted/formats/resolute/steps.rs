@@ -97,7 +97,7 @@ impl FrontEnd<'_> {
         }
     }
 
-    /// Checks that a subproof proves the clause that its `:proves` claims, as a set.
+    /// Checks that the clause of a `:proves` has each literal of its subproof's.
     pub(super) fn compare(
         &mut self,
         site: Site<'_>,
@@ -115,7 +115,8 @@ impl FrontEnd<'_> {
             literals.sort_unstable();
             literals.dedup();
         }
-        if claimed == actual {
+        // SMTInterpol may claim further literals. A rule test says by its claim just what a rule derives.
+        if claimed == actual || self.checks_assumptions && difference(&actual, &claimed).is_empty() {
             return Ok(proved);
         }
         let error = Error::rejected(claim, "this is not the clause that the subproof proves")
