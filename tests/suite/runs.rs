@@ -106,6 +106,8 @@ fn an_unsat_without_a_proof_is_not_decided() {
             ("unsat\nPsat\nunsat\n(error \"no proof\")", Verdict::Undecided),
             ("unsat\nsat\nunsat\nP", Verdict::Invalid),
             ("unsat\nP", Verdict::Undecided),
+            ("unsat\nPsat\n(error \"a \\\" b\")\nunsat\nP", Verdict::Undecided),
+            ("unsat\nPsat\n(open\nunsat\n", Verdict::Undecided),
             ("unsat\nPsat\nunsat\nQsat\n", Verdict::Undecided),
         ] {
             assert_eq!(run(text, proof, None).verdict, verdict, "{text}");
@@ -113,6 +115,10 @@ fn an_unsat_without_a_proof_is_not_decided() {
         let cut_short = run("unsat\nPsat\n", proof, None);
         assert!(cut_short.verdict == Verdict::Valid && cut_short.trusted[0].contains("first 2 of 3"));
     }
+    assert!(run("unsat\nPP", PROOFS[0], None).trusted[0].contains("first 1 of 3"));
+    let tactic = format!("{ONE_QUERY} (reset) (check-sat-using smt)");
+    let unproved = format!("unsat\n{}unsat\n", PROOFS[0].replace('#', "p"));
+    assert_eq!(check("output", &unproved, Some(&tactic)).verdict, Verdict::Undecided);
     assert_eq!(run("PQ", PROOFS[0], None).error.unwrap().kind(), ErrorKind::Input);
     assert_eq!(run("sat\nsat\nunknown\n", "", None).verdict, Verdict::Invalid);
 }

@@ -138,7 +138,7 @@ fn the_lines_of_the_api_are_read() {
     let gnf = |units: &str| {
         format!(
             "c monosat -verb=0\ndigraph 0 0 0 -1 roads\nnode 0 0 home\nnode 0 1\n edge 0 0 1 1 1\nsymbol 1 bridge\n\
-             reach 0 0 1 2\npriority 1 3\ndecision 2 1\nedge_priority 0 1 2\ngraph_assign_edges_to_weight 0 1\n\
+             reach 0 0 1 2\npriority 1 3\ndecision 2 1\nedge_priority 0 1 2\n\
              bv lazy 0 1 3\nbv symbol 0 toll\nminimize bv 0\nmaximize lits 1 1 5\nclear_opt\n{units}\nsolve\n"
         )
     };

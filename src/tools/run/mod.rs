@@ -166,7 +166,7 @@ impl<'a> Run<'a> {
             ));
         }
         self.expect_numbered(count)?;
-        if replies.len() <= 1 && reports.len() == 1 {
+        if replies.len() <= 1 && reports.len() == 1 && self.several.is_none() {
             return Ok(reports.remove(0).1);
         }
         Ok(self.report_of_run(reports, &replies))
@@ -268,7 +268,7 @@ fn query_count(problem: &[u8]) -> usize {
     for chunk in Reader::new(problem, "", &Names::default(), Enclosure::Kept).strict().flatten() {
         for command in chunk.items() {
             match command.head() {
-                b"check-sat" | b"check-sat-assuming" => count += 1,
+                word if word.starts_with(b"check-sat") => count += 1,
                 b"exit" => return count,
                 _ => {}
             }

@@ -167,7 +167,7 @@ impl Cutter {
             _ => self.hold_list()?,
         }
         let bytes = &self.talk.bytes[offset..];
-        if item == Item::Other && bytes.starts_with(b"(") && memmem::find(bytes, b" :rule ").is_some() {
+        if matches!(item, Item::Other | Item::Error) && has_step(item, bytes) {
             return Ok(true);
         }
         if matches!(item, Item::Error | Item::Answer(Answer::Other, _)) && self.excuse.is_none() {
@@ -197,12 +197,17 @@ impl Cutter {
 
     fn hold_list(&mut self) -> io::Result<()> {
         let mut nesting = Nesting::default();
+        let first_line = self.text.place().lines + 1;
+        let offset = self.talk.bytes.len();
         loop {
             let ahead = self.text.ahead()?;
             let end = nesting.end(ahead);
             let length = end.unwrap_or(ahead.len());
             self.talk.bytes.extend_from_slice(self.text.advance(length));
-            if end.is_some() || length == 0 {
+            // What is cut short is harmless, unless answers may have been taken for a part of it.
+            if length == 0 && memmem::find(&self.talk.bytes[offset..], b"\nunsat").is_some() {
+                return Err(io::Error::other(format!("a list or a string in line {first_line} is never closed")));
+            } else if end.is_some() || length == 0 {
                 return Ok(());
             }
             if self.talk.bytes.len() > self.memory {
@@ -263,4 +268,10 @@ impl Cutter {
         }
         Ok(())
     }
+}
+
+/// Whether a step is in this talk. An error or an `echo` may quote one, but not at the start of a line.
+fn has_step(item: Item, talk: &[u8]) -> bool {
+    let has = |text: &[u8]| memmem::find(talk, text).is_some();
+    has(b"\n(step ") || item == Item::Other && talk.starts_with(b"(") && has(b":rule")
 }

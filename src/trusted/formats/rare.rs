@@ -92,7 +92,10 @@ fn is_printed_rule(command: Sexp<'_>, is_first: bool) -> bool {
     let Some(mut items) = command.list() else { return false };
     let first_parameter = items.nth(2).and_then(|parameters| parameters.list()?.next());
     let is_plain = |keyword: Sexp<'_>| matches!(keyword.source(), b":premises" | b":args" | b":conclusion");
-    (!is_first || first_parameter.is_some_and(|parameter| parameter.head() == b"@T0")) && items.step_by(2).all(is_plain)
+    let mut keywords = items.step_by(2);
+    (!is_first || first_parameter.is_some_and(|parameter| parameter.head() == b"@T0"))
+        && keywords.clone().any(|keyword| keyword.source() == b":args")
+        && keywords.all(is_plain)
 }
 
 pub(in crate::trusted) fn load(env: &mut Env, path: &Path) -> Result<()> {
@@ -265,8 +268,8 @@ impl<'a> RareRule<'a> {
         let mut actual_sorts = String::new();
         for (number, &RareParameter { name, sort }) in self.parameters.iter().enumerate() {
             declared += &format!("($rare_a{number} Type) ($rare_b{number} Type) ({} $rare_a{number}) ", word(name));
-            let is_argument = self.arguments.iter().any(|argument| argument.name() == name.name());
-            if is_argument
+            let mut given = self.arguments.iter().flat_map(|argument| argument.descendants());
+            if given.any(|part| part.name() == name.name())
                 && !self.is_list(name)
                 && let Some(pattern) = self.sort_pattern(env, number, sort)
             {

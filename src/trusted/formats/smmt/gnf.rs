@@ -16,14 +16,13 @@ use crate::trusted::syntax::Location;
 pub(crate) const WIDEST: usize = 64;
 
 /// The lines that give names, steer the search or ask for a best model. None of them constrains anything.
-const REMARKS: [&str; 14] = [
+const REMARKS: [&str; 13] = [
     "node",
     "symbol",
     "bv symbol",
     "priority",
     "decision",
     "edge_priority",
-    "graph_assign_edges_to_weight",
     "bv bitblast",
     "minimize bv",
     "maximize bv",
