@@ -4,16 +4,18 @@ use std::path::PathBuf;
 
 use super::arguments::SignatureArguments;
 use super::output::{create_folder, say, warn, write_file};
+use super::soundness::read_record;
 use crate::Format;
 use crate::search::notation::Printer;
 use crate::tools::checker;
 use crate::tools::display::printable;
 use crate::tools::observe::{Calls, call_tree};
+use crate::tools::soundness::Record;
 use crate::trusted::Sandbox;
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::eunoia::{BUNDLED, Source};
 use crate::trusted::eunoia::{find_rule, read_term};
-use crate::trusted::syntax::{Comment, Enclosure, Location, Reader, Sexp};
+use crate::trusted::syntax::{Enclosure, Location, Reader, Sexp};
 
 fn load(arguments: SignatureArguments) -> Result<Sandbox> {
     let options = arguments.options();
@@ -61,27 +63,39 @@ impl Eval {
 pub(super) struct Rules {
     /// The rule to show in full. Without one, all are listed
     name: Option<String>,
+    /// Take the rules' status from this record of `kanon soundness` [default: that of the bundled signature]
+    #[arg(long, value_name = "FILE")]
+    record: Option<PathBuf>,
     #[command(flatten)]
     signature: SignatureArguments,
 }
 
 impl Rules {
     pub(super) fn run(self) -> Result<u8> {
+        let options = self.signature.clone().options();
+        let record = match &self.record {
+            Some(path) => read_record(path)?,
+            None => Record::bundled(options.format.unwrap_or(Format::Cpc))?,
+        };
         let mut env = load(self.signature)?;
         let Some(name) = self.name else {
             let mut rules = env.rules.all().to_vec();
             rules.sort_by(|a, b| a.name.cmp(&b.name));
-            let line = |name: &str, comment: &Comment| {
-                printable(format!("{name:32} {}", comment.lines().collect::<Vec<_>>().join(" ")).trim_end())
-            };
-            say(rules.iter().map(|rule| line(&rule.name, &rule.comment)).collect::<Vec<_>>().join("\n"));
+            let statuses = record.statuses(&env, options.format, &rules.iter().map(|rule| rule.id).collect::<Vec<_>>());
+            for (rule, (status, _)) in rules.iter().zip(statuses) {
+                let comment = rule.comment.lines().collect::<Vec<_>>().join(" ");
+                say(printable(format!("{:32} {status:8} {comment}", rule.name).trim_end()));
+            }
             return Ok(0);
         };
-        find_rule(&mut env, &name)?.ok_or_else(|| env.messages.unknown_rule(&env.rules, &name))?;
+        let rule = find_rule(&mut env, &name)?.ok_or_else(|| env.messages.unknown_rule(&env.rules, &name))?;
         let is_form = |program| env.kernel.is_rule(program) && env.kernel.name(program) == Some(&name);
         for form in env.rules.declarations().iter().filter(|declaration| is_form(declaration.program)) {
             say(printable(&format!("; {}", form.location)));
             declaration(&form.location)?.lines().for_each(|line| say(printable(&line.replace('\t', "  "))));
+        }
+        for (status, detail) in record.statuses(&env, options.format, &[rule]) {
+            say(printable(&format!("; {status}: {detail}")));
         }
         Ok(0)
     }

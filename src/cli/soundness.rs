@@ -1,20 +1,20 @@
 //! `kanon soundness`.
 
 use std::collections::BTreeMap;
-use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::sync::Mutex;
+use std::time::Duration;
 
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::arguments::SignatureArguments;
 use super::output::{create_folder, say, warn, write_file};
 use super::values::seconds;
 use crate::Options;
-use crate::search::lemmas::process::{self, Ending};
 use crate::tools::display::printable;
-use crate::tools::pool;
-use crate::tools::soundness::{Bench, Budget, Verdict};
+use crate::tools::soundness::{Bench, Budget, Entry, Proof, Record, Solver, Verdict};
+use crate::tools::{locked, pool};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::kernel::RuleId;
 
@@ -47,12 +47,18 @@ pub(super) struct Soundness {
     /// Write each rule's verification condition to DIR/RULE.smt2, where it has one
     #[arg(long, value_name = "DIR")]
     emit_smt: Option<PathBuf>,
-    /// Give the verification conditions to this SMT solver, as a file after its arguments
+    /// Prove the rules with this SMT solver, which gets a file after its arguments; repeats
     #[arg(long, value_name = "COMMAND", value_parser = command)]
-    solver: Option<String>,
-    /// The time for one call of the solver
+    solver: Vec<String>,
+    /// The time of each solver for each way to state a rule
     #[arg(long, value_name = "N", value_parser = seconds, default_value = "10", requires = "solver")]
     solver_seconds: Duration,
+    /// Take from this file what was proved of rules that have not changed, and add what is proved now
+    #[arg(long, value_name = "FILE", requires = "solver")]
+    record: Option<PathBuf>,
+    /// Fail if a rule that is no hole is left untested
+    #[arg(long)]
+    deny_untested: bool,
     /// The most threads [default: one for each core]
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     jobs: Option<u16>,
@@ -65,6 +71,7 @@ pub(super) struct Soundness {
 enum Standing {
     Unsound,
     Proved,
+    Bounded,
     Tested,
     Untested,
 }
@@ -84,6 +91,16 @@ struct Line {
     covers: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     unproved: Option<String>,
+    #[serde(skip)]
+    is_hole: bool,
+}
+
+/// The solvers, and what they have shown so far.
+struct Proofs {
+    solvers: Vec<Solver>,
+    record: Mutex<Record>,
+    /// Empty if there is no record to keep.
+    digests: FxHashMap<RuleId, String>,
 }
 
 impl Soundness {
@@ -94,55 +111,105 @@ impl Soundness {
         for folder in [&self.out, &self.emit_smt].into_iter().flatten() {
             create_folder(folder)?;
         }
+        let solvers = self.solver.iter().map(|command| Solver::new(command.clone(), self.solver_seconds)).collect();
+        let earlier =
+            self.record.as_deref().filter(|path| path.exists()).map(read_record).transpose()?.unwrap_or_default();
+        let mut record = earlier.clone();
+        record.retain(|name| bench.rules(&[name.to_owned()]).is_ok());
+        let digests = bench.digests(if self.record.is_some() { &rules } else { &[] });
+        let proofs = Proofs { solvers, record: Mutex::new(record), digests };
         let mut counts = BTreeMap::new();
-        in_order(
+        let mut untested = Vec::new();
+        let outcome = in_order(
             &rules,
             options.threads(),
-            |&rule| self.test(&bench, rule),
+            |&rule| self.test(&bench, &proofs, rule),
             |line| {
                 *counts.entry(line.result).or_insert(0) += 1;
                 self.report(&line);
+                if line.result == Standing::Untested && !line.is_hole {
+                    untested.push(printable(&line.rule));
+                }
             },
-        )?;
+        );
+        let record = locked(&proofs.record);
+        if let Some(path) = self.record.as_ref().filter(|_| *record != earlier) {
+            write_file(path, |out| out.write_all(record.text().as_bytes()))?;
+        }
+        outcome?;
+        if !untested.is_empty() {
+            warn(format!("warning: NOTHING IS KNOWN of these rules, which are untested: {}", untested.join(", ")));
+        }
         let summary: Vec<String> = counts.iter().map(|(result, count)| format!("{count} {}", word(*result))).collect();
         (if self.json { warn } else { say })(summary.join(", "));
-        Ok(counts.contains_key(&Standing::Unsound).into())
+        Ok((counts.contains_key(&Standing::Unsound) || self.deny_untested && !untested.is_empty()).into())
     }
 
-    fn test(&self, bench: &Bench, id: RuleId) -> Result<Line> {
+    fn test(&self, bench: &Bench, proofs: &Proofs, id: RuleId) -> Result<Line> {
         let finding = bench.test(id, self.attempts.map_or(Budget::Time(self.seconds), Budget::Attempts), self.seed);
-        let (rule, instances) = (bench.name(id).to_owned(), finding.instances);
-        let (reason, counterexample, covers, unproved) = Default::default();
-        let mut line = Line { rule, result: Standing::Tested, instances, reason, counterexample, covers, unproved };
-        match finding.verdict {
+        let mut line = Line {
+            rule: bench.name(id).to_owned(),
+            result: Standing::Tested,
+            instances: finding.instances,
+            reason: None,
+            counterexample: None,
+            covers: None,
+            unproved: None,
+            is_hole: bench.is_hole(id),
+        };
+        self.take_verdict(finding.verdict, &mut line)?;
+        if line.result != Standing::Unsound && (self.emit_smt.is_some() || !self.solver.is_empty()) {
+            self.prove(bench, proofs, id, &mut line)?;
+        }
+        if line.result == Standing::Unsound {
+            locked(&proofs.record).retain(|rule| rule != line.rule);
+        }
+        Ok(line)
+    }
+
+    fn take_verdict(&self, verdict: Verdict, line: &mut Line) -> Result<()> {
+        match verdict {
             Verdict::Tested => {}
             Verdict::Untested(reason) => (line.result, line.reason) = (Standing::Untested, Some(reason)),
             Verdict::Unsound { fragment, query } => {
                 write(self.out.as_deref(), &line.rule, "cpc", &fragment)?;
                 query.iter().try_for_each(|query| write(self.emit_smt.as_deref(), &line.rule, "wrong.smt2", query))?;
-                (line.result, line.counterexample) = (Standing::Unsound, Some(fragment));
+                (line.result, line.reason, line.counterexample) = (Standing::Unsound, None, Some(fragment));
             }
         }
-        if self.emit_smt.is_some() || self.solver.is_some() {
-            self.prove(bench, id, &mut line)?;
-        }
-        Ok(line)
+        Ok(())
     }
 
-    fn prove(&self, bench: &Bench, id: RuleId, line: &mut Line) -> Result<()> {
-        let condition = bench.condition(id);
-        condition.iter().try_for_each(|found| write(self.emit_smt.as_deref(), &line.rule, "smt2", &found.query))?;
-        match (condition, &self.solver) {
-            _ if line.result == Standing::Unsound => {}
-            (Err(reason), _) => line.unproved = Some(format!("no condition: {reason}")),
-            (Ok(_), None) => {}
-            (Ok(condition), Some(solver)) => match ask(solver, &condition.query, self.solver_seconds)? {
-                Some(answer) if answer == "unsat" => {
-                    (line.result, line.reason, line.covers) = (Standing::Proved, None, Some(condition.covers))
+    fn prove(&self, bench: &Bench, proofs: &Proofs, id: RuleId, line: &mut Line) -> Result<()> {
+        let effort = (self.solver.len(), self.solver_seconds.as_secs_f64());
+        let digest = proofs.digests.get(&id);
+        let recorded = digest.and_then(|digest| locked(&proofs.record).get(&line.rule, digest).cloned());
+        let proof = match recorded.filter(|entry| entry.settles(effort) && self.emit_smt.is_none()) {
+            Some(entry) => entry.proof(),
+            None => {
+                let attempt = bench.prove(id, &proofs.solvers)?;
+                attempt
+                    .query
+                    .iter()
+                    .try_for_each(|query| write(self.emit_smt.as_deref(), &line.rule, "smt2", query))?;
+                if let Some(unsound) = attempt.refutation {
+                    return self.take_verdict(unsound, line);
                 }
-                Some(answer) => line.unproved = Some(format!("the solver answered: {answer}")),
-                None => line.unproved = Some("the solver ran out of time".into()),
-            },
+                if let Some(digest) = digest {
+                    locked(&proofs.record).insert(Entry::new(&line.rule, digest.clone(), &attempt.proof, effort));
+                }
+                if self.solver.is_empty() && attempt.query.is_some() {
+                    return Ok(());
+                }
+                attempt.proof
+            }
+        };
+        match proof {
+            Proof::Proved => {
+                (line.result, line.reason, line.covers) = (Standing::Proved, None, Some("every step".into()))
+            }
+            Proof::Bounded(bound) => (line.result, line.reason, line.covers) = (Standing::Bounded, None, Some(bound)),
+            Proof::Unproved(reason) => line.unproved = Some(reason),
         }
         Ok(())
     }
@@ -161,21 +228,9 @@ impl Soundness {
     }
 }
 
-/// The start of all that a solver prints for a query, if it ends in time.
-fn ask(solver: &str, query: &str, patience: Duration) -> Result<Option<String>> {
-    let run = || {
-        let mut file = tempfile::Builder::new().suffix(".smt2").tempfile()?;
-        file.write_all(query.as_bytes())?;
-        process::run(solver, &[&file.path().to_string_lossy()], "", Instant::now().checked_add(patience))
-    };
-    let output = run().map_err(|error| Error::input(format!("cannot run `{solver}`: {error}")))?;
-    let printed = if output.stdout.is_empty() { &output.stderr } else { &output.stdout };
-    let answer = String::from_utf8_lossy(printed).split_whitespace().take(20).collect::<Vec<_>>().join(" ");
-    Ok(match output.ending {
-        Ending::Late => None,
-        Ending::Exited(status) if status.success() && !output.stdout.is_empty() => Some(answer),
-        _ => Some(format!("{answer}, and failed")),
-    })
+pub(super) fn read_record(path: &Path) -> Result<Record> {
+    let text = std::fs::read_to_string(path).map_err(|error| Error::unreadable(path.display(), &error))?;
+    Record::read(&path.display().to_string(), &text)
 }
 
 fn command(text: &str) -> std::result::Result<String, &'static str> {

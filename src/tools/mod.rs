@@ -23,6 +23,6 @@ pub(crate) mod soundness;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -112,23 +112,6 @@ impl Form {
         has_only_formulas.then_some(claim)
     }
 
-    pub(super) fn is_premise(&self, inputs: &[Term], term: Term) -> bool {
-        self.inputs
-            .iter()
-            .zip(inputs)
-            .any(|((input, _), &other)| matches!(input, RuleInput::Premise(_)) && other == term)
-    }
-
-    /// The operator that joins the premises, if this term is all of them.
-    pub(super) fn joined(&self, inputs: &[Term], term: Term) -> Option<Term> {
-        let Premises::Joined { operator, .. } = self.rule.premises else { return None };
-        self.inputs
-            .iter()
-            .zip(inputs)
-            .any(|(&(input, _), &all)| input == RuleInput::Premises && all == term)
-            .then_some(operator)
-    }
-
     /// The inputs, sorted by what they are to a step.
     pub(super) fn step(&self, world: &mut World, inputs: &[Term]) -> Option<Claim> {
         let (context, assumption, premises, arguments, hypotheses) = Default::default();

@@ -7,12 +7,15 @@
 //! | `instance`, `judge` | what a step claims, and whether some model refutes that |
 //! | `generate`, `seeds`, `search` | where steps come from |
 //! | `shrink`, `script` | a counterexample that is fit to read |
-//! | `conditions` | a formula for an SMT solver that covers all of a rule's instances at some sorts |
+//! | `conditions`, `proving`, `record`, `digest` | proofs by an SMT solver, and the record of them |
 
 mod conditions;
+mod digest;
 mod generate;
 mod instance;
 mod judge;
+mod proving;
+mod record;
 mod script;
 mod search;
 mod seeds;
@@ -31,12 +34,14 @@ use crate::trusted::eunoia::read_sort;
 use crate::trusted::kernel::{RuleId, Term};
 use crate::trusted::syntax::{Enclosure, Reader};
 use crate::{Format, Options};
+pub(crate) use conditions::{Proof, Solver};
 use generate::Vocabulary;
 use instance::{Conventions, Form, Instance};
 use judge::Outcome;
+pub(crate) use record::{Entry, Record};
 use script::{Notation, Script};
 use search::{Counterexample, Search};
-use semantics::{Sort, World};
+use semantics::World;
 
 /// The work that the kernel may do for one step.
 const WORK: u64 = 1_000_000;
@@ -76,12 +81,6 @@ pub(crate) struct Finding {
     pub(crate) verdict: Verdict,
     /// The different steps that the rule accepted, whose premises held in a model that decided the conclusion.
     pub(crate) instances: usize,
-}
-
-/// A script of SMT-LIB that is unsatisfiable only if a rule is right in the cases that it covers.
-pub(crate) struct Condition {
-    pub(crate) query: String,
-    pub(crate) covers: String,
 }
 
 /// A signature under test. It can be shared between threads.
@@ -149,6 +148,10 @@ impl Bench {
         &self.env.rules.info(rule).name
     }
 
+    pub(crate) fn is_hole(&self, rule: RuleId) -> bool {
+        self.env.kernel.forms(rule).all(|form| form.sorry)
+    }
+
     /// Searches one rule. With a budget of attempts, the same seed gives the same finding.
     pub(crate) fn test(&self, rule: RuleId, budget: Budget, seed: u64) -> Finding {
         let mut env = self.env.fork();
@@ -172,27 +175,6 @@ impl Bench {
             None => Verdict::Tested,
         };
         Finding { verdict, instances: search.decided.len() }
-    }
-
-    /// A verification condition for a rule, or why it has none.
-    pub(crate) fn condition(&self, rule: RuleId) -> std::result::Result<Condition, String> {
-        let mut env = self.env.fork();
-        let (mut world, forms) = self.prepare(&mut env, rule, 0);
-        let mut sorts = Vec::new();
-        for &ty in &self.sorts {
-            match world.sort(ty) {
-                Some(Sort::Bool | Sort::Int | Sort::Real | Sort::Uninterpreted) => sorts.push(ty),
-                Some(Sort::Sequence(element)) if world.sort(element) == Some(Sort::Int) => sorts.push(ty),
-                // With the characters, for the rules about sequences.
-                Some(Sort::String) => sorts.extend(world.kernel.terms.spine(ty).1.into_iter().chain([ty])),
-                _ => {}
-            }
-        }
-        sorts.sort_unstable();
-        sorts.dedup();
-        let (claims, covers) = conditions::cases(&mut world, &forms, &sorts)?;
-        let query = conditions::query(&mut world, &env.symbols, &self.notation, &claims)?;
-        Ok(Condition { query: format!("; Unsatisfiable only if the rule is right for {covers}.\n{query}"), covers })
     }
 
     fn prepare(&self, env: &mut Sandbox, rule: RuleId, seed: u64) -> (World, Vec<Form>) {

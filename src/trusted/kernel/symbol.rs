@@ -97,13 +97,6 @@ impl Kernel {
         self.new_symbol(Kind::Parameter, name, OPEN, ty)
     }
 
-    /// A new `:list` parameter.
-    pub(crate) fn list_parameter(&mut self, name: &str, ty: Term) -> Term {
-        let parameter = self.parameter(name, ty);
-        self.set_attribute(parameter, Attribute::Segment);
-        parameter
-    }
-
     /// A new program, with no cases yet.
     pub(in crate::trusted) fn declare_program(&mut self, name: &str, signature: Term) -> Term {
         let term = self.terms.symbol(Kind::Program, self.programs.len(), STUCK, signature);

@@ -12,11 +12,6 @@ const LONGEST: usize = 1 << 20;
 /// How often the meaning of a symbol may lead to another.
 const DEEPEST: u32 = 8;
 
-/// Whether a solver needs the symbol's integer arguments to be numerals, though its type does not say so.
-pub(super) fn takes_numerals(name: &str) -> bool {
-    matches!(name, "rotate_left" | "rotate_right" | "@bit" | "divisible" | "re.loop" | "re.^" | "int.pow2" | "int.log2")
-}
-
 /// A script that is satisfiable if in one of the steps the premises can hold and the conclusion fail.
 pub(crate) fn query(
     world: &mut World,
