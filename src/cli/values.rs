@@ -9,7 +9,16 @@ use crate::trusted::{Dialect, Format, OracleOptions, Trim};
 
 impl ValueEnum for Format {
     fn value_variants<'a>() -> &'a [Format] {
-        &[Format::Cpc, Format::Eunoia, Format::Alethe, Format::Resolute, Format::Drat, Format::Lrat, Format::Smmt]
+        &[
+            Format::Cpc,
+            Format::Eunoia,
+            Format::Alethe,
+            Format::Resolute,
+            Format::Drat,
+            Format::Lrat,
+            Format::Smmt,
+            Format::Z3,
+        ]
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
@@ -19,6 +28,7 @@ impl ValueEnum for Format {
                 ("eunoia", "A Eunoia file that brings its own signature, and need not end in a refutation")
             }
             Format::Alethe => ("alethe", "Alethe, from veriT or cvc5"),
+            Format::Z3 => ("z3", "Z3's proof terms"),
             Format::Resolute => ("resolute", "SMTInterpol's proofs"),
             Format::Drat => ("drat", "DRAT, text or binary"),
             Format::Lrat => ("lrat", "LRAT, text or binary"),

@@ -6,6 +6,7 @@ pub(crate) mod notation;
 mod phases;
 mod sat;
 pub(crate) mod smmt;
+pub(crate) mod z3;
 
 pub(crate) use phases::Phases;
 pub use phases::Usage;

@@ -10,8 +10,10 @@ use super::observe::Observers;
 use super::own_signature::own_signature;
 use super::report::Report;
 use super::run::{Run, has_answers};
+use super::z3;
 use crate::search::lemmas::Provers;
 use crate::search::smmt::Replay;
+use crate::search::z3::Rules;
 use crate::search::{Phases, Trimming};
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::files::{Files, Role, expect_regular, sibling};
@@ -24,7 +26,7 @@ use crate::trusted::{Format, Input, Options, Sandbox, Searches, Signature};
 pub struct Checker {
     options: Options,
     /// For each format, in the order of its declaration.
-    signatures: [Mutex<Option<Result<Arc<Signature>>>>; 7],
+    signatures: [Mutex<Option<Result<Arc<Signature>>>>; 8],
 }
 
 impl Checker {
@@ -158,8 +160,15 @@ fn check_proof(mut job: Job<'_>, shared: Option<&Checker>, last: &mut Option<San
         Ok(signature) => signature,
         Err(error) => return stopped(options, None, error),
     };
-    let provers = Provers::new(&job);
-    let (report, sandbox) = check_job(signature, job, &provers, provers.phases.clone());
+    let (report, sandbox) = if format == Format::Z3 {
+        match z3::check(signature, job, Rules::Bundled) {
+            Ok(checked) => (checked.report, checked.sandbox),
+            Err(error) => return stopped(options, Some(format), error),
+        }
+    } else {
+        let provers = Provers::new(&job);
+        check_job(signature, job, &provers, provers.phases.clone())
+    };
     *last = Some(sandbox);
     report
 }
@@ -170,7 +179,7 @@ fn find_problem(job: &mut Job<'_>) -> Result<Option<String>> {
         _ if job.problem.is_some() => return Ok(None),
         Format::Cpc | Format::Eunoia => return Ok(None),
         Format::Alethe => &["smt2", "smt_in"],
-        Format::Resolute => &["smt2"],
+        Format::Resolute | Format::Z3 => &["smt2"],
         Format::Drat | Format::Lrat => &["cnf"],
         Format::Smmt => &["gnf"],
     };

@@ -55,6 +55,7 @@ pub(crate) fn detect(proof: &mut Opened, mut problem: Option<&mut Opened>, given
         "cpc" => Some(Format::Cpc),
         "alethe" => Some(Format::Alethe),
         "resolute" => Some(Format::Resolute),
+        "z3" => Some(Format::Z3),
         "drat" | "drup" => Some(Format::Drat),
         "lrat" => Some(Format::Lrat),
         _ => None,
@@ -169,6 +170,7 @@ fn commands(text: &[u8], is_cut: bool) -> Content {
             _ if ahead.next().is_none() && is_cut => break,
             b"(" => continue,
             b"step" if next[1..] == [&b"("[..], b"cl"] => return Content::Proof(Format::Alethe),
+            b"proof" => return Content::Proof(Format::Z3),
             b"anchor" => return Content::Proof(Format::Alethe),
             b"step" | b"assume-push" | b"define" | b"include" | b"declare-rule" | b"program" => {
                 return Content::Proof(Format::Cpc);

@@ -9,7 +9,6 @@ const VERIPB: &str = "VeriPB";
 const LFSC: &str = "LFSC";
 const OLD_VERIT: &str = "veriT 2016";
 const Z3_LOG: &str = "Z3 clause log";
-const Z3_TERM: &str = "Z3 proof term";
 
 /// What the start of a text of S-expressions shows.
 pub(super) enum Commands {
@@ -28,6 +27,7 @@ pub(super) fn refuse(name: &str, format: Option<&str>) -> Result<()> {
     Err(match format {
         OLD_VERIT => error.note("note", "veriT prints Alethe from its release 2021.06 on"),
         LFSC => error.note("note", "cvc5 prints a format that is read under --proof-format=cpc or alethe"),
+        Z3_LOG => error.note("note", "what Z3 prints for `(get-proof)` under `:produce-proofs` is read"),
         _ => error,
     })
 }
@@ -82,7 +82,7 @@ pub(super) fn by_commands<'a>(mut words: impl Iterator<Item = &'a [u8]> + Clone)
         let next = [ahead.next(), ahead.next(), ahead.next()].map(Option::unwrap_or_default);
         match (head, next) {
             (b")", _) => continue,
-            (b"proof", [b"(", ..]) => return Commands::Foreign(Z3_TERM),
+            (b"proof", [b"(", ..]) => return Commands::Other,
             (b"infer" | b"del", [[_, ..], ..]) if declares_functions => return Commands::Foreign(Z3_LOG),
             (b"define-const", [[b'$', b'0'..=b'9', ..], ..]) if declares_functions => return Commands::Foreign(Z3_LOG),
             (b"set", [[b'.', ..], b"(", _]) => return Commands::Foreign(OLD_VERIT),

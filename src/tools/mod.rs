@@ -20,6 +20,7 @@ pub(crate) mod rule_tests;
 mod run;
 pub(crate) mod slice;
 pub(crate) mod soundness;
+mod z3;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -26,6 +26,8 @@ pub enum Format {
     Lrat,
     /// MonoSAT's certificates.
     Smmt,
+    /// Z3's proof terms.
+    Z3,
 }
 
 impl Format {

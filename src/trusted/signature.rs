@@ -153,7 +153,7 @@ impl Signature {
             Format::Smmt => {
                 smmt::check(&mut self.proof, job, &*searches.sat, searches.theory).map(Evidence::Lrat).map(Some)
             }
-            Format::Cpc | Format::Eunoia | Format::Alethe | Format::Resolute => self.check_by_rules(job, searches),
+            _ => self.check_by_rules(job, searches),
         };
         (Outcome::of(&mut self.proof, evidence), self.into_sandbox())
     }

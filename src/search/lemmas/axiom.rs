@@ -14,16 +14,32 @@ pub(crate) enum Prover {
     Arrays,
     Arithmetic,
     BitVectors,
+    Quantifiers,
 }
 
 impl Prover {
-    pub(super) fn name(self) -> &'static str {
-        ["propositional reasoning", "equality", "arrays", "linear arithmetic", "bit-blasting"][self as usize]
+    pub(crate) fn name(self) -> &'static str {
+        ["propositional reasoning", "equality", "arrays", "linear arithmetic", "bit-blasting", "instantiation"]
+            [self as usize]
     }
+}
+
+/// A formula under `forall` or else `exists`, and its body with terms for the variables.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Quantified {
+    pub(super) formula: Term,
+    pub(super) is_universal: bool,
+    pub(super) instance: Term,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Axiom {
+    /// An existential formula equals this negation of a universal one.
+    Dual(Term, Term),
+    /// A universal formula implies its instance at these terms, and an existential one follows from it.
+    Instance(Quantified, Vec<Term>),
+    /// The other way round, for the instance at the format's witnesses.
+    Witness(Quantified),
     /// The gate's clause at this position.
     Gate(Gate, usize),
     /// `t = t`.
@@ -72,6 +88,7 @@ pub(super) fn triple(builder: &Builder<'_>, term: Term) -> [Term; 3] {
 impl Axiom {
     pub(super) fn prover(&self) -> Prover {
         match self {
+            Axiom::Dual(..) | Axiom::Instance(..) | Axiom::Witness(_) => Prover::Quantifiers,
             Axiom::Gate(..) => Prover::Propositional,
             Axiom::Write(_) | Axiom::Read(..) | Axiom::Extensional(..) => Prover::Arrays,
             Axiom::Farkas(_) | Axiom::Antisymmetric(..) | Axiom::Split(..) => Prover::Arithmetic,
@@ -88,6 +105,11 @@ impl Axiom {
             builder.kernel.terms.apply2(words.select, array, index)
         };
         Ok(match *self {
+            Axiom::Dual(a, b) => vec![equal(builder, a, b)],
+            Axiom::Instance(own, _) | Axiom::Witness(own) if own.is_universal == matches!(self, Axiom::Witness(_)) => {
+                vec![Literal::yes(own.formula), Literal::no(own.instance)]
+            }
+            Axiom::Instance(own, _) | Axiom::Witness(own) => vec![Literal::no(own.formula), Literal::yes(own.instance)],
             Axiom::Gate(ref gate, position) => gate.clause(position),
             Axiom::Reflexive(term) => vec![equal(builder, term, term)],
             Axiom::Symmetric(a, b) => vec![!equal(builder, a, b), equal(builder, b, a)],

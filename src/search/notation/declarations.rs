@@ -1,8 +1,10 @@
 //! Declarations of sorts and functions, for the start of a query.
 
-use super::Writer;
+use rustc_hash::FxHashSet;
+
+use super::{Printer, Writer};
 use crate::trusted::eunoia::Builder;
-use crate::trusted::kernel::{Bounded, Kernel, Term, or_stuck};
+use crate::trusted::kernel::{Bounded, Kernel, Kind, Term, or_stuck};
 
 /// The sorts and datatypes, as both Eunoia and SMT-LIB declare them. `write` gives the text of a sort or a symbol.
 pub(crate) fn declare_sorts(
@@ -43,6 +45,38 @@ pub(crate) fn declare_sorts(
         text += &format!("(declare-datatypes (({})) ({}))\n", datatype_heads.join(") ("), bodies.join(" "));
     }
     Ok(Some(text))
+}
+
+/// Eunoia's declarations of the sorts from the index `first` on, and of such constants in these terms.
+pub(crate) fn declare_all(kernel: &mut Kernel, roots: &[Term], first: usize) -> Bounded<String> {
+    let (mut sorts, mut datatypes, mut constants) = (Vec::new(), Vec::new(), Vec::new());
+    let mut members = FxHashSet::default();
+    let mut seen = FxHashSet::default();
+    let mut pending = roots.to_vec();
+    while !pending.is_empty() {
+        for symbol in kernel.terms.subterms(&std::mem::take(&mut pending), |part| seen.insert(part)) {
+            let is_own = symbol.index() >= first && kernel.terms.kind(symbol) == Kind::Constant;
+            let Some(ty) = kernel.type_of(symbol)?.filter(|_| is_own) else { continue };
+            let constructors = kernel.constructors(symbol);
+            let own: Vec<Term> =
+                constructors.iter().flat_map(|&c| kernel.selectors(c)).chain(constructors.clone()).collect();
+            match kernel.domains_and_range(ty).1 {
+                Term::TYPE if own.is_empty() => sorts.push(symbol),
+                Term::TYPE => datatypes.push(symbol),
+                _ => constants.push((symbol, ty)),
+            }
+            members.extend(own.iter().copied());
+            pending.extend(own.into_iter().chain([ty]));
+        }
+    }
+    let write = |kernel: &mut Kernel, term| Ok(Some(Printer::exact(kernel).print(term)));
+    let mut text = declare_sorts(kernel, &sorts, &datatypes, write)?.unwrap_or_default();
+    constants.sort_unstable();
+    for (constant, ty) in constants.into_iter().filter(|(constant, _)| !members.contains(constant)) {
+        let mut printer = Printer::exact(kernel);
+        text += &format!("(declare-const {} {})\n", printer.print(constant), printer.print(ty));
+    }
+    Ok(text)
 }
 
 impl Writer {

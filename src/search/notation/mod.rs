@@ -5,6 +5,6 @@ mod eunoia;
 mod number;
 mod smtlib;
 
-pub(crate) use declarations::declare_sorts;
+pub(crate) use declarations::{declare_all, declare_sorts};
 pub(crate) use eunoia::Printer;
 pub(crate) use smtlib::{Shape, Writer, is_declared, portable, shape};

@@ -18,6 +18,7 @@ use crate::search::lemmas::calculi::{self, Session};
 use crate::search::lemmas::words::Words;
 use crate::search::lemmas::{Provers, patience, provers};
 use crate::search::smmt::{Replay, WithoutTheories};
+use crate::search::z3::Rules;
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::eunoia::Env;
 use crate::trusted::formats::Job;
@@ -75,10 +76,15 @@ pub(crate) fn certificate(signature: Signature, job: Job<'_>) -> (Report, Vec<u8
 /// Checks a proof, and gives its elaboration. If the proof holds, the report is that of the elaboration, which is
 /// checked with the oracle off.
 pub(crate) fn proof(signature: Signature, job: Job<'_>) -> Result<(Report, Vec<u8>)> {
+    if job.format == Format::Z3 {
+        return super::z3::check(signature, job, Rules::Portable).map(|checked| (checked.report, checked.text));
+    }
     let provers = Provers::new(&job);
     let Job { options, format, proof, problem, deadline } = job;
     if !matches!(format, Format::Cpc | Format::Eunoia | Format::Alethe) {
-        return Err(Error::input("only a proof in CPC or Alethe, or a MonoSAT certificate, can be elaborated"));
+        return Err(Error::input(
+            "only a proof in CPC, in Alethe or of Z3, or a MonoSAT certificate, can be elaborated",
+        ));
     }
     let mut proof = Held::new(proof)?;
     let problem = problem.map(Held::new).transpose()?;

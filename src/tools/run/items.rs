@@ -59,6 +59,8 @@ fn list_item(text: &[u8], layout: Layout) -> Item {
     let inside = skip_blanks(&text[1..]);
     match first {
         b"error" => Item::Error,
+        b"proof" => Item::Proof,
+        _ if inside.starts_with(b"(") && matches!(head(inside), b"set-logic" | b"proof") => Item::Proof,
         _ if inside.starts_with(b"(") && is_command(head(inside)) => Item::Proof,
         _ => Item::Other,
     }

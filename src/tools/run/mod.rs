@@ -36,7 +36,7 @@ pub(super) struct Run<'a> {
 
 /// Whether this format's proofs come amid an SMT solver's answers.
 pub(super) fn has_answers(format: Format) -> bool {
-    matches!(format, Format::Cpc | Format::Alethe | Format::Resolute)
+    matches!(format, Format::Cpc | Format::Alethe | Format::Resolute | Format::Z3)
 }
 
 /// The start of the first proof in the start of an output of any format; and if there is none, whether it has an answer.
@@ -50,7 +50,7 @@ pub(super) fn first_proof(start: &[u8]) -> std::result::Result<Vec<u8>, bool> {
 
 impl<'a> Run<'a> {
     pub(super) fn new(mut job: Job<'a>) -> Result<Run<'a>> {
-        let layout = if job.format == Format::Resolute { Layout::Term } else { Layout::Commands };
+        let layout = if matches!(job.format, Format::Resolute | Format::Z3) { Layout::Term } else { Layout::Commands };
         let output = Output::new(job.proof.take_stream(), layout, job.options.max_memory);
         let mut problem = None;
         let mut several = None;

@@ -6,7 +6,7 @@ use crate::trusted::syntax::{Sexp, Shape};
 
 /// Which literals are read as those of another category.
 #[derive(Clone, Copy, Default)]
-pub(in crate::trusted) struct Normalization {
+pub(crate) struct Normalization {
     /// Normalization as rationals.
     pub(in crate::trusted) integers: bool,
     /// Decimals as rationals.
@@ -15,7 +15,7 @@ pub(in crate::trusted) struct Normalization {
     pub(in crate::trusted) hexadecimals: bool,
 }
 
-pub(in crate::trusted) fn read_literal(kernel: &mut Kernel, at: Sexp<'_>, normalize: Normalization) -> Result<Term> {
+pub(crate) fn read_literal(kernel: &mut Kernel, at: Sexp<'_>, normalize: Normalization) -> Result<Term> {
     let source = at.source();
     if source.len() > 32 {
         charge_for_length(kernel, at).map_err(|limit| Error::from(limit).at(at))?;

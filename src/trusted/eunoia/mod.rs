@@ -34,7 +34,7 @@ mod well_founded;
 pub(super) use commands::{declare, echo, load_declarations, set_option};
 pub(super) use constants::{declare_symbol, make_macro, read_definition, read_parameters};
 pub(super) use datatypes::{DatatypeSyntax, declare_datatypes, repeat_datatypes};
-pub(super) use literals::{Normalization, read_literal};
+pub(crate) use literals::{Normalization, read_literal};
 pub(crate) use loader::{begin_file, named_file};
 pub(super) use loader::{has_read, included_file, load};
 pub(super) use on_demand::{end_signature, load_everything, load_fallbacks, reveal_everything};

@@ -33,7 +33,7 @@ impl Job<'_> {
         self.options.fragment || self.format == Format::Eunoia && self.problem.is_none()
     }
 
-    fn lacks_problem(&self) -> Error {
+    pub(crate) fn lacks_problem(&self) -> Error {
         Error::input(format!("{} cannot be read without its problem: give that as the second file", self.proof.name))
     }
 }
@@ -41,7 +41,7 @@ impl Job<'_> {
 /// The file of the bundled signature that a format starts from.
 pub(crate) fn bundled_signature(format: Format) -> Option<&'static str> {
     match format {
-        Format::Cpc => Some("cpc/cpc.eo"),
+        Format::Cpc | Format::Z3 => Some("cpc/cpc.eo"),
         Format::Alethe => Some("alethe/alethe.eo"),
         Format::Resolute => Some("resolute/resolute.eo"),
         Format::Smmt => Some("smmt/smmt.eo"),
@@ -61,6 +61,6 @@ pub(super) fn check_steps(proof: &mut Proof, script: &mut Script, job: Job<'_>) 
         Format::Cpc | Format::Eunoia => cpc::check(proof, script, job),
         Format::Alethe => alethe::check(proof, job),
         Format::Resolute => resolute::check(proof, job),
-        Format::Drat | Format::Lrat | Format::Smmt => Err(Error::input("a proof in this format has no steps by rules")),
+        _ => Err(Error::input("a proof in this format has no steps by rules")),
     }
 }

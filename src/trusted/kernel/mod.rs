@@ -50,7 +50,7 @@ pub(crate) use instantiate::Bindings;
 pub(crate) use logic::{Breach, Position};
 pub(crate) use machine::CallObserver;
 pub(crate) use number::Number;
-pub(crate) use operators::or_stuck;
+pub(crate) use operators::{Abstraction, or_stuck};
 pub(in crate::trusted) use operators::{Evaluated, Operator, Yields};
 pub(in crate::trusted) use oracle::Refuter;
 pub(crate) use rule::{Arguments, Discharge, Premises, Rejection, Rule, RuleId, RuleInput, Step};

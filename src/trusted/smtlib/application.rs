@@ -61,7 +61,7 @@ impl TermReader {
 
     /// An identifier applied to arguments, of which there are none for `(_ bv1 8)` or `(as nil T)`.
     #[inline]
-    pub(super) fn application(&mut self, env: &mut Env, head: Sexp<'_>, arguments: &[Term]) -> Result<Term> {
+    pub(crate) fn application(&mut self, env: &mut Env, head: Sexp<'_>, arguments: &[Term]) -> Result<Term> {
         env.kernel.charge(8 * arguments.len() as u64)?;
         match head.head() {
             b"" if arguments.is_empty() => self.atom(env, head),

@@ -37,7 +37,7 @@ mod verbatim;
 
 pub(crate) use problem::Problem;
 pub(super) use sorts::{is_sort, sort};
-pub(super) use terms::TermReader;
+pub(crate) use terms::TermReader;
 
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::{Env, Layer, Symbols};

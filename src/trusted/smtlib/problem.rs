@@ -58,12 +58,7 @@ impl Problem {
     }
 
     /// Reads a file, and leaves in force what is at its query. A fault in it decides nothing about the proof.
-    pub(in crate::trusted) fn read(
-        env: &mut Env,
-        input: &mut Opened,
-        style: Style,
-        options: &Options,
-    ) -> Result<Problem> {
+    pub(crate) fn read(env: &mut Env, input: &mut Opened, style: Style, options: &Options) -> Result<Problem> {
         let mut problem = Problem::new(env, style);
         let chunks = problem_chunks(input, &env.symbols.names, || options.threads())?;
         let outcome = problem.read_to_query(env, chunks, &input.name, options.query);
@@ -256,12 +251,12 @@ impl Problem {
     }
 
     /// The assertions in force.
-    pub(in crate::trusted) fn assertions(&self) -> Vec<Term> {
+    pub(crate) fn assertions(&self) -> Vec<Term> {
         self.assertions.formulas()
     }
 
     /// Fails unless the formula is `true` or an assertion in force, up to what a solver's parser does.
-    pub(in crate::trusted) fn admit(&mut self, env: &mut Env, at: Sexp<'_>, formula: Term) -> Result<()> {
+    pub(crate) fn admit(&mut self, env: &mut Env, at: Sexp<'_>, formula: Term) -> Result<()> {
         let Some(reference) = self.reference else { return self.assertions.admit(env, at, formula) };
         if self.assertions.has(reference.normalized(env, formula)?) {
             return Ok(());

@@ -17,11 +17,11 @@ pub(crate) struct TermReader {
     pub(in crate::trusted) style: Style,
     pub(in crate::trusted) theory: TheorySymbols,
     /// Whether the logic has reals and no integers, so that a numeral is a real.
-    pub(in crate::trusted) real_numerals: bool,
+    pub(crate) real_numerals: bool,
     /// Whether the solvers' own symbols, which start with `@`, can be used. That is so in a proof and not in a problem.
     pub(crate) internal_symbols: bool,
     /// The terms that were `:named`. They are lasting, and outlive every binder.
-    pub(in crate::trusted) named: Scopes<Term>,
+    pub(crate) named: Scopes<Term>,
     pub(super) names: ProblemNames,
     /// The free variables of the expanded `let`s in scope. A binder that would capture one takes another name.
     protected: FxHashSet<Term>,
@@ -87,13 +87,13 @@ impl TermReader {
         !self.internal_symbols
     }
 
-    pub(super) fn sort(&self, env: &mut Env, at: Sexp<'_>) -> Result<Term> {
+    pub(crate) fn sort(&self, env: &mut Env, at: Sexp<'_>) -> Result<Term> {
         if self.in_problem() { problem_sort(env, at) } else { sort(env, at) }
     }
 
     /// A well-typed term.
     #[inline]
-    pub(in crate::trusted) fn term(&mut self, env: &mut Env, at: Sexp<'_>) -> Result<Term> {
+    pub(crate) fn term(&mut self, env: &mut Env, at: Sexp<'_>) -> Result<Term> {
         self.outside = env.symbols.mark();
         if at.list().is_none() {
             return self.atom(env, at);
@@ -196,7 +196,7 @@ impl TermReader {
     }
 
     /// `(binder variables body)`, type-checked.
-    pub(in crate::trusted) fn abstraction(
+    pub(crate) fn abstraction(
         env: &mut Env,
         at: Sexp<'_>,
         binder: Term,

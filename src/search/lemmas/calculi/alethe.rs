@@ -87,6 +87,13 @@ impl Calculus for Alethe {
         let (words, literals) = (session.words, axiom.clause(&mut session.steps.builder(), session.words)?);
         let (rule, arguments) = match *axiom {
             Axiom::Gate(ref gate, position) => tseitin(session, gate, position),
+            Axiom::Dual(..) => ("connective_def", Vec::new()),
+            Axiom::Witness(_) => ("forall_witness", Vec::new()),
+            Axiom::Instance(_, ref terms) => {
+                let disjunction = Literal::yes(session.clause(&literals));
+                let unit = step(session, "forall_inst", &[], terms, &[disjunction])?;
+                return Ok(Clause { line: step(session, "or", &[unit], &[], &literals)?, literals });
+            }
             Axiom::Reflexive(_) => ("eq_reflexive", Vec::new()),
             Axiom::Transitive(_) => ("eq_transitive", Vec::new()),
             Axiom::Congruent(..) => ("eq_congruent", Vec::new()),

@@ -3,12 +3,12 @@
 use rustc_hash::FxHashSet;
 
 use super::blast::{Ground, blast};
-use super::{Calculus, Clause, Link, Session, cpc_arithmetic};
+use super::{Calculus, Clause, Link, Session, binders, cpc_arithmetic};
 use crate::search::lemmas::Attempt;
 use crate::search::lemmas::axiom::Axiom;
 use crate::trusted::eunoia::Builder;
 use crate::trusted::holes::{Connective, Gate, Line, Literal, symbol};
-use crate::trusted::kernel::{Attribute, Term};
+use crate::trusted::kernel::{Abstraction, Attribute, Bounded, Term};
 
 const BLAST: &str = "bv_bitblast_step";
 
@@ -70,6 +70,14 @@ impl Calculus for Cpc {
                 let is_set = literals.iter().all(|&literal| seen.insert(session.formula(literal)));
                 if is_set { line } else { session.steps.derive("factoring", &[line], &[])? }
             }
+            Axiom::Dual(..) => steps.derive("exists-elim", &[], &[last])?,
+            Axiom::Instance(_, ref terms) => {
+                let terms = session.terms().list(terms);
+                return implication(session, &literals, |s, given| s.steps.derive("instantiate", given, &[terms]));
+            }
+            Axiom::Witness(_) => {
+                return implication(session, &literals, |s, given| s.steps.derive("skolemize", given, &[]));
+            }
             Axiom::Reflexive(term) => steps.derive("refl", &[], &[term])?,
             Axiom::Branch(ite, first) => {
                 let both = steps.derive("ite_eq", &[], &[ite])?;
@@ -104,6 +112,10 @@ impl Calculus for Cpc {
         Ok(Clause { line, literals })
     }
 
+    fn witnesses(&self, builder: &mut Builder<'_>, formula: Term, bound: &Abstraction) -> Bounded<binders::Witnesses> {
+        binders::by_skolems(builder, formula, bound)
+    }
+
     fn witness(&self, builder: &mut Builder<'_>, a: Term, b: Term) -> Option<Term> {
         builder.symbols.theory_symbol("@array_deq_diff").map(|witness| builder.kernel.terms.apply2(witness, a, b))
     }
@@ -115,13 +127,19 @@ impl Calculus for Cpc {
 
 fn tseitin(session: &mut Session<'_, '_>, gate: &Gate, position: usize) -> Attempt<Line> {
     let (output, index, steps) = (gate.output, session.index(position), &mut *session.steps);
+    if gate.inputs.is_empty() {
+        let same = steps.derive("refl", &[], &[output])?;
+        return steps.derive(if output == Term::TRUE { "true_elim" } else { "false_elim" }, &[same], &[]);
+    }
+    let (rule, has_index) = gate_rule(gate, position);
+    steps.derive(rule, &[], &[output, index][..1 + usize::from(has_index)])
+}
+
+/// The rule for a clause of a gate that has inputs, and whether it takes the position after the output.
+pub(crate) fn gate_rule(gate: &Gate, position: usize) -> (&'static str, bool) {
     let rule = match gate.connective {
-        _ if gate.inputs.is_empty() => {
-            let same = steps.derive("refl", &[], &[output])?;
-            return steps.derive(if output == Term::TRUE { "true_elim" } else { "false_elim" }, &[same], &[]);
-        }
-        Connective::Or if position < gate.inputs.len() => return steps.derive("cnf_or_neg", &[], &[output, index]),
-        Connective::And if position < gate.inputs.len() => return steps.derive("cnf_and_pos", &[], &[output, index]),
+        Connective::Or if position < gate.inputs.len() => return ("cnf_or_neg", true),
+        Connective::And if position < gate.inputs.len() => return ("cnf_and_pos", true),
         Connective::Or => "cnf_or_pos",
         Connective::And => "cnf_and_neg",
         Connective::Implies => ["cnf_implies_pos", "cnf_implies_neg1", "cnf_implies_neg2"][position],
@@ -129,7 +147,7 @@ fn tseitin(session: &mut Session<'_, '_>, gate: &Gate, position: usize) -> Attem
         Connective::Xor => ["cnf_xor_pos1", "cnf_xor_pos2", "cnf_xor_neg1", "cnf_xor_neg2"][position],
         Connective::Ite => ["cnf_ite_pos1", "cnf_ite_pos2", "cnf_ite_neg1", "cnf_ite_neg2"][position],
     };
-    steps.derive(rule, &[], &[output])
+    (rule, false)
 }
 
 /// Supposes that the literals are false, and gives what `body` derives from that as an implication from their

@@ -1,6 +1,7 @@
 //! How each format's rules prove axioms and resolve clauses. A rule that the signature lacks leaves a goal open.
 
 mod alethe;
+mod binders;
 mod blast;
 mod cpc;
 mod cpc_arithmetic;
@@ -9,6 +10,7 @@ mod resolute;
 use rustc_hash::FxHashSet;
 
 pub(super) use blast::circuit;
+pub(crate) use cpc::gate_rule;
 
 use super::Attempt;
 use super::axiom::Axiom;
@@ -16,7 +18,7 @@ use super::words::Words;
 use crate::trusted::Format;
 use crate::trusted::eunoia::Builder;
 use crate::trusted::holes::{Derivation, Line, Literal};
-use crate::trusted::kernel::{Number, Store, Term};
+use crate::trusted::kernel::{Abstraction, Bounded, Number, Store, Term};
 
 /// A line, read as a set of literals.
 #[derive(Clone)]
@@ -55,6 +57,15 @@ pub(crate) trait Calculus {
 
     /// What replaces a literal whose atom is the negation of `inner` by `inner` with the other sign.
     fn unnegate(&self, session: &mut Session<'_, '_>, literal: Literal, inner: Term) -> Attempt<Link>;
+
+    /// Whether its rules take `exists` for the negation of a `forall`, and have none of their own for it.
+    fn defines_exists(&self) -> bool {
+        true
+    }
+
+    fn witnesses(&self, builder: &mut Builder<'_>, _formula: Term, bound: &Abstraction) -> Bounded<binders::Witnesses> {
+        binders::by_choice(builder, bound)
+    }
 
     /// The index at which two arrays differ if they do, where the format has a term for it.
     fn witness(&self, _env: &mut Builder<'_>, _a: Term, _b: Term) -> Option<Term> {

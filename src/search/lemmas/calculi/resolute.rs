@@ -55,6 +55,10 @@ impl Calculus for Resolute {
         resolve(session, first, chain)
     }
 
+    fn defines_exists(&self) -> bool {
+        false
+    }
+
     fn merges_negation(&self) -> bool {
         false
     }
@@ -67,6 +71,13 @@ impl Calculus for Resolute {
         let (words, literals) = (session.words, wanted.clause(&mut session.steps.builder(), session.words)?);
         let line = match *wanted {
             Axiom::Gate(ref gate, position) => tseitin(session, gate, position)?,
+            Axiom::Instance(own, ref terms) => {
+                let terms = session.terms().list(terms);
+                axiom(session, if own.is_universal { "forall-" } else { "exists+" }, &[terms, own.formula])?
+            }
+            Axiom::Witness(own) => {
+                axiom(session, if own.is_universal { "forall+" } else { "exists-" }, &[own.formula])?
+            }
             Axiom::Reflexive(term) => axiom(session, "refl", &[term])?,
             Axiom::Symmetric(a, b) => axiom(session, "symm", &[b, a])?,
             Axiom::Transitive(ref chain) => axiom(session, "trans", chain)?,

@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod arrays;
+mod binders;
 mod clauses;
 mod combination;
 mod counterexample;

@@ -25,12 +25,14 @@ enum Stage {
     SharedEquations,
     Branching,
     Guesses,
+    Quantifiers,
 }
 
 /// What is asked of any assignment, and what only of a total one, since it needs case splits.
 const PARTIAL: [Stage; 5] =
     [Stage::Congruence, Stage::Tightening, Stage::Definitions, Stage::Reads { all: false }, Stage::Disequalities];
-const TOTAL: [Stage; 4] = [Stage::SharedEquations, Stage::Branching, Stage::Guesses, Stage::Reads { all: true }];
+const TOTAL: [Stage; 5] =
+    [Stage::SharedEquations, Stage::Branching, Stage::Guesses, Stage::Reads { all: true }, Stage::Quantifiers];
 
 pub(super) struct Theories<'a> {
     pub(super) words: &'a Words,
@@ -45,12 +47,14 @@ pub(super) struct Theories<'a> {
     /// The atoms about bit-vectors, and one of them that is neither a circuit nor a bit of a constant or an `ite`.
     pub(super) blasted: FxHashSet<Term>,
     pub(super) unblasted: Option<Term>,
+    /// The axioms about quantifiers so far.
+    pub(super) instances: FxHashSet<Axiom>,
 }
 
 impl<'a> Theories<'a> {
     pub(super) fn new(words: &'a Words, calculus: &'a dyn Calculus) -> Theories<'a> {
-        let (forms, graph, apart, defined, witnesses, blasted, unblasted) = Default::default();
-        Theories { words, calculus, forms, graph, apart, defined, witnesses, blasted, unblasted }
+        let (forms, graph, apart, defined, witnesses, blasted, unblasted, instances) = Default::default();
+        Theories { words, calculus, forms, graph, apart, defined, witnesses, blasted, unblasted, instances }
     }
 
     /// Adds axioms to the clauses, and returns whether one was new. If the assignment is `total` and none is, the
@@ -87,6 +91,7 @@ impl<'a> Theories<'a> {
                 Stage::Disequalities => model.orderings(),
                 Stage::SharedEquations => self.shared_equations(builder, &model)?,
                 Stage::Branching => model.branch(builder.kernel, words)?.into_iter().collect(),
+                Stage::Quantifiers => self.quantifiers(builder, assignment)?,
                 Stage::Guesses => [self.extensions(builder), self.candidates(builder, &model)?].concat(),
             };
             if add(&mut steps.builder(), axioms)? {

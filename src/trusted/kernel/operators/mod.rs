@@ -17,6 +17,8 @@ mod symmetry;
 
 pub(super) use scratch::Scratch;
 
+pub(crate) use binders::Abstraction;
+
 use super::store::STUCK;
 use super::term::category;
 use super::{Bounded, Kernel, Kind, Term};
