@@ -3,6 +3,7 @@
 mod arguments;
 mod batch;
 mod check;
+mod conflicts;
 mod drat_trim;
 mod drop_in;
 mod elaborate;

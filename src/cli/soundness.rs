@@ -8,13 +8,14 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use super::arguments::SignatureArguments;
+use super::conflicts::Joint;
 use super::output::{create_folder, say, warn, write_file};
 use super::values::seconds;
 use crate::Options;
 use crate::search::lemmas::process::{self, Ending};
 use crate::tools::display::printable;
 use crate::tools::pool;
-use crate::tools::soundness::{Bench, Budget, Verdict};
+use crate::tools::soundness::{Bench, Budget, Conflict, Verdict};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::kernel::RuleId;
 
@@ -79,6 +80,10 @@ struct Line {
     reason: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     counterexample: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    untested_forms: Vec<usize>,
+    #[serde(flatten)]
+    joint: Option<Joint>,
     /// What is proved; or why nothing is, if a condition was asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     covers: Option<String>,
@@ -94,11 +99,12 @@ impl Soundness {
         for folder in [&self.out, &self.emit_smt].into_iter().flatten() {
             create_folder(folder)?;
         }
+        let conflicts = bench.conflicts(&rules, self.budget(), self.seed, options.threads(), STACK)?;
         let mut counts = BTreeMap::new();
         in_order(
             &rules,
             options.threads(),
-            |&rule| self.test(&bench, rule),
+            |&rule| self.test(&bench, rule, conflicts.get(&rule)),
             |line| {
                 *counts.entry(line.result).or_insert(0) += 1;
                 self.report(&line);
@@ -109,11 +115,30 @@ impl Soundness {
         Ok(counts.contains_key(&Standing::Unsound).into())
     }
 
-    fn test(&self, bench: &Bench, id: RuleId) -> Result<Line> {
-        let finding = bench.test(id, self.attempts.map_or(Budget::Time(self.seconds), Budget::Attempts), self.seed);
+    fn budget(&self) -> Budget {
+        self.attempts.map_or(Budget::Time(self.seconds), Budget::Attempts)
+    }
+
+    fn test(&self, bench: &Bench, id: RuleId, conflict: Option<&Conflict>) -> Result<Line> {
+        let finding = bench.test(id, self.budget(), self.seed).or_conflict(conflict);
+        let joint = conflict.and_then(|conflict| Joint::new(bench, id, conflict));
         let (rule, instances) = (bench.name(id).to_owned(), finding.instances);
         let (reason, counterexample, covers, unproved) = Default::default();
-        let mut line = Line { rule, result: Standing::Tested, instances, reason, counterexample, covers, unproved };
+        let untested_forms = finding.untested_forms;
+        let mut line = Line {
+            rule,
+            result: Standing::Tested,
+            instances,
+            reason,
+            counterexample,
+            untested_forms,
+            joint,
+            covers,
+            unproved,
+        };
+        if let Some(joint) = &line.joint {
+            write(self.out.as_deref(), &line.rule, "derivation.cpc", &joint.derivation)?;
+        }
         match finding.verdict {
             Verdict::Tested => {}
             Verdict::Untested(reason) => (line.result, line.reason) = (Standing::Untested, Some(reason)),
@@ -156,8 +181,10 @@ impl Soundness {
             (Some(words), _) => format!(": {}", printable(words)),
             _ => format!(": {} instance{}", line.instances, if line.instances == 1 { "" } else { "s" }),
         };
+        let detail = line.joint.as_ref().zip(line.counterexample.as_ref()).map_or(detail, |(j, c)| j.describe(c));
         let unproved = line.unproved.as_ref().map_or(String::new(), |why| format!(" ({})", printable(why)));
-        say(format!("{:8} {}{detail}{unproved}", word(line.result), printable(&line.rule)));
+        let forms: String = line.untested_forms.iter().map(|form| format!(", none of form {form}")).collect();
+        say(format!("{:8} {}{detail}{forms}{unproved}", word(line.result), printable(&line.rule)));
     }
 }
 

@@ -4,6 +4,7 @@ mod alethe;
 mod authors;
 mod batch;
 mod clausal;
+mod derivations;
 mod drop_in;
 mod files;
 mod forms;

@@ -26,6 +26,15 @@ fn finding(rules: &str, flags: &str) -> Value {
     lines(&folder.kanon(&format!("soundness --with r.eo --attempts 2000 --json {flags} r"))).remove(0)
 }
 
+/// The result, had the rule not been held against others.
+fn result_alone(line: &Value) -> &str {
+    match line.get("derivation") {
+        Some(derivation) if *derivation == line["counterexample"] && line["instances"] == 0 => "untested",
+        Some(derivation) if *derivation == line["counterexample"] => "tested",
+        _ => line["result"].as_str().unwrap(),
+    }
+}
+
 #[test]
 fn the_evaluator_decides_what_it_can_and_nothing_else() {
     let text = project_file("tests/soundness/formulas.txt");
@@ -47,7 +56,7 @@ fn the_evaluator_decides_what_it_can_and_nothing_else() {
             "reading" => ["tested", "tested"],
             _ => ["untested", "untested"],
         };
-        assert_eq!([&pair[0]["result"], &pair[1]["result"]], expected, "{formula}");
+        assert_eq!([result_alone(&pair[0]), result_alone(&pair[1])], expected, "{formula}");
     }
 }
 

@@ -7,9 +7,11 @@
 //! | `instance`, `judge` | what a step claims, and whether some model refutes that |
 //! | `generate`, `seeds`, `search` | where steps come from |
 //! | `shrink`, `script` | a counterexample that is fit to read |
+//! | `derivations` | steps that are wrong only together, since they read one symbol differently |
 //! | `conditions` | a formula for an SMT solver that covers all of a rule's instances at some sorts |
 
 mod conditions;
+mod derivations;
 mod generate;
 mod instance;
 mod judge;
@@ -21,7 +23,7 @@ mod shrink;
 
 use std::hash::BuildHasher;
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::tools::checker;
 use crate::trusted::Sandbox;
@@ -31,12 +33,13 @@ use crate::trusted::eunoia::read_sort;
 use crate::trusted::kernel::{RuleId, Term};
 use crate::trusted::syntax::{Enclosure, Reader};
 use crate::{Format, Options};
+pub(crate) use derivations::Conflict;
 use generate::Vocabulary;
 use instance::{Conventions, Form, Instance};
 use judge::Outcome;
 use script::{Notation, Script};
 use search::{Counterexample, Search};
-use semantics::{Sort, World};
+use semantics::{Model, Sort, World};
 
 /// The work that the kernel may do for one step.
 const WORK: u64 = 1_000_000;
@@ -61,6 +64,24 @@ pub(crate) enum Budget {
     Attempts(u64),
 }
 
+impl Budget {
+    fn is_spent(self, attempts: u64, start: Instant) -> bool {
+        match self {
+            Budget::Attempts(most) => attempts >= most,
+            Budget::Time(most) => start.elapsed() >= most,
+        }
+    }
+
+    /// A fraction of it, of at most one.
+    fn share(self, part: usize, whole: usize) -> Budget {
+        let whole = whole.max(1);
+        match self {
+            Budget::Attempts(most) => Budget::Attempts((u128::from(most) * part as u128 / whole as u128) as u64),
+            Budget::Time(most) => Budget::Time(most / whole as u32 * part as u32),
+        }
+    }
+}
+
 pub(crate) enum Verdict {
     /// With a fragment that shows the step and, in comments, its model; and the same as a query, if SMT-LIB can.
     Unsound {
@@ -76,6 +97,8 @@ pub(crate) struct Finding {
     pub(crate) verdict: Verdict,
     /// The different steps that the rule accepted, whose premises held in a model that decided the conclusion.
     pub(crate) instances: usize,
+    /// Of a rule that is tested, the forms that had no such step. They count from 1, without those that are holes.
+    pub(crate) untested_forms: Vec<usize>,
 }
 
 /// A script of SMT-LIB that is unsatisfiable only if a rule is right in the cases that it covers.
@@ -152,17 +175,11 @@ impl Bench {
     /// Searches one rule. With a budget of attempts, the same seed gives the same finding.
     pub(crate) fn test(&self, rule: RuleId, budget: Budget, seed: u64) -> Finding {
         let mut env = self.env.fork();
-        let scripts = self.seeds.get(&rule).into_iter().flatten();
-        // A step that does not read back is no seed: it may be ill-typed on purpose.
-        let mut seeds: Vec<Instance> = Vec::new();
-        for script in scripts {
-            let mark = env.symbols.mark();
-            seeds.extend(seeds::read(&mut env, script).ok().flatten());
-            env.symbols.undo(mark);
-        }
+        let seeds = self.seeds_of(&mut env, rule);
         let (mut world, forms) = self.prepare(&mut env, rule, seed);
         if forms.is_empty() {
-            return Finding { verdict: Verdict::Untested("its steps are holes".into()), instances: 0 };
+            let verdict = Verdict::Untested("its steps are holes".into());
+            return Finding { verdict, instances: 0, untested_forms: Vec::new() };
         }
         let vocabulary = Vocabulary::new(&mut world, &forms, self.symbols.clone(), self.sorts.clone());
         let mut search = Search::new(world, forms, vocabulary);
@@ -171,7 +188,11 @@ impl Bench {
             None if search.decided.is_empty() => Verdict::Untested(obstacle(&search)),
             None => Verdict::Tested,
         };
-        Finding { verdict, instances: search.decided.len() }
+        let mut untested_forms = Vec::new();
+        if matches!(verdict, Verdict::Tested) {
+            untested_forms.extend((1..=search.forms.len()).filter(|form| search.by_form[form - 1] == 0));
+        }
+        Finding { verdict, instances: search.decided.len(), untested_forms }
     }
 
     /// A verification condition for a rule, or why it has none.
@@ -195,16 +216,37 @@ impl Bench {
         Ok(Condition { query: format!("; Unsatisfiable only if the rule is right for {covers}.\n{query}"), covers })
     }
 
+    fn seeds_of(&self, env: &mut Sandbox, rule: RuleId) -> Vec<Instance> {
+        let scripts = self.seeds.get(&rule).into_iter().flatten();
+        // A step that does not read back is no seed: it may be ill-typed on purpose.
+        let mut seeds: Vec<Instance> = Vec::new();
+        for script in scripts {
+            let mark = env.symbols.mark();
+            seeds.extend(seeds::read(env, script).ok().flatten());
+            env.symbols.undo(mark);
+        }
+        seeds
+    }
+
     fn prepare(&self, env: &mut Sandbox, rule: RuleId, seed: u64) -> (World, Vec<Form>) {
+        let world = self.world(env, seed ^ rustc_hash::FxBuildHasher.hash_one(self.name(rule)));
+        let forms = self.forms(&world, rule);
+        (world, forms)
+    }
+
+    fn world(&self, env: &mut Sandbox, seed: u64) -> World {
         env.kernel.budget.work = WORK;
         let programs: Vec<Term> = env.rules.declarations().iter().map(|declaration| declaration.program).collect();
-        let seed = seed ^ rustc_hash::FxBuildHasher.hash_one(self.name(rule));
-        let world = World::new(env.workspace(), self.notation.signature_end, &programs, seed);
+        World::new(env.workspace(), self.notation.signature_end, &programs, seed)
+    }
+
+    /// Those that are no holes.
+    fn forms(&self, world: &World, rule: RuleId) -> Vec<Form> {
         let kernel = &world.kernel;
-        let own = programs.iter().filter(|&&p| kernel.name(p) == Some(self.name(rule)) && kernel.is_rule(p));
+        let programs = self.env.rules.declarations().iter().map(|declaration| declaration.program);
+        let own = programs.filter(|&p| kernel.name(p) == Some(self.name(rule)) && kernel.is_rule(p));
         let forms = kernel.forms(rule).zip(own).filter(|(form, _)| !form.sorry);
-        let forms = forms.map(|(form, &program)| Form::new(&world, form.clone(), program, self.conventions)).collect();
-        (world, forms)
+        forms.map(|(form, program)| Form::new(world, form.clone(), program, self.conventions)).collect()
     }
 
     /// Shrinks a counterexample, and checks its text as a proof: it counts only if a proof can take this step.
@@ -225,12 +267,17 @@ impl Bench {
         let world = &mut search.world;
         let script = Script::new(&mut world.kernel, &self.notation, &found.claim.terms());
         let step = script.step(&mut world.kernel, &search.forms[found.instance.form], &found.claim);
-        let model = found.model.describe(world, |kernel, term| script.show(kernel, term));
         let premises = if found.claim.hypotheses.is_empty() { "The" } else { "The premises hold and the" };
-        let place = if model.is_empty() { "." } else { " where" };
-        let model: String = model.iter().map(|line| format!(";   {}\n", line.replace('\n', " "))).collect();
-        format!("{step}; {premises} conclusion is false{place}\n{model}")
+        format!("{step}; {premises} conclusion is false{}", model_comment(world, &script, &found.model))
     }
+}
+
+/// The end of a comment's sentence, and a line of comment for each entry of the model.
+fn model_comment(world: &mut World, script: &Script, model: &Model) -> String {
+    let entries = model.describe(world, |kernel, term| script.show(kernel, term));
+    let place = if entries.is_empty() { "." } else { " where" };
+    let lines: String = entries.iter().map(|line| format!(";   {}\n", line.replace('\n', " "))).collect();
+    format!("{place}\n{lines}")
 }
 
 /// Why no instance was decided.

@@ -121,6 +121,36 @@ impl Script {
                 format!("(assume {name} {premise})\n")
             };
         }
+        let names: Vec<String> = (1..=claim.premises.len()).map(|number| format!("@p{number}")).collect();
+        text + &self.commands(kernel, form, claim, "@wrong", &names)
+    }
+
+    /// Steps without free variables, as one fragment. A premise that no earlier step concludes is assumed.
+    pub(super) fn derivation(&self, kernel: &mut Kernel, steps: &[(&Form, &Claim)]) -> String {
+        let mut text = self.preamble.clone();
+        let mut names: FxHashMap<Term, String> = FxHashMap::default();
+        let mut assumed = 0;
+        for (position, &(form, claim)) in steps.iter().enumerate() {
+            let mut premises = Vec::new();
+            for &premise in &claim.premises {
+                let name = names.entry(premise).or_insert_with(|| {
+                    assumed += 1;
+                    text += &format!("(assume @p{assumed} {})\n", self.show(kernel, premise));
+                    format!("@p{assumed}")
+                });
+                premises.push(name.clone());
+            }
+            let name = format!("@s{}", position + 1);
+            text += &self.commands(kernel, form, claim, &name, &premises);
+            names.insert(claim.conclusion, name);
+        }
+        text
+    }
+
+    /// The step itself, and the scope that it closes.
+    fn commands(&self, kernel: &mut Kernel, form: &Form, claim: &Claim, name: &str, premises: &[String]) -> String {
+        let mut text = String::new();
+        let is_cpc = form.conventions.is_cpc();
         if let Some(context) = claim.context.filter(|&context| !is_cpc && context != Term::NIL) {
             text += &format!("; The step's context is {}.\n", self.show(kernel, context));
         }
@@ -132,10 +162,9 @@ impl Script {
         let command = if claim.assumption.is_some() { "step-pop" } else { "step" };
         let rule =
             if needs_quotes(&form.rule.name) { format!("|{}|", form.rule.name) } else { form.rule.name.to_string() };
-        text += &format!("({command} @wrong {} :rule {rule}", self.show(kernel, claim.conclusion));
+        text += &format!("({command} {name} {} :rule {rule}", self.show(kernel, claim.conclusion));
         if !claim.premises.is_empty() {
-            let names: Vec<String> = (1..=claim.premises.len()).map(|number| format!("@p{number}")).collect();
-            text += &format!(" :premises ({})", names.join(" "));
+            text += &format!(" :premises ({})", premises.join(" "));
         }
         if !claim.arguments.is_empty() {
             text += &format!(" :args ({})", self.show_all(kernel, &claim.arguments));

@@ -37,16 +37,22 @@ pub(super) struct Search {
     pub(super) best: Option<Outcome>,
     /// Fingerprints of the instances whose premises held in some model, where the conclusion was then decided.
     pub(super) decided: FxHashSet<u64>,
-    pool: Vec<(Instance, Theme)>,
-    /// Themes that gave such an instance, with its form.
-    themes: Vec<(usize, Theme)>,
+    /// How many of them each form has.
+    pub(super) by_form: Vec<usize>,
+    /// One for each form, so that a form that is easy to satisfy takes no attempts from the others.
+    pools: Vec<Vec<(Instance, Theme)>>,
+    /// For each form, themes that gave such an instance.
+    themes: Vec<Vec<Theme>>,
     features: FxHashSet<u64>,
 }
 
 impl Search {
     pub(super) fn new(world: World, forms: Vec<Form>, vocabulary: Vocabulary) -> Search {
-        let (decided, pool, themes, features) = Default::default();
-        Search { world, forms, vocabulary, best: None, decided, pool, themes, features }
+        let (decided, features) = Default::default();
+        let pools = vec![Vec::new(); forms.len()];
+        let themes = vec![Vec::new(); forms.len()];
+        let by_form = vec![0; forms.len()];
+        Search { world, forms, vocabulary, best: None, decided, by_form, pools, themes, features }
     }
 
     /// Tries the seeds, whose terms are lasting, and then searches until `confirm` takes a counterexample or the budget
@@ -59,18 +65,14 @@ impl Search {
     ) -> Option<T> {
         for seed in seeds {
             let theme = Theme::draw(&mut self.world, &self.vocabulary);
-            self.pool.push((seed.clone(), theme));
+            self.pools[seed.form].push((seed.clone(), theme));
             if let Some(confirmed) = self.examine(seed, theme).flatten().and_then(|found| confirm(self, found)) {
                 return Some(confirmed);
             }
         }
         let start = Instant::now();
         let has_choices = self.forms.iter().any(|form| !form.parameters.is_empty());
-        let within = |attempt: &u64| match budget {
-            _ if !has_choices && *attempt >= 100 => false,
-            Budget::Attempts(most) => *attempt < most,
-            Budget::Time(most) => start.elapsed() < most,
-        };
+        let within = |&attempt: &u64| (has_choices || attempt < 100) && !budget.is_spent(attempt, start);
         (0..).take_while(within).find_map(|_| {
             self.world.kernel.sweep(&mut []);
             self.attempt().and_then(|found| confirm(self, found))
@@ -79,11 +81,13 @@ impl Search {
 
     fn attempt(&mut self) -> Option<Counterexample> {
         let (fresh, rng) = (Theme::draw(&mut self.world, &self.vocabulary), &mut self.world.rng);
-        let parent = rng.choice(&self.pool).filter(|_| rng.u32(..100) < (20 + 3 * self.pool.len() as u32).min(60));
-        let proven = parent.map(|(instance, theme)| (instance.form, *theme));
-        let proven = proven.or(rng.choice(&self.themes).copied().filter(|_| rng.u32(..100) < 50));
-        let any = rng.usize(..self.forms.len());
-        let (index, theme) = proven.map_or((any, fresh), |(form, theme)| (form, theme.crossed(fresh, &mut self.world)));
+        let index = rng.usize(..self.forms.len());
+        let parents = &self.pools[index];
+        let eagerness = (20 + 3 * parents.len() as u32).min(60);
+        let parent = rng.choice(parents).filter(|_| rng.u32(..100) < eagerness);
+        let proven = parent.map(|&(_, theme)| theme);
+        let proven = proven.or(rng.choice(&self.themes[index]).copied().filter(|_| rng.u32(..100) < 50));
+        let theme = proven.map_or(fresh, |theme| theme.crossed(fresh, &mut self.world));
         let form = &self.forms[index];
         let values = parent.and_then(|(instance, _)| form.values(&self.world, &instance.inputs));
         let mut generator = Generator::new(&mut self.world, &mut self.vocabulary, theme);
@@ -124,27 +128,31 @@ impl Search {
         // The premises of a step that concludes `false` never hold.
         let decided = outcome == Outcome::Holds || outcome != Outcome::Undecided && claim.conclusion == Term::FALSE;
         let (fingerprint, size) = fingerprint(&self.world, &instance.inputs);
+        let fingerprint = FxBuildHasher.hash_one((instance.form, fingerprint));
         if decided && !self.decided.insert(fingerprint) || size > LARGEST_PARENT {
             return Some(None);
         } else if decided {
-            keep(&mut self.themes, (instance.form, theme), &mut self.world.rng);
+            self.by_form[instance.form] += 1;
+            keep(&mut self.themes[instance.form], theme, &mut self.world.rng);
         }
         let mut new = false;
         for call in events.iter().filter(|_| outcome != Outcome::Undecided) {
             let shapes: Vec<_> = call.arguments.iter().chain(&call.result).map(|&t| shape(&self.world, t)).collect();
             new |= self.features.insert(FxBuildHasher.hash_one((call.program, shapes, decided)));
         }
-        let on_the_way = self.decided.is_empty() && self.best == Some(outcome);
+        // `best` tells nothing of this form once another has an instance.
+        let is_promising = self.best == Some(outcome) || !self.decided.is_empty();
+        let on_the_way = self.by_form[instance.form] == 0 && is_promising;
         if new || progress || (decided || on_the_way) && self.world.rng.u32(..10) == 0 {
             self.world.kernel.sweep(&mut instance.inputs);
-            keep(&mut self.pool, (instance, theme), &mut self.world.rng);
+            keep(&mut self.pools[instance.form], (instance, theme), &mut self.world.rng);
         }
         Some(None)
     }
 }
 
 /// Adds an item, in place of another if there are enough.
-fn keep<T>(items: &mut Vec<T>, item: T, rng: &mut fastrand::Rng) {
+pub(super) fn keep<T>(items: &mut Vec<T>, item: T, rng: &mut fastrand::Rng) {
     if items.len() >= POOL {
         items.swap_remove(rng.usize(..items.len()));
     }

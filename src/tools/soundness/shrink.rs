@@ -4,7 +4,7 @@ use super::generate::{Theme, replace};
 use super::instance::{Claim, Instance};
 use super::judge::{self, Outcome};
 use super::search::{Counterexample, Search};
-use super::semantics::{Sort, Value};
+use super::semantics::{Model, Sort, Value, World};
 use crate::trusted::kernel::{self, Attribute, Bindings, Kind, Term};
 
 /// The most replacements that are tried.
@@ -46,13 +46,9 @@ impl Search {
             }
             break;
         }
-        self.shrink_model(&mut best);
-        let parts = self.world.kernel.terms.subterms(&best.claim.terms(), |_| true);
-        let types: Vec<Term> = parts.into_iter().filter_map(|part| self.world.type_of(part)).collect();
-        let mut sorts = self.world.kernel.terms.subterms(&types, |_| true).into_iter();
-        if !sorts.any(|ty| matches!(self.world.sort(ty), Some(Sort::Uninterpreted | Sort::Data))) {
-            best.model.size = None;
-        }
+        let claim = &best.claim;
+        let refutes = |world: &mut World, model: &mut Model| judge::outcome(world, claim, model) == Outcome::Refuted;
+        shrink_model(&mut self.world, &mut best.model, &claim.terms(), MODELS, refutes);
         best
     }
 
@@ -66,7 +62,7 @@ impl Search {
     }
 
     /// How hard the step is to read. What a solver cannot read counts most: an open list, an unknown language.
-    fn weight(&mut self, claim: &Claim) -> u64 {
+    pub(super) fn weight(&mut self, claim: &Claim) -> u64 {
         let kernel = &mut self.world.kernel;
         let subterms = kernel.terms.subterms(&claim.terms(), |_| true);
         let weigh = |term: Term| {
@@ -95,7 +91,7 @@ impl Search {
     }
 
     /// Terms of the same type that may do in place of this one: its value, its parts, the least values, a constant.
-    fn simpler(&mut self, term: Term) -> Vec<Term> {
+    pub(super) fn simpler(&mut self, term: Term) -> Vec<Term> {
         let world = &mut self.world;
         let Some(ty) = world.type_of(term) else { return Vec::new() };
         let mut all = world.kernel.terms.subterms(&[term], |_| true);
@@ -111,40 +107,53 @@ impl Search {
             _ => Vec::new(),
         };
         all.extend(values.iter().filter_map(|value| world.literal(value, ty)));
+        let has_constants = world.sort(ty).is_some() || self.vocabulary.is_syntax(world, ty);
         if world.sort(ty) == Some(Sort::Language) {
             all.extend(
                 ["re.none", "re.all", "re.allchar"].iter().filter_map(|name| self.vocabulary.named(world, name)),
             );
             let empty = world.kernel.terms.literal(kernel::Value::String([].into()));
             all.extend(self.vocabulary.named(world, "str.to_re").map(|word| world.kernel.terms.apply(word, empty)));
-        } else if world.sort(ty).is_some() && world.kernel.terms.kind(term).is_compound() {
+        } else if has_constants && world.kernel.terms.kind(term).is_compound() {
             all.push(self.vocabulary.constant(world, ty));
         }
         all.retain(|&other| other != term);
         world.kernel.commit();
         all
     }
+}
 
-    /// Drops what the claim does not ask of the model, and makes values short.
-    fn shrink_model(&mut self, found: &mut Counterexample) {
-        let length = |value: &Value| format!("{value:?}").len();
-        for position in (0..found.model.entries.len()).rev() {
-            for _ in 0..MODELS {
-                let mut model = found.model.clone();
-                let old = model.entries.remove(position);
-                let count = model.entries.len();
-                let refutes = judge::outcome(&mut self.world, &found.claim, &mut model) == Outcome::Refuted;
-                match &model.entries[count..] {
-                    [] if refutes => {
-                        found.model = model;
-                        break;
-                    }
-                    [new] if refutes && new.unknown == old.unknown && length(&new.value) < length(&old.value) => {
-                        found.model.entries[position] = new.clone();
-                    }
-                    _ => {}
+/// Drops what a refutation of these terms does not ask of the model, and makes each value short in some tries.
+pub(super) fn shrink_model(
+    world: &mut World,
+    best: &mut Model,
+    terms: &[Term],
+    tries: u32,
+    refutes: impl Fn(&mut World, &mut Model) -> bool,
+) {
+    let length = |value: &Value| format!("{value:?}").len();
+    for position in (0..best.entries.len()).rev() {
+        for _ in 0..tries {
+            let mut model = best.clone();
+            let old = model.entries.remove(position);
+            let count = model.entries.len();
+            let refutes = refutes(world, &mut model);
+            match &model.entries[count..] {
+                [] if refutes => {
+                    *best = model;
+                    break;
                 }
+                [new] if refutes && new.unknown == old.unknown && length(&new.value) < length(&old.value) => {
+                    best.entries[position] = new.clone();
+                }
+                _ => {}
             }
         }
+    }
+    let parts = world.kernel.terms.subterms(terms, |_| true);
+    let types: Vec<Term> = parts.into_iter().filter_map(|part| world.type_of(part)).collect();
+    let mut sorts = world.kernel.terms.subterms(&types, |_| true).into_iter();
+    if !sorts.any(|ty| matches!(world.sort(ty), Some(Sort::Uninterpreted | Sort::Data))) {
+        best.size = None;
     }
 }

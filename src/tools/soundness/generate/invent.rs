@@ -3,7 +3,7 @@
 use super::Generator;
 use super::vocabulary::Production;
 use crate::tools::soundness::semantics::{Model, Sort};
-use crate::trusted::kernel::{Attribute, Bindings, Kind, Number, Term, Value};
+use crate::trusted::kernel::{Bindings, Kind, Number, Term, Value};
 
 impl Generator<'_> {
     /// A value for a hole.
@@ -51,6 +51,9 @@ impl Generator<'_> {
         self.spend()?;
         if ty == Term::TYPE {
             return Some(self.sort());
+        }
+        if let Some(constant) = self.new_constant(ty) {
+            return Some(constant);
         }
         let again = if self.chance(self.theme.reuse) { self.earlier_of(ty) } else { None };
         let term = match again {
@@ -106,6 +109,10 @@ impl Generator<'_> {
     }
 
     pub(super) fn leaf(&mut self, ty: Term) -> Option<Term> {
+        if self.vocabulary.is_syntax(self.world, ty) {
+            let constructed = if self.chance(self.theme.symbolic) { None } else { self.constructed_value(ty) };
+            return constructed.or_else(|| Some(self.vocabulary.constant(self.world, ty)));
+        }
         let bound: Vec<Term> = self.variables.clone();
         let bound: Vec<Term> = bound.into_iter().filter(|&variable| self.world.type_of(variable) == Some(ty)).collect();
         if !bound.is_empty() && self.chance(65) {
@@ -125,6 +132,9 @@ impl Generator<'_> {
     fn constant_value(&mut self, ty: Term, sort: Sort) -> Option<Term> {
         if let Some(literal) = self.vocabulary.literal(self.world, ty).filter(|_| self.chance(15)) {
             return Some(literal);
+        } else if sort == Sort::Int && self.theme.length > 0 && self.chance(30) {
+            let position = self.world.rng.i64(0..=self.theme.length as i64);
+            return Some(self.world.kernel.terms.integer(position));
         } else if sort == Sort::Int && self.vocabulary.has_vectors && self.chance(60) {
             return Some(self.index());
         } else if matches!(sort, Sort::Bool | Sort::Int | Sort::Real | Sort::Bits(_) | Sort::String) {
@@ -132,6 +142,10 @@ impl Generator<'_> {
             let value = Model::near(self.world, &recent).draw(self.world, ty)?;
             return self.world.literal(&value, ty);
         }
+        self.constructed_value(ty)
+    }
+
+    fn constructed_value(&mut self, ty: Term) -> Option<Term> {
         self.retry(2, |this| {
             let production = this.vocabulary.value_production(this.world, ty)?;
             let recursive = this.world.profile(production)?.domains.len() > 1;
@@ -211,18 +225,11 @@ impl Generator<'_> {
 
     /// The symbol applied to new holes.
     fn with_holes(&mut self, symbol: Term, count: usize) -> Option<Term> {
-        let opaque = self.opaque_count(symbol);
+        let opaque = self.world.opaque_count(symbol);
         (0..count).try_fold(symbol, |function, position| {
             let (kind, hole) = (if position < opaque { Kind::Opaque } else { Kind::Apply }, self.new_hole(Term::ANY)?);
             Some(self.world.kernel.terms.pair(kind, function, hole))
         })
-    }
-
-    fn opaque_count(&self, symbol: Term) -> usize {
-        match self.world.kernel.attribute(symbol) {
-            Attribute::Opaque(count) => count as usize,
-            _ => self.world.kernel.is_ambiguous(symbol).into(),
-        }
     }
 
     /// Something for a hole that is applied to these arguments: a symbol that may have more, or any function.
@@ -237,8 +244,8 @@ impl Generator<'_> {
                     Production::Symbol(symbol) => symbol,
                     Production::Shape(shape) => self.world.kernel.terms.spine(shape).0,
                 };
-                let leading = self.world.meaning(symbol).arity().checked_sub(arguments.len());
-                if let Some(leading) = leading.filter(|&leading| leading >= self.opaque_count(symbol)) {
+                let leading = self.world.arity(symbol).checked_sub(arguments.len());
+                if let Some(leading) = leading.filter(|&leading| leading >= self.world.opaque_count(symbol)) {
                     return self.with_holes(symbol, leading);
                 }
             }
@@ -265,11 +272,15 @@ impl Generator<'_> {
         let element = if self.world.kernel.terms.is_value(element) { element } else { ty };
         let nil = self.world.kernel.call(self.vocabulary.nil, &[operator, element]).ok()?;
         let may_end = self.world.kernel.terms.is_value(nil) && self.has_type(nil, wanted);
-        if may_end && (self.chance(55) || self.world.sort(wanted) == Some(Sort::Bits(0))) {
+        let is_long = self.takes_long_list();
+        if may_end && (!is_long && self.chance(55) || self.world.sort(wanted) == Some(Sort::Bits(0))) {
             return Some(nil);
         }
-        let cell = self.with_holes(operator, 2)?;
         let wanted = if known || self.has_type(nil, ty) { ty } else { Term::ANY };
+        if is_long {
+            return self.long_list(operator, may_end.then_some(nil), wanted, size);
+        }
+        let cell = self.with_holes(operator, 2)?;
         self.fill(cell, wanted, size)
     }
 
@@ -284,7 +295,8 @@ impl Generator<'_> {
             None => {
                 let earlier = self.world.rng.choice(&self.earlier).map(|&(_, ty)| ty).filter(|_| self.chance(40));
                 let ty = earlier.filter(|&ty| self.world.sort(ty).is_some()).unwrap_or_else(|| self.sort());
-                vec![ty; [0, 0, 1, 1, 1, 2, 2, 3][self.world.rng.usize(..8)]]
+                let short = [0, 0, 1, 1, 1, 2, 2, 3][self.world.rng.usize(..8)];
+                vec![ty; if self.takes_long_list() { self.theme.length } else { short }]
             }
         };
         let of_variables = self.chance(if self.vocabulary.has_binders { 35 } else { 2 });

@@ -5,6 +5,7 @@
 
 mod fill;
 mod invent;
+mod long;
 mod mutate;
 mod narrow;
 mod theme;
@@ -20,6 +21,8 @@ use crate::trusted::kernel::{Bindings, Kind, Premises, RuleInput, Term};
 
 /// The steps of one attempt. It also bounds the depth of recursion.
 const FUEL: u32 = 3000;
+/// How many calls deep a symbol is at least looked for.
+const AIMING_DEPTH: u32 = 2;
 
 #[derive(Clone, Copy)]
 struct Hole {
@@ -45,13 +48,23 @@ pub(super) struct Generator<'a> {
     variables: Vec<Term>,
     /// Lists under a binder, which may still have holes.
     binder_lists: Vec<Term>,
+    length: long::Length,
+    /// A symbol that the step should have.
+    aim: Option<Term>,
     fuel: u32,
 }
 
 impl<'a> Generator<'a> {
     pub(super) fn new(world: &'a mut World, vocabulary: &'a mut Vocabulary, theme: Theme) -> Generator<'a> {
-        let (holes, trail, earlier, variables, binder_lists) = Default::default();
-        Generator { world, vocabulary, theme, holes, trail, earlier, variables, binder_lists, fuel: FUEL }
+        let (holes, trail, earlier, variables, binder_lists, length) = Default::default();
+        let fuel = if theme.length > 0 { 3 * FUEL } else { FUEL };
+        Generator { world, vocabulary, theme, holes, trail, earlier, variables, binder_lists, length, aim: None, fuel }
+    }
+
+    /// Makes it prefer the cases of programs that can lead to this symbol.
+    pub(super) fn aim_at(&mut self, symbol: Term) {
+        self.aim = Some(symbol);
+        self.theme.depth = self.theme.depth.max(AIMING_DEPTH);
     }
 
     /// A term for each input of the form, given values for some of its parameters.

@@ -68,7 +68,7 @@ impl Generator<'_> {
     }
 
     /// Makes the terms and their operands, at any depth, earlier terms, and gives them.
-    pub(super) fn remember_parts(&mut self, roots: &[Term]) -> Vec<Term> {
+    pub(crate) fn remember_parts(&mut self, roots: &[Term]) -> Vec<Term> {
         let (mut parts, mut visited) = (roots.to_vec(), 0);
         while let Some(&part) = parts.get(visited).filter(|_| visited < 200) {
             visited += 1;
@@ -105,6 +105,11 @@ impl Generator<'_> {
         let (ty, (head, mut operands, is_list)) = (self.world.type_of(term)?, self.operands(term));
         let count = operands.len().max(1);
         let (here, there) = (self.world.rng.usize(..count), self.world.rng.usize(..count));
+        if is_list && (1..self.theme.length).contains(&operands.len()) && self.chance(50) {
+            let copies = vec![operands[there]; self.theme.length - count];
+            operands.splice(here..here, copies);
+            return self.rebuild(head, &operands, is_list);
+        }
         match self.world.rng.u32(if operands.is_empty() { 15..20 } else { 0..20 }) {
             0..9 => operands[here].1 = self.change(operands[here].1)?,
             9 => operands.swap(here, there),

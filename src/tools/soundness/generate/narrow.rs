@@ -62,7 +62,7 @@ impl Generator<'_> {
         let truth = goal.map(|goal| self.resolve(goal)).filter(|&goal| goal == Term::TRUE || goal == Term::FALSE);
         match (name, arguments, truth.map(|truth| truth == Term::TRUE)) {
             ("eo::ite", &[condition, yes, no], _) => {
-                let first = self.chance(50);
+                let first = if self.prolongs(yes) == self.prolongs(no) { self.chance(50) } else { self.prolongs(yes) };
                 return [first, !first].into_iter().find_map(|side| {
                     self.tentatively(frame, |this, frame| {
                         this.narrow(condition, frame, Some(side.into()), depth)?;
@@ -93,6 +93,7 @@ impl Generator<'_> {
             values.push(self.settle(value)?);
         }
         if let ("eo::list_find", &[operator, list, sought]) = (name, &values[..]) {
+            self.put_into_open_list(operator, list, sought);
             let elements: Vec<Term> = self.world.kernel.terms.elements(operator, list).collect();
             if let Some(element) = self.world.rng.choice(elements).filter(|_| self.chance(70)) {
                 self.retry(1, |this| this.unify(sought, element));
@@ -119,7 +120,9 @@ impl Generator<'_> {
                 self.bind(hole, again);
                 Some(reversed)
             }
-            ("", _) if depth > 0 && self.chance(self.theme.narrowing) => self.enter(callee, &values, goal, depth - 1),
+            ("", _) if depth > 0 && (self.is_prolonged(callee) || self.chance(self.theme.narrowing)) => {
+                self.descend(callee, &values, goal, depth)
+            }
             _ => Some(self.world.kernel.unevaluated(callee, &values)),
         }
     }
@@ -142,7 +145,7 @@ impl Generator<'_> {
     }
 
     /// The result of a program, by one of the cases that its arguments can be made to match.
-    fn enter(&mut self, program: Term, arguments: &[Term], goal: Option<Term>, depth: u32) -> Option<Term> {
+    pub(super) fn enter(&mut self, program: Term, arguments: &[Term], goal: Option<Term>, depth: u32) -> Option<Term> {
         let cases = self.world.kernel.program(program)?.cases.clone()?;
         let mut possible: Vec<&Case> = Vec::new();
         for case in cases.iter() {
@@ -156,6 +159,16 @@ impl Generator<'_> {
             if pairs.all(|(&pattern, &argument)| self.world.kernel.terms.matches(pattern, argument, &mut bindings)) {
                 break;
             }
+        }
+        if let Some(symbol) = self.aim.filter(|_| self.chance(70)) {
+            let mut leading = possible.clone();
+            leading.retain(|case| self.vocabulary.leads_to(self.world, case.result, symbol));
+            if !leading.is_empty() {
+                possible = leading;
+            }
+        }
+        if self.is_prolonged(program) && possible.iter().any(|case| self.prolongs(case.result)) {
+            possible.retain(|case| self.prolongs(case.result));
         }
         self.retry(possible.len().clamp(1, 3) as u32, |this| {
             let (case, mut frame) = (*this.world.rng.choice(&possible)?, Bindings::default());
@@ -233,7 +246,12 @@ impl Generator<'_> {
         let first = self.world.kernel.terms.tuple_items(arguments).next()?;
         let (other, tries) = (self.settle(other)?, if self.is_open(call)? { 5 } else { 1 });
         let wanted = if self.world.kernel.terms.is_value(other) { self.world.type_of(other) } else { None };
-        self.retry(tries, |this| {
+        // A test that new constants fail is likely to need literals, or terms that are related.
+        let was_generic = self.theme.is_generic;
+        let mut is_first = true;
+        let tries = tries + if was_generic && self.theme.length > 0 && tries > 1 { 5 } else { 0 };
+        let outcome = self.retry(tries, |this| {
+            this.theme.is_generic = std::mem::take(&mut is_first) && was_generic;
             let size = this.world.rng.u32(..=this.theme.size);
             match this.vocabulary.operator(callee) {
                 "eo::typeof" => drop(this.fill(first, other, size)?),
@@ -252,7 +270,9 @@ impl Generator<'_> {
             }
             let value = this.fill(call, wanted.unwrap_or(Term::ANY), size)?;
             this.unify(value, other)
-        })
+        });
+        self.theme.is_generic = was_generic;
+        outcome
     }
 
     /// Makes one of the last two arguments of an operator like the other, since most tests compare the two.

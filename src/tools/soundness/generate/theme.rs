@@ -18,6 +18,10 @@ pub(crate) struct Theme {
     pub(super) empty_vectors: bool,
     /// The depth of an invented term.
     pub(super) size: u32,
+    /// The length of some lists and recursions, or 0 if they are left to chance, which keeps them short.
+    pub(super) length: usize,
+    /// Whether, beside such a length, each term that is left open is a constant of its own.
+    pub(super) is_generic: bool,
     /// The chances that a leaf is a constant and no literal, and that it is a free variable.
     pub(super) symbolic: u32,
     pub(super) free_variables: u32,
@@ -38,6 +42,7 @@ impl Theme {
         let (from, small) = (vocabulary.any_sort(world), vocabulary.small_sort(world));
         let rng = &mut world.rng;
         let mut among = |choices: &[u32]| choices[rng.usize(..choices.len())];
+        let is_long = among(&[0, 0, 0, 0, 0, 0, 0, 1]) == 1;
         Theme {
             sort,
             element: vocabulary.character.filter(|_| among(&[0, 1, 1]) == 1).unwrap_or(other),
@@ -47,7 +52,9 @@ impl Theme {
             width: among(&[0, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 4, 4, 5, 8, 33, 65]).into(),
             other_widths: among(&[0, 0, 30, 80]),
             empty_vectors: among(&[0, 0, 0, 0, 0, 0, 0, 0, 0, 1]) == 1,
-            size: among(&[0, 0, 1, 1, 1, 2, 2, 3]),
+            size: if is_long { among(&[0, 0, 1]) } else { among(&[0, 0, 1, 1, 1, 2, 2, 3]) },
+            length: if is_long { among(&[4, 5, 6, 7, 8, 9, 10, 10, 11, 12, 17]) as usize } else { 0 },
+            is_generic: among(&[0, 1]) == 1,
             symbolic: among(&[0, 10, 40, 70, 95]),
             free_variables: among(&[0, 0, 0, if vocabulary.has_binders { 40 } else { 0 }, 15]),
             reuse: among(&[0, 10, 25, 50]),
@@ -60,17 +67,25 @@ impl Theme {
 
     /// One that invents as little as it can.
     pub(crate) fn plain(world: &mut World, vocabulary: &Vocabulary) -> Theme {
-        Theme { size: 0, symbolic: 0, free_variables: 0, swap: None, ..Theme::draw(world, vocabulary) }
+        Theme { size: 0, length: 0, symbolic: 0, free_variables: 0, swap: None, ..Theme::draw(world, vocabulary) }
+    }
+
+    /// The same, with no long inputs.
+    pub(crate) fn short(self) -> Theme {
+        Theme { length: 0, ..self }
     }
 
     /// The same, with some leanings of another.
     pub(crate) fn crossed(self, other: Theme, world: &mut World) -> Theme {
         let Theme { keeps_outputs, size, symbolic, free_variables, reuse, near, width, swap, .. } = other;
-        match world.rng.u32(..4) {
+        // A length is never inherited for long: those attempts cost the most.
+        let Theme { length, is_generic, .. } = if world.rng.bool() { other } else { self };
+        let crossed = match world.rng.u32(..4) {
             0 => Theme { keeps_outputs, size, reuse, ..self },
             1 => Theme { keeps_outputs, symbolic, free_variables, near, ..self },
             2 => Theme { keeps_outputs, width, swap, ..self },
             _ => Theme { keeps_outputs, ..self },
-        }
+        };
+        Theme { length, is_generic, ..crossed }
     }
 }

@@ -8,6 +8,8 @@ use crate::trusted::kernel::{Attribute, Bindings, Kernel, Kind, Term};
 
 const HOLES: usize = 1500;
 const CONSTANTS_OF_A_SORT: usize = 3;
+/// The same, where a long input is to have different ones.
+const MANY_CONSTANTS: usize = 40;
 
 /// The symbols that write the values which have no literal, beside constructors.
 const VALUE_SYMBOLS: &str = "seq.empty seq.unit str.++ set.empty set.singleton set.union tuple tuple.unit const \
@@ -38,6 +40,8 @@ pub(crate) struct Vocabulary {
     pub(super) restricted: FxHashMap<Term, Vec<Term>>,
     sorts: Vec<Term>,
     near_sorts: Vec<Term>,
+    /// Those of the sorts that the signature declares for a calculus of its own.
+    own_sorts: Vec<Term>,
     pub(super) datatypes: Vec<Term>,
     pub(super) character: Option<Term>,
     /// Int and Real.
@@ -49,6 +53,8 @@ pub(crate) struct Vocabulary {
     pub(super) has_vectors: bool,
     constants: FxHashMap<Term, Vec<Term>>,
     operators: FxHashMap<Term, &'static str>,
+    /// What is known of [`Vocabulary::leads_to`].
+    leads: FxHashMap<(Term, Term), bool>,
     /// `eo::nil`.
     pub(super) nil: Term,
 }
@@ -58,7 +64,14 @@ impl Vocabulary {
     pub(crate) fn new(world: &mut World, forms: &[Form], mut symbols: Vec<Term>, mut sorts: Vec<Term>) -> Vocabulary {
         symbols.retain(|&symbol| !matches!(world.meaning(symbol), Meaning::None));
         sorts.retain(|&ty| world.sort(ty).is_some());
-        let mentioned = mentioned(world, forms);
+        let programs: Vec<Term> = forms.iter().map(|form| form.program).collect();
+        let mut mentioned = world.mentioned(programs.clone());
+        let with_meanings = world.mentioned_with_meanings(programs);
+        let (own_sorts, constructors) = calculus(world, &with_meanings);
+        symbols.retain(|symbol| !constructors.contains(symbol));
+        symbols.extend(&constructors);
+        sorts.extend(&own_sorts);
+        mentioned.extend(own_sorts.iter().chain(&constructors));
         let mut of_sort = |wanted: Sort| sorts.iter().copied().find(|&ty| world.sort(ty) == Some(wanted));
         let (numeric, string) = (of_sort(Sort::Int).zip(of_sort(Sort::Real)), of_sort(Sort::String));
         let kernel = &world.kernel;
@@ -76,7 +89,9 @@ impl Vocabulary {
             productions: FxHashMap::default(),
             restricted: FxHashMap::default(),
             constants: FxHashMap::default(),
+            leads: FxHashMap::default(),
             near_sorts: Vec::new(),
+            own_sorts,
             numeric,
             symbols,
             sorts,
@@ -100,6 +115,8 @@ impl Vocabulary {
             let generic = matches!(world.kernel.terms.kind(range), Kind::Parameter | Kind::Call);
             let mut heads: Vec<Term> =
                 if generic { allowed.iter().map(head_of).collect() } else { vec![head_of(&range)] };
+            // Syntax is made by its constructors alone.
+            heads.retain(|&head| !generic || !world.is_syntax(head));
             heads.sort_unstable();
             heads.dedup();
             // A variable can hide in an opaque argument.
@@ -112,7 +129,9 @@ impl Vocabulary {
                 near_heads.extend(allowed.iter().filter(|_| is_near));
                 self.restricted.insert(symbol, allowed);
             }
-            let writes_values = matches!(world.meaning(symbol), Meaning::Constructor { .. })
+            let is_leaf = world.is_syntax(range) && !profile.domains.iter().any(|&ty| world.is_syntax(ty));
+            let writes_values = is_leaf
+                || matches!(world.meaning(symbol), Meaning::Constructor { .. })
                 || VALUE_SYMBOLS.split(' ').any(|name| world.kernel.name(symbol) == Some(name));
             for &head in &heads {
                 let productions = self.productions.entry(head).or_default();
@@ -127,7 +146,7 @@ impl Vocabulary {
             let terms = &world.kernel.terms;
             let telling = !terms.is_stuck(term) && arguments.iter().any(|&part| terms.kind(part) != Kind::Parameter);
             let small = telling && terms.subterms(&[term], |_| true).len() < 30;
-            if small && arguments.len() == world.meaning(head).arity() {
+            if small && arguments.len() == world.arity(head) {
                 for head in ranges.get(&head).into_iter().flatten() {
                     self.productions.entry(*head).or_default().near.push(Production::Shape(term));
                 }
@@ -150,6 +169,11 @@ impl Vocabulary {
         if allowed.is_empty() { self.sorts.clone() } else { allowed }
     }
 
+    /// Whether this part of a program mentions the symbol, or calls a program that does.
+    pub(super) fn leads_to(&mut self, world: &mut World, body: Term, symbol: Term) -> bool {
+        *self.leads.entry((body, symbol)).or_insert_with(|| world.mentioned(vec![body]).contains(&symbol))
+    }
+
     /// The name of a built-in operator, and nothing for a program.
     pub(super) fn operator(&self, callee: Term) -> &'static str {
         self.operators.get(&callee).copied().unwrap_or_default()
@@ -157,6 +181,12 @@ impl Vocabulary {
 
     pub(crate) fn named(&self, world: &World, name: &str) -> Option<Term> {
         self.symbols.iter().copied().find(|&symbol| world.kernel.name(symbol) == Some(name))
+    }
+
+    /// Whether terms of this type are made of constructors and atoms, and have no values.
+    pub(crate) fn is_syntax(&self, world: &mut World, ty: Term) -> bool {
+        let head = world.kernel.terms.spine(ty).0;
+        self.own_sorts.iter().any(|&own| world.kernel.terms.spine(own).0 == head) && world.is_syntax(ty)
     }
 
     pub(super) fn any_sort(&self, world: &mut World) -> Term {
@@ -192,28 +222,54 @@ impl Vocabulary {
 
     /// An uninterpreted constant.
     pub(crate) fn constant(&mut self, world: &mut World, ty: Term) -> Term {
-        let declare = || (0..CONSTANTS_OF_A_SORT).map(|_| world.kernel.declare("", ty)).collect();
-        self.constants.entry(ty).or_insert_with(declare)[world.rng.usize(..CONSTANTS_OF_A_SORT)]
+        let number = world.rng.usize(..CONSTANTS_OF_A_SORT);
+        self.numbered_constant(world, ty, number)
+    }
+
+    /// The constants with different numbers differ, as far as there are enough.
+    pub(super) fn numbered_constant(&mut self, world: &mut World, ty: Term, number: usize) -> Term {
+        let number = number % MANY_CONSTANTS;
+        let constants = self.constants.entry(ty).or_default();
+        while constants.len() <= number {
+            constants.push(world.kernel.declare("", ty));
+        }
+        constants[number]
     }
 }
 
-/// The subterms of the rule, of the programs that it can call, and of their parameters' types.
-fn mentioned(world: &mut World, forms: &[Form]) -> Vec<Term> {
-    let mut roots: Vec<Term> = forms.iter().map(|form| form.program).collect();
-    let (mut seen, mut all) = (FxHashSet::default(), Vec::new());
-    while !roots.is_empty() {
-        let found = world.kernel.terms.subterms(&std::mem::take(&mut roots), |term| seen.insert(term));
-        for &term in &found {
-            let cases = world.kernel.program(term).and_then(|program| program.cases.clone());
-            roots
-                .extend(cases.iter().flat_map(|cases| cases.iter()).flat_map(|c| c.patterns.iter().chain([&c.result])));
-            if world.kernel.terms.kind(term) == Kind::Parameter {
-                roots.extend(world.type_of(term));
+/// The signature's own sorts that its own symbols among these terms take, and the constructors of those sorts.
+fn calculus(world: &mut World, mentioned: &[Term]) -> (Vec<Term>, Vec<Term>) {
+    let mut pending = Vec::new();
+    for &symbol in mentioned {
+        if matches!(world.meaning(symbol), Meaning::Program { .. }) || world.lacks_meaning(symbol) {
+            pending.extend(world.profile(symbol).map(|profile| profile.domains).unwrap_or_default());
+        }
+    }
+    let (mut sorts, mut constructors) = (Vec::new(), Vec::new());
+    while let Some(ty) = pending.pop() {
+        let head = world.kernel.terms.spine(ty).0;
+        let mut found = world.constructor_symbols(ty);
+        if sorts.contains(&ty) || world.is_own(head) || found.is_empty() && !world.is_syntax(ty) {
+            continue;
+        }
+        sorts.push(ty);
+        for &symbol in mentioned {
+            if world.kernel.terms.kind(symbol) == Kind::Constant
+                && matches!(world.meaning(symbol), Meaning::None | Meaning::Program { .. })
+                && world.profile(symbol).is_some_and(|profile| world.kernel.terms.spine(profile.range).0 == head)
+            {
+                found.push(symbol);
             }
         }
-        all.extend(found);
+        for symbol in found {
+            if let Some(profile) = world.profile(symbol).filter(|_| !constructors.contains(&symbol)) {
+                pending.extend(profile.domains.into_iter().chain([profile.range]));
+                constructors.push(symbol);
+            }
+        }
     }
-    all
+    sorts.retain(|&ty| world.kernel.terms.is_value(ty));
+    (sorts, constructors)
 }
 
 fn is_about_variables(kernel: &Kernel, term: Term) -> bool {

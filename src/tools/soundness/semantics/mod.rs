@@ -4,13 +4,14 @@
 //! holds for every value in its place.
 
 mod evaluator;
+mod interval;
 mod model;
 mod operators;
 mod regex;
 mod value;
 mod world;
 
-pub(super) use evaluator::{Evaluator, Reading, spine};
+pub(super) use evaluator::{Case, Evaluator, Question, Reading, Splits, spine};
 pub(super) use model::{Model, Unknown};
 pub(super) use operators::known_names;
 pub(super) use value::Value;
@@ -22,6 +23,14 @@ use crate::trusted::kernel::Term;
 impl World {
     pub(super) fn new(kernel: Workspace, signature_end: usize, programs: &[Term], seed: u64) -> World {
         World::with_operators(kernel, signature_end, programs, seed, operators::position)
+    }
+
+    /// Whether the signature's rules say what this symbol means: it is a skolem or a witness, or has no meaning.
+    pub(super) fn is_open_to_readings(&mut self, symbol: Term) -> bool {
+        match self.meaning(symbol) {
+            Meaning::Operator { position, .. } => operators::OPERATORS[position].role != evaluator::Role::Fixed,
+            _ => self.lacks_meaning(symbol),
+        }
     }
 
     /// The value of a term that has the same one in every model, as a literal of its type.

@@ -67,6 +67,29 @@ impl Model {
         Some(value)
     }
 
+    /// Whether a function has so many arguments that a table drawn at random would ignore most, and has no value yet.
+    pub(super) fn lacks_wide_function(&self, function: Term, arity: usize) -> bool {
+        arity > SHALLOW as usize && self.entries.iter().all(|entry| entry.unknown != Unknown::Term(function))
+    }
+
+    /// Makes the function one that is constant but at these arguments, so that each of them matters.
+    pub(super) fn single_out(&mut self, world: &mut World, function: Term, arguments: Vec<Value>) -> Option<()> {
+        let ty = world.type_of(function)?;
+        let (domains, range) = world.kernel.domains_and_range(ty);
+        if domains.len() != arguments.len() {
+            return None;
+        }
+        let mut elsewhere = self.draw(world, range)?;
+        let mut value = (0..4).find_map(|_| self.draw(world, range).filter(|v| v.is_plain() && *v != elsewhere))?;
+        for (domain, argument) in domains.into_iter().zip(arguments).rev() {
+            let keys = self.domain(world, domain);
+            value = Value::map(keys.as_deref(), elsewhere.clone(), vec![(argument, value)])?;
+            elsewhere = Value::map(keys.as_deref(), elsewhere, Vec::new())?;
+        }
+        self.entries.push(Entry { unknown: Unknown::Term(function), ty, value });
+        Some(())
+    }
+
     fn size(&mut self, world: &mut World) -> u32 {
         *self.size.get_or_insert_with(|| [1, 2, 2, 2, 3, 3][world.rng.usize(..6)])
     }
@@ -104,7 +127,9 @@ impl Model {
             (Sort::Real, _, 8..14) => {
                 (&Number::from(rng.i64(-5..8)) * &Number::from(rng.i64(2..5)).reciprocal()?).into()
             }
-            (Sort::Int, _, 19) => Number::from([9, 10, 16, 48, 57, 97, CODE_POINTS.into()][rng.usize(..7)]).into(),
+            (Sort::Int, _, 19) => {
+                Number::from([9, 10, 16, 48, 57, 97, CODE_POINTS.into(), -100][rng.usize(..8)]).into()
+            }
             (Sort::Int | Sort::Real, ..) => {
                 Number::from([-3, -2, -1, -1, 0, 0, 0, 1, 1, 1, 2, 2, 3, 4][rng.usize(..14)]).into()
             }
@@ -136,6 +161,12 @@ impl Model {
             }
             (Sort::Set(element), ..) => Value::set(self.draw_all(world, &vec![element; count], depth)?),
             (Sort::Map(key, value), ..) => {
+                // A function of many arguments ignores most, so that its table stays small and any one can matter.
+                let arity = world.kernel.domains_and_range(ty).0.len();
+                if arity > SHALLOW as usize && world.rng.usize(..arity) > 0 {
+                    let default = self.draw_at(world, value, depth)?;
+                    return Value::map(self.domain(world, key).as_deref(), default, Vec::new());
+                }
                 let default = self.draw_at(world, value, depth + 1)?;
                 let keys = self.draw_all(world, &vec![key; count + usize::from(depth == 0) * 2], depth)?;
                 let values = self.draw_all(world, &vec![value; keys.len()], depth)?;

@@ -116,7 +116,7 @@ impl Regex {
     }
 
     /// Its nodes as a tree, up to one more than the most.
-    fn nodes(&self) -> Vec<&Regex> {
+    pub(super) fn nodes(&self) -> Vec<&Regex> {
         let (mut all, mut visited) = (vec![self], 0);
         while let Some(&next) = all.get(visited).filter(|_| all.len() <= LARGEST) {
             visited += 1;

@@ -1,7 +1,8 @@
-//! The values of terms. Each has one representation, but for languages and [`Value::Beyond`].
+//! The values of terms. Each has one representation, but for languages and those that are only partly known.
 
 use std::rc::Rc;
 
+use super::interval::Interval;
 use super::regex::Regex;
 use crate::trusted::kernel::{self, Number};
 
@@ -30,10 +31,10 @@ pub(crate) enum Value {
     /// The position of a constructor, and its fields.
     Data(usize, Rc<[Value]>),
     Language(Regex),
-    /// Any integer past [`REACH`], on one side of 0.
-    Beyond {
-        above: bool,
-    },
+    /// Any number in an interval.
+    Between(Rc<Interval>),
+    /// Any value but these, which are plain.
+    Except(Rc<[Value]>),
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -46,18 +47,10 @@ pub(crate) struct Map {
 
 impl Map {
     pub(super) fn get(&self, key: &Value) -> Option<Value> {
-        let near = |(key, _): &(Value, Value)| matches!(key, Value::Number(n) if within_reach(n));
-        let decided = match key {
-            Value::Beyond { .. } => self.exceptions.iter().all(near),
-            _ => true,
-        };
+        let decided = key.is_plain() || self.exceptions.iter().all(|(other, _)| key.excludes(other));
         let exception = self.exceptions.iter().find(|(other, _)| other == key);
         decided.then(|| exception.map_or(&self.default, |(_, value)| value).clone())
     }
-}
-
-pub(super) fn within_reach(number: &Number) -> bool {
-    (Number::from(-REACH)..=Number::from(REACH)).contains(number)
 }
 
 impl Value {
@@ -94,13 +87,23 @@ impl Value {
 
     /// Whether two values of this kind are equal exactly when they are `==`.
     pub(super) fn is_plain(&self) -> bool {
-        !matches!(self, Value::Language(_) | Value::Beyond { .. })
+        !matches!(self, Value::Language(_) | Value::Between(_) | Value::Except(_))
+    }
+
+    /// Whether this is only partly known, and is known not to be the other.
+    pub(super) fn excludes(&self, other: &Value) -> bool {
+        match (self, other) {
+            (Value::Between(interval), Value::Number(number)) => interval.compare(number).is_some(),
+            (Value::Except(values), _) => values.contains(other),
+            _ => false,
+        }
     }
 
     /// Whether it is small enough to compute with.
     pub(super) fn is_small(&self) -> bool {
         match self {
             Value::Number(number) => number.bits() <= WIDEST.into(),
+            Value::Between(interval) => interval.is_small(WIDEST.into()),
             Value::Sequence(elements) => elements.len() <= LONGEST,
             Value::Language(language) => language.is_small(),
             _ => true,

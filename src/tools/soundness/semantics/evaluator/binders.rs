@@ -4,6 +4,7 @@
 //! near 0 and the two rays beyond; or else some samples and a value of which nothing is known.
 
 use super::{Call, Evaluator};
+use crate::tools::soundness::semantics::interval::Interval;
 use crate::tools::soundness::semantics::value::{REACH, Value};
 use crate::tools::soundness::semantics::world::{Sort, product};
 use crate::trusted::kernel::{Kind, Term};
@@ -60,7 +61,8 @@ impl Evaluator<'_> {
             return Some(all.iter().cloned().map(Some).collect());
         } else if self.world.sort(ty)? == Sort::Int {
             let near = (0..=REACH).chain(-REACH..0).map(Value::integer);
-            return Some(near.chain([true, false].map(|above| Some(Value::Beyond { above }))).collect());
+            let rays = [Interval::value(Some(REACH.into()), None), Interval::value(None, Some((-REACH).into()))];
+            return Some(near.chain(rays.map(Some)).collect());
         }
         // The samples must be the same whenever this model is asked again.
         let rng = std::mem::replace(&mut self.world.rng, fastrand::Rng::with_seed(0));

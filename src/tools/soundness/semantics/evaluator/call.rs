@@ -1,5 +1,6 @@
 //! An application, as its operator sees it. Arguments are evaluated on demand.
 
+use std::cmp::Ordering;
 use std::rc::Rc;
 
 use super::Evaluator;
@@ -19,7 +20,13 @@ pub(crate) struct Call<'a, 'b> {
 
 impl Call<'_, '_> {
     pub(crate) fn any(&mut self, position: usize) -> Option<Value> {
-        self.evaluator.value(self.arguments[position])
+        let value = self.evaluator.value(self.arguments[position]);
+        if let Some(Value::Language(language)) = &value
+            && self.evaluator.splits.is_some()
+        {
+            self.evaluator.matching = self.evaluator.matching.saturating_add(3 * language.nodes().len() as u32);
+        }
+        value
     }
 
     /// A value that can be compared and stored.
@@ -42,6 +49,15 @@ impl Call<'_, '_> {
     /// An integer as a position or a length: one that is out of all range is brought near, where it still is.
     pub(crate) fn offset(&mut self, position: usize) -> Option<i64> {
         self.integer(position)?.clamp((-1 << 32).into(), (1 << 32).into()).to_i64()
+    }
+
+    /// The same for a sequence of this length. Of one that is out of its range, only the side must be known.
+    pub(crate) fn offset_in(&mut self, position: usize, length: usize) -> Option<i64> {
+        let Value::Between(interval) = self.any(position)? else { return self.offset(position) };
+        if interval.compare(&0.into()).is_some_and(Ordering::is_lt) {
+            return Some(-1);
+        }
+        interval.compare(&(length as i64).into())?.is_gt().then_some(length as i64 + 1)
     }
 
     /// An index. An opaque one is part of the operator's name, so it means something only as a numeral.

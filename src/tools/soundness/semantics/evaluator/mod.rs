@@ -3,13 +3,17 @@
 mod binders;
 mod call;
 mod datatypes;
+mod meanings;
 mod reading;
+mod splits;
 
-pub(super) use binders::{Case, every};
+pub(crate) use binders::Case;
+pub(super) use binders::every;
 pub(super) use call::Call;
 pub(super) use datatypes::{construct, data};
 pub(super) use reading::Choice;
 pub(crate) use reading::Reading;
+pub(crate) use splits::{Question, Splits};
 
 use rustc_hash::FxHashMap;
 
@@ -27,7 +31,18 @@ pub(crate) struct Operator {
     /// Separated by spaces.
     pub(crate) names: &'static str,
     pub(crate) arity: usize,
+    pub(crate) role: Role,
     value: fn(&mut Call<'_, '_>) -> Option<Value>,
+}
+
+/// How much of an operator's meaning a signature may choose.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    Fixed,
+    /// Which of the values with some property it is.
+    Witness,
+    /// All of it: only a solver's habit says what it is.
+    Skolem,
 }
 
 pub(crate) const fn operator(
@@ -35,7 +50,23 @@ pub(crate) const fn operator(
     arity: usize,
     value: fn(&mut Call<'_, '_>) -> Option<Value>,
 ) -> Operator {
-    Operator { names, arity, value }
+    Operator { names, arity, role: Role::Fixed, value }
+}
+
+pub(crate) const fn witness(
+    names: &'static str,
+    arity: usize,
+    value: fn(&mut Call<'_, '_>) -> Option<Value>,
+) -> Operator {
+    Operator { names, arity, role: Role::Witness, value }
+}
+
+pub(crate) const fn skolem(
+    names: &'static str,
+    arity: usize,
+    value: fn(&mut Call<'_, '_>) -> Option<Value>,
+) -> Operator {
+    Operator { names, arity, role: Role::Skolem, value }
 }
 
 /// Evaluates terms in one model, which it extends at random wherever that is silent.
@@ -43,12 +74,16 @@ pub(crate) struct Evaluator<'a> {
     pub(crate) world: &'a mut World,
     pub(crate) model: &'a mut Model,
     pub(crate) reading: &'a mut Reading,
+    /// If there are any, they take the place of the reading, and of the meanings of skolems.
+    pub(crate) splits: Option<&'a mut Splits>,
     operators: &'static [&'static Operator],
     /// The bound variables, innermost last.
     bound: Vec<(Term, Option<Value>)>,
     /// The values of terms without variables, and of those with, under `bound`.
     known: [FxHashMap<Term, Option<Value>>; 2],
     fuel: u32,
+    /// About as many applications would take the time that regular expressions have taken.
+    matching: u32,
     depth: u32,
 }
 
@@ -63,12 +98,19 @@ impl<'a> Evaluator<'a> {
             world,
             model,
             reading,
+            splits: None,
             operators,
             bound: Vec::new(),
             known: Default::default(),
             fuel: FUEL,
+            matching: 0,
             depth: 0,
         }
+    }
+
+    /// What it has done so far, in applications.
+    pub(crate) fn work(&self) -> u32 {
+        self.matching.saturating_add(FUEL - self.fuel)
     }
 
     pub(crate) fn truth(&mut self, formula: Term) -> Option<bool> {
@@ -87,7 +129,7 @@ impl<'a> Evaluator<'a> {
         }
         self.fuel = self.fuel.checked_sub(1).filter(|_| self.depth < DEEPEST)?;
         self.depth += 1;
-        let value = self.compute(term).filter(Value::is_small);
+        let value = self.compute(term).filter(Value::is_small).or_else(|| self.supposed(term));
         self.depth -= 1;
         self.known[table].insert(term, value.clone());
         value
@@ -102,6 +144,9 @@ impl<'a> Evaluator<'a> {
         let meaning = self.world.meaning(head);
         let ty = self.world.type_of(term)?;
         if matches!(meaning, Meaning::None) {
+            if self.world.is_valuation(head) {
+                return self.valuation(term);
+            }
             self.world.meaningless = Some(head).filter(|&head| self.world.kernel.name(head).is_some());
             return None;
         }
@@ -109,6 +154,9 @@ impl<'a> Evaluator<'a> {
         if arguments.len() < meaning.arity() {
             return self.tabulate(term, sort);
         } else if arguments.len() > meaning.arity() {
+            if self.world.is_own(head) && matches!(meaning, Meaning::Uninterpreted) {
+                self.prepare_function(head, &arguments);
+            }
             let (function, argument) = self.world.kernel.terms.children(term)?;
             return match self.value(function) {
                 Some(Value::Map(map)) => map.get(&self.value(argument)?),
@@ -116,8 +164,10 @@ impl<'a> Evaluator<'a> {
             };
         }
         let operators = self.operators;
+        let is_split = self.splits.is_some();
         let mut call = Call { evaluator: self, head, arguments: &arguments, ty };
         let value = match meaning {
+            Meaning::Operator { position, .. } if is_split && operators[position].role == Role::Skolem => None,
             Meaning::Operator { position, .. } => (operators[position].value)(&mut call),
             Meaning::Constructor { index, fields, .. } => datatypes::construct(&mut call, index, fields),
             Meaning::Selector { constructor, field } => datatypes::select(&mut call, constructor, field),
@@ -128,23 +178,23 @@ impl<'a> Evaluator<'a> {
         value.filter(|value| !matches!(value, Value::Bits(width, _) if sort != Sort::Bits(*width)))
     }
 
+    /// Often lets a function of many arguments tell the first ones that it gets from all others.
+    fn prepare_function(&mut self, function: Term, arguments: &[Term]) -> Option<()> {
+        if !self.model.lacks_wide_function(function, arguments.len()) || self.world.rng.u32(..4) == 0 {
+            return None;
+        }
+        let values: Option<Vec<Value>> =
+            arguments.iter().map(|&term| self.value(term).filter(Value::is_plain)).collect();
+        // An argument may have applied it too.
+        if !self.model.lacks_wide_function(function, arguments.len()) {
+            return None;
+        }
+        self.model.single_out(self.world, function, values?)
+    }
+
     fn uninterpreted(&mut self, term: Term) -> Option<Value> {
         let ty = self.world.type_of(term)?;
         self.model.value(self.world, Unknown::Term(term), ty)
-    }
-
-    /// The value of what a user's program makes of an application, whose arguments are literals where they can be.
-    fn unfold(&mut self, program: Term, term: Term, ty: Term) -> Option<Value> {
-        let (mut application, arguments) = spine(&self.world.kernel, term);
-        let binds = self.world.kernel.abstraction(term).is_some();
-        for (kind, argument) in arguments {
-            let value = if binds { None } else { self.value(argument) };
-            let literal = value.zip(self.world.type_of(argument)).and_then(|(v, ty)| self.world.literal(&v, ty));
-            application = self.world.kernel.terms.pair(kind, application, literal.unwrap_or(argument));
-        }
-        let result = self.world.kernel.call(program, &[application]).ok()?;
-        let fits = self.world.kernel.terms.is_value(result) && self.world.type_of(result) == Some(ty);
-        if fits { self.value(result) } else { None }
     }
 }
 

@@ -3,21 +3,22 @@
 use std::cmp::Ordering;
 
 use crate::tools::soundness::semantics::evaluator::{Call, Operator, operator};
+use crate::tools::soundness::semantics::interval::{compare, negation, product, sum};
 use crate::tools::soundness::semantics::model::Unknown;
-use crate::tools::soundness::semantics::value::{Value, WIDEST, within_reach};
+use crate::tools::soundness::semantics::value::{Value, WIDEST};
 use crate::trusted::kernel::Number;
 
 pub(super) const OPERATORS: &[Operator] = &[
-    operator("+", 2, |c| Some((&c.number(0)? + &c.number(1)?).into())),
-    operator("-", 2, |c| Some((&c.number(0)? - &c.number(1)?).into())),
-    operator("-", 1, |c| Some((-&c.number(0)?).into())),
-    operator("*", 2, |c| Some((&c.number(0)? * &c.number(1)?).into())),
+    operator("+", 2, |c| sum(&c.any(0)?, &c.any(1)?)),
+    operator("-", 2, |c| sum(&c.any(0)?, &negation(&c.any(1)?)?)),
+    operator("-", 1, |c| negation(&c.any(0)?)),
+    operator("*", 2, |c| product(&c.any(0)?, &c.any(1)?)),
     operator("<", 2, |c| Some(order(c)?.is_lt().into())),
     operator("<=", 2, |c| Some(order(c)?.is_le().into())),
     operator(">", 2, |c| Some(order(c)?.is_gt().into())),
     operator(">=", 2, |c| Some(order(c)?.is_ge().into())),
     operator("abs", 1, |c| c.number(0).map(|n| (-&n).max(n).into())),
-    operator("to_real", 1, |c| Some(c.number(0)?.into())),
+    operator("to_real", 1, |c| sum(&c.any(0)?, &Value::integer(0)?)),
     operator("to_int", 1, |c| Some(c.number(0)?.floor().into())),
     operator("is_int", 1, |c| Some(c.number(0)?.is_integer().into())),
     operator("/", 2, |c| quotient(c)?.or_else(|| by_zero(c, "@div_by_zero"))),
@@ -42,17 +43,9 @@ pub(super) const OPERATORS: &[Operator] = &[
     }),
 ];
 
-pub(super) fn compare(a: &Value, b: &Value) -> Option<Ordering> {
-    match (a, b) {
-        (Value::Number(a), Value::Number(b)) => Some(a.cmp(b)),
-        (Value::Beyond { above }, Value::Number(b)) if within_reach(b) => Some(above.cmp(&!above)),
-        (Value::Number(_), Value::Beyond { .. }) => compare(b, a).map(Ordering::reverse),
-        _ => None,
-    }
-}
-
 fn order(call: &mut Call<'_, '_>) -> Option<Ordering> {
-    compare(&call.any(0)?, &call.any(1)?)
+    let known = call.any(0).zip(call.any(1)).and_then(|(a, b)| compare(&a, &b));
+    known.or_else(|| call.evaluator.supposed_order(call.arguments[0], call.arguments[1]))
 }
 
 /// The inner `None` is for a divisor of zero, here and in `euclid`.

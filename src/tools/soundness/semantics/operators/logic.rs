@@ -1,7 +1,7 @@
 //! Connectives and equality. A connective is decided as soon as one argument decides it.
 
-use super::arithmetic;
 use crate::tools::soundness::semantics::evaluator::{Call, Evaluator, Operator, every, operator};
+use crate::tools::soundness::semantics::interval;
 use crate::tools::soundness::semantics::model::Unknown;
 use crate::tools::soundness::semantics::value::Value;
 use crate::trusted::kernel::Term;
@@ -43,6 +43,10 @@ fn distinct(call: &mut Call<'_, '_>) -> Option<Value> {
 
 impl Evaluator<'_> {
     fn equal(&mut self, left: Term, right: Term) -> Option<bool> {
+        self.equal_by_value(left, right).or_else(|| Some(self.supposed_order(left, right)?.is_eq()))
+    }
+
+    fn equal_by_value(&mut self, left: Term, right: Term) -> Option<bool> {
         let (a, b) = (self.value(left), self.value(right));
         if left == right {
             return Some(true);
@@ -52,7 +56,8 @@ impl Evaluator<'_> {
             (a, b) if a.is_plain() && b.is_plain() => {
                 (self.world.type_of(left) == self.world.type_of(right)).then_some(a == b)
             }
-            (a, b) => Some(arithmetic::compare(&a, &b)?.is_eq()),
+            (a, b) if a.excludes(&b) || b.excludes(&a) => Some(false),
+            (a, b) => Some(interval::compare(&a, &b)?.is_eq()),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::tools::soundness::semantics::evaluator::{Call, Operator, operator};
+use crate::tools::soundness::semantics::evaluator::{Call, Operator, operator, skolem};
 use crate::tools::soundness::semantics::model::Unknown;
 use crate::tools::soundness::semantics::value::Value;
 use crate::trusted::kernel::{CODE_POINTS, Number};
@@ -12,8 +12,15 @@ pub(super) const OPERATORS: &[Operator] = &[
     operator("seq.unit", 1, |c| join(&[&[c.plain(0)?]])),
     operator("str.++ seq.++", 2, |c| join(&[&c.sequence(0)?, &c.sequence(1)?])),
     operator("str.len seq.len", 1, |c| Value::integer(c.sequence(0)?.len())),
-    operator("str.at seq.at", 2, |c| join(&[slice(&c.sequence(0)?, c.offset(1)?, 1)])),
-    operator("str.substr seq.extract", 3, |c| join(&[slice(&c.sequence(0)?, c.offset(1)?, c.offset(2)?)])),
+    operator("str.at seq.at", 2, |c| {
+        let all = c.sequence(0)?;
+        join(&[slice(&all, c.offset_in(1, all.len())?, 1)])
+    }),
+    operator("str.substr seq.extract", 3, |c| {
+        let all = c.sequence(0)?;
+        let rest = slice(&all, c.offset_in(1, all.len())?, all.len() as i64);
+        join(&[if rest.is_empty() { rest } else { slice(rest, 0, c.offset_in(2, rest.len())?) }])
+    }),
     operator("str.update seq.update", 3, |c| {
         let (all, start, new) = (c.sequence(0)?, c.offset(1)?, c.sequence(2)?);
         let length = slice(&all, start, new.len() as i64).len();
@@ -32,7 +39,9 @@ pub(super) const OPERATORS: &[Operator] = &[
         Some(first_match(&c.sequence(0)?, &c.any(1)?, 0, 0)?.is_some().into())
     }),
     operator("str.indexof seq.indexof str.indexof_re", 3, |c| {
-        let (all, pattern, start) = (c.sequence(0)?, c.any(1)?, usize::try_from(c.offset(2)?).unwrap_or(usize::MAX));
+        let all = c.sequence(0)?;
+        let pattern = c.any(1)?;
+        let start = usize::try_from(c.offset_in(2, all.len())?).unwrap_or(usize::MAX);
         Value::integer(first_match(&all, &pattern, start, 0)?.map_or(-1, |found| found.start as i64))
     }),
     operator("str.replace seq.replace str.replace_re", 3, |c| {
@@ -51,18 +60,16 @@ pub(super) const OPERATORS: &[Operator] = &[
     operator("str.from_int", 1, |c| Some(Value::text(digits(&c.integer(0)?)))),
     operator("str.to_upper", 1, |c| change_case(c, u8::to_ascii_uppercase)),
     operator("str.to_lower", 1, |c| change_case(c, u8::to_ascii_lowercase)),
-    operator("@strings_stoi_result", 2, |c| Some(decimal(c.text(0)?.get(..c.natural(1)? as usize)?)?.into())),
-    operator("@strings_itos_result", 2, |c| {
-        Some(decimal(digits(&c.integer(0)?).get(..c.natural(1)? as usize)?)?.into())
-    }),
-    operator("@strings_num_occur @strings_num_occur_re", 2, |c| Value::integer(matches(c)?.len())),
-    operator("@strings_occur_index @strings_occur_index_re", 3, |c| {
+    skolem("@strings_stoi_result", 2, |c| Some(decimal(c.text(0)?.get(..c.natural(1)? as usize)?)?.into())),
+    skolem("@strings_itos_result", 2, |c| Some(decimal(digits(&c.integer(0)?).get(..c.natural(1)? as usize)?)?.into())),
+    skolem("@strings_num_occur @strings_num_occur_re", 2, |c| Value::integer(matches(c)?.len())),
+    skolem("@strings_occur_index @strings_occur_index_re", 3, |c| {
         Value::integer(end_of(&matches(c)?, c.natural(2)? as usize)?)
     }),
-    operator("@strings_replace_all_result @strings_replace_re_all_result", 4, |c| {
+    skolem("@strings_replace_all_result @strings_replace_re_all_result", 4, |c| {
         c.natural(3).and_then(|skipped| replaced_after(c, skipped as usize))
     }),
-    operator("@strings_replace_all_result", 2, |c| {
+    skolem("@strings_replace_all_result", 2, |c| {
         let (skipped, (head, arguments)) = (c.natural(1)?, c.evaluator.world.kernel.terms.spine(c.arguments[0]));
         let replaces = matches!(c.evaluator.world.kernel.name(head)?, "str.replace_all" | "str.replace_re_all");
         let mut inner = Call { evaluator: c.evaluator, head, arguments: &arguments, ty: c.ty };

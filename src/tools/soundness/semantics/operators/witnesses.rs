@@ -3,36 +3,36 @@
 //! A model does not fix these. Their rules do, by what they derive, so a rule is at fault only under every reading.
 
 use super::strings;
-use crate::tools::soundness::semantics::evaluator::{Call, Case, Choice, Operator, operator};
+use crate::tools::soundness::semantics::evaluator::{Call, Case, Choice, Operator, witness};
 use crate::tools::soundness::semantics::value::Value;
 use crate::tools::soundness::semantics::world::Sort;
 use crate::trusted::kernel::Term;
 
 pub(super) const OPERATORS: &[Operator] = &[
-    operator("choice", 2, |c| {
+    witness("choice", 2, |c| {
         let variables = c.variables(0).filter(|variables| variables.len() == 1)?;
         example(c, &variables, c.arguments[1], true)?.pop()?
     }),
-    operator("@quantifiers_skolemize", 2, |c| {
+    witness("@quantifiers_skolemize", 2, |c| {
         let kernel = &c.evaluator.world.kernel;
         let formula = kernel.abstraction(c.arguments[0]).filter(|a| kernel.name(a.binder) == Some("forall"))?;
         let position = c.natural(1)? as usize;
         example(c, &formula.variables, formula.body, false)?.get(position)?.clone()
     }),
-    operator("@array_deq_diff", 2, array_difference),
-    operator("@sets_deq_diff", 2, |c| {
+    witness("@array_deq_diff", 2, array_difference),
+    witness("@sets_deq_diff", 2, |c| {
         let (a, b) = (c.set(0)?, c.set(1)?);
         c.one_of(a.iter().chain(b.iter()).filter(|member| a.contains(member) != b.contains(member)).cloned())
     }),
-    operator("@strings_deq_diff", 2, |c| {
+    witness("@strings_deq_diff", 2, |c| {
         let (a, b) = (c.sequence(0)?, c.sequence(1)?);
         c.one_of((0..a.len()).filter(|&i| a.len() == b.len() && a[i] != b[i]).filter_map(Value::integer))
     }),
-    operator("@strings_stoi_non_digit", 1, |c| {
+    witness("@strings_stoi_non_digit", 1, |c| {
         let text = c.text(0)?;
         c.one_of((0..text.len()).filter(|&i| strings::decimal(&text[i..=i]).is_none()).filter_map(Value::integer))
     }),
-    operator("@witness_string_length", 3, |c| {
+    witness("@witness_string_length", 3, |c| {
         let element = match c.sort()? {
             Sort::Sequence(element) => c.evaluator.cases_of(element)?.into_iter().flatten().next()?,
             Sort::String => Value::Element('a'.into()),
@@ -41,12 +41,15 @@ pub(super) const OPERATORS: &[Operator] = &[
         let sample = Value::Sequence(vec![element; c.natural(1).filter(|&length| length < 100)? as usize].into());
         c.pick(vec![vec![Some(sample)], vec![None]]).pop()?
     }),
-    operator("@re_unfold_pos_component", 3, component),
+    witness("@re_unfold_pos_component", 3, component),
 ];
 
 impl Call<'_, '_> {
     /// One of at least one candidate.
     fn pick(&mut self, candidates: Vec<Case>) -> Case {
+        if self.evaluator.splits.is_some() {
+            return self.evaluator.supposed_witness(self.head, self.arguments, candidates);
+        }
         let choices = &mut self.evaluator.reading.0;
         let earlier = choices.iter().position(|choice| choice.symbol == self.head && choice.candidates == candidates);
         let position = earlier.unwrap_or_else(|| {

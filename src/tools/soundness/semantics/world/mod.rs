@@ -2,6 +2,7 @@
 
 mod sort;
 mod symbols;
+mod syntax;
 
 pub(crate) use sort::{Sort, product};
 pub(crate) use symbols::{MEANING_PREFIX, Meaning, Profile};
@@ -23,6 +24,10 @@ pub(crate) struct World {
     signature_end: usize,
     /// The programs that give symbols a meaning, by the symbol's name.
     definitions: FxHashMap<String, Term>,
+    /// The programs that apply rules.
+    rules: Vec<Term>,
+    /// See [`World::is_valuation`]. They are looked for when first needed.
+    valuations: Option<Vec<Term>>,
     /// Finds a built-in operator by its name and arity.
     built_in: fn(&str, usize) -> Option<usize>,
     /// These three have only lasting terms as keys.
@@ -45,7 +50,20 @@ impl World {
         let definitions = programs.iter().filter_map(defined).collect();
         let (meanings, sorts, domains) = Default::default();
         let rng = Rng::with_seed(seed);
-        World { kernel, rng, signature_end, definitions, built_in, meanings, sorts, domains, meaningless: None }
+        let rules = programs.iter().copied().filter(|&program| kernel.is_rule(program)).collect();
+        World {
+            kernel,
+            rng,
+            signature_end,
+            definitions,
+            rules,
+            valuations: None,
+            built_in,
+            meanings,
+            sorts,
+            domains,
+            meaningless: None,
+        }
     }
 
     pub(crate) fn type_of(&mut self, term: Term) -> Option<Term> {

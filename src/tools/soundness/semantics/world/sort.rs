@@ -75,7 +75,10 @@ impl World {
             (_, Some("Tuple"), &[_, rest]) if self.is_tuple(rest) => Sort::Data,
             _ => return None,
         };
-        for part in arguments.into_iter().chain(arrow.into_iter().flat_map(<[Term; 2]>::from)) {
+        // A function's further arguments are not nested in it.
+        let (domains, range) = self.kernel.domains_and_range(ty);
+        let parts = if arrow.is_some() { [domains, vec![range]].concat() } else { arguments };
+        for part in parts {
             self.sort_within(part, depth).filter(|&part| part != Sort::Language)?;
         }
         let is_string = matches!(sort, Sort::Sequence(element) if self.sort(element) == Some(Sort::Char));
@@ -155,6 +158,18 @@ impl World {
             }
             _ => None,
         }
+    }
+
+    /// The term of literals and constructors for a value, if there is one.
+    pub(crate) fn term(&mut self, value: &Value, ty: Term) -> Option<Term> {
+        let Value::Data(index, fields) = value else { return self.literal(value, ty) };
+        let constructor = self.constructors(ty)?.swap_remove(*index);
+        let mut term = constructor.symbol?;
+        for (field, &field_type) in fields.iter().zip(&constructor.fields) {
+            let argument = self.term(field, field_type)?;
+            term = self.kernel.terms.apply(term, argument);
+        }
+        (self.type_of(term) == Some(ty)).then_some(term)
     }
 
     /// The literal of this type for a value, if there is one.

@@ -1,7 +1,7 @@
 //! Which symbol means what.
 
 use super::World;
-use crate::trusted::kernel::{Kind, Term};
+use crate::trusted::kernel::{Attribute, Kind, Term};
 
 /// A program of this name, followed by a symbol's, gives that symbol its meaning.
 pub(crate) const MEANING_PREFIX: &str = "$meaning.";
@@ -60,6 +60,22 @@ impl World {
         }
         let (domains, range) = self.kernel.domains_and_range(ty);
         Some(Profile { annotated, domains, range })
+    }
+
+    /// The number of arguments that a symbol takes, also if it constructs syntax.
+    pub(crate) fn arity(&mut self, symbol: Term) -> usize {
+        match self.meaning(symbol) {
+            Meaning::None => self.profile(symbol).map_or(0, |p| p.domains.len() + usize::from(p.annotated)),
+            meaning => meaning.arity(),
+        }
+    }
+
+    /// How many of a symbol's first arguments are opaque.
+    pub(crate) fn opaque_count(&self, symbol: Term) -> usize {
+        match self.kernel.attribute(symbol) {
+            Attribute::Opaque(count) => count as usize,
+            _ => self.kernel.is_ambiguous(symbol).into(),
+        }
     }
 
     /// The meaning of the head of an application.
