@@ -9,11 +9,12 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::arguments::SignatureArguments;
+use super::conflicts::Joint;
 use super::output::{create_folder, say, warn, write_file};
 use super::values::seconds;
 use crate::Options;
 use crate::tools::display::printable;
-use crate::tools::soundness::{Bench, Budget, Entry, Proof, Record, Solver, Verdict};
+use crate::tools::soundness::{Bench, Budget, Conflict, Entry, Proof, Record, Solver, Verdict};
 use crate::tools::{locked, pool};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::kernel::RuleId;
@@ -86,6 +87,10 @@ struct Line {
     reason: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     counterexample: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    untested_forms: Vec<usize>,
+    #[serde(flatten)]
+    joint: Option<Joint>,
     /// What is proved; or why nothing is, if a condition was asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     covers: Option<String>,
@@ -118,12 +123,13 @@ impl Soundness {
         record.retain(|name| bench.rules(&[name.to_owned()]).is_ok());
         let digests = bench.digests(if self.record.is_some() { &rules } else { &[] });
         let proofs = Proofs { solvers, record: Mutex::new(record), digests };
+        let conflicts = bench.conflicts(&rules, self.budget(), self.seed, options.threads(), STACK)?;
         let mut counts = BTreeMap::new();
         let mut untested = Vec::new();
         let outcome = in_order(
             &rules,
             options.threads(),
-            |&rule| self.test(&bench, &proofs, rule),
+            |&rule| self.test(&bench, &proofs, rule, conflicts.get(&rule)),
             |line| {
                 *counts.entry(line.result).or_insert(0) += 1;
                 self.report(&line);
@@ -145,18 +151,27 @@ impl Soundness {
         Ok((counts.contains_key(&Standing::Unsound) || self.deny_untested && !untested.is_empty()).into())
     }
 
-    fn test(&self, bench: &Bench, proofs: &Proofs, id: RuleId) -> Result<Line> {
-        let finding = bench.test(id, self.attempts.map_or(Budget::Time(self.seconds), Budget::Attempts), self.seed);
+    fn budget(&self) -> Budget {
+        self.attempts.map_or(Budget::Time(self.seconds), Budget::Attempts)
+    }
+
+    fn test(&self, bench: &Bench, proofs: &Proofs, id: RuleId, conflict: Option<&Conflict>) -> Result<Line> {
+        let finding = bench.test(id, self.budget(), self.seed).or_conflict(conflict);
         let mut line = Line {
             rule: bench.name(id).to_owned(),
             result: Standing::Tested,
             instances: finding.instances,
             reason: None,
             counterexample: None,
+            untested_forms: finding.untested_forms,
+            joint: conflict.and_then(|conflict| Joint::new(bench, id, conflict)),
             covers: None,
             unproved: None,
             is_hole: bench.is_hole(id),
         };
+        if let Some(joint) = &line.joint {
+            write(self.out.as_deref(), &line.rule, "derivation.cpc", &joint.derivation)?;
+        }
         self.take_verdict(finding.verdict, &mut line)?;
         if line.result != Standing::Unsound && (self.emit_smt.is_some() || !self.solver.is_empty()) {
             self.prove(bench, proofs, id, &mut line)?;
@@ -223,8 +238,10 @@ impl Soundness {
             (Some(words), _) => format!(": {}", printable(words)),
             _ => format!(": {} instance{}", line.instances, if line.instances == 1 { "" } else { "s" }),
         };
+        let detail = line.joint.as_ref().zip(line.counterexample.as_ref()).map_or(detail, |(j, c)| j.describe(c));
         let unproved = line.unproved.as_ref().map_or(String::new(), |why| format!(" ({})", printable(why)));
-        say(format!("{:8} {}{detail}{unproved}", word(line.result), printable(&line.rule)));
+        let forms: String = line.untested_forms.iter().map(|form| format!(", none of form {form}")).collect();
+        say(format!("{:8} {}{detail}{forms}{unproved}", word(line.result), printable(&line.rule)));
     }
 }
 
