@@ -14,6 +14,8 @@ pub(super) const MOST_NESTING: u32 = 256;
 pub(crate) const LARGEST_VALUE: u64 = 1 << 24;
 const MOST_YOUNG_TERMS: usize = 1 << 25;
 const MOST_TERMS: usize = 1 << 31;
+/// The bytes that one evaluation may add, unless [`Budget::memory`] is set. Vectors double, so it can reserve twice that.
+const MOST_GROWTH: usize = 384 << 20;
 /// The work between two looks at the clock.
 const SLICE: i64 = 1 << 17;
 
@@ -32,6 +34,8 @@ pub(crate) enum Limit {
     Size,
     #[error("more than {MOST_YOUNG_TERMS} terms in one command, or {MOST_TERMS} in all")]
     Terms,
+    #[error("one evaluation took more than {} MB: does a program never end? --max-memory allows more", MOST_GROWTH >> 20)]
+    Growth,
     #[error("the time limit was reached")]
     Time,
     #[error("the memory limit was reached")]
@@ -57,11 +61,13 @@ pub(crate) struct Budget {
     slice: i64,
     /// The work of this command's earlier slices.
     spent: u64,
+    /// The bytes of this command's terms when no evaluation was last under way.
+    read: usize,
 }
 
 impl Default for Budget {
     fn default() -> Budget {
-        Budget { work: DEFAULT_WORK, deadline: None, memory: None, held: 0, slice: SLICE, spent: 0 }
+        Budget { work: DEFAULT_WORK, deadline: None, memory: None, held: 0, slice: SLICE, spent: 0, read: 0 }
     }
 }
 
@@ -79,6 +85,7 @@ impl Budget {
     #[inline]
     pub(super) fn next_command(&mut self) {
         self.spent = 0;
+        self.read = 0;
     }
 }
 
@@ -104,7 +111,11 @@ impl Kernel {
     #[cold]
     fn next_slice(&mut self) -> Bounded<()> {
         let bytes = self.terms.bytes() + self.machine.bytes() + self.scratch.bytes();
+        let young = self.terms.young_bytes() + self.machine.bytes();
         let budget = &mut self.budget;
+        if self.machine.is_idle() {
+            budget.read = young;
+        }
         budget.spent = budget.spent.saturating_add((SLICE - budget.slice) as u64);
         budget.slice = SLICE;
         if budget.spent > budget.work.saturating_add(SLICE as u64) {
@@ -115,6 +126,8 @@ impl Kernel {
             Err(Limit::Time)
         } else if budget.memory.is_some_and(|most| bytes + budget.held > most) {
             Err(Limit::Memory)
+        } else if budget.memory.is_none() && young > budget.read + MOST_GROWTH {
+            Err(Limit::Growth)
         } else {
             Ok(())
         }

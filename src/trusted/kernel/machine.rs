@@ -9,7 +9,7 @@ use super::memo::Memo;
 use super::symbol::ProgramId;
 use super::{Bounded, Kernel, Limit, Store, Term};
 
-const LARGEST_STACK: usize = 1 << 28;
+const LARGEST_STACK: usize = 1 << 26;
 const MOST_STUCK_CALLS: usize = 1 << 20;
 
 /// Is told of each call of a program, for statistics and traces.

@@ -86,6 +86,8 @@ pub(crate) struct Store {
     floor: u32,
     /// The number of lasting values.
     value_floor: usize,
+    /// The bytes of the young values, with their digits and characters.
+    young_value_bytes: usize,
     /// Lasting terms whose cached type is young.
     typed: Vec<Term>,
     /// Where each young term went in the last sweep, or `NONE` if it was dropped.
@@ -118,6 +120,11 @@ impl Store {
 
     pub(super) fn bytes(&self) -> usize {
         self.nodes.len() * (size_of::<Node>() + 4) + self.values.len() * size_of::<Value>()
+    }
+
+    /// The bytes of the young terms, with their places in the nursery.
+    pub(super) fn young_bytes(&self) -> usize {
+        self.young_count() * (size_of::<Node>() + 24) + self.young_value_bytes
     }
 
     #[inline]
@@ -377,6 +384,7 @@ impl Store {
             Err(position) => self.young.insert(position, hash as u32, term),
         }
         self.nodes.push(Node::new(Kind::Literal, Term(self.values.len() as u32), right, 0));
+        self.young_value_bytes += value.bytes();
         self.values.push(value);
         term
     }
@@ -444,6 +452,7 @@ impl Store {
         self.typed.clear();
         self.floor = self.nodes.len() as u32;
         self.value_floor = self.values.len();
+        self.young_value_bytes = 0;
     }
 
     /// Keeps the roots, with their subterms and types, and drops every other young term. [`Store::moved`] then tells

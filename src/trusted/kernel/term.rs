@@ -108,6 +108,16 @@ pub(super) mod category {
 }
 
 impl Value {
+    /// About how much memory it takes.
+    pub(super) fn bytes(&self) -> usize {
+        let outside = match (self, self.number().map(Number::bits)) {
+            (Value::String(codes), _) => 16 + size_of_val(&codes[..]),
+            (_, Some(bits @ 64..)) => 160 + bits as usize / 8,
+            _ => 0,
+        };
+        size_of::<Value>() + outside
+    }
+
     pub(super) fn category(&self) -> usize {
         match self {
             Value::Integer(_) => category::INTEGER,
