@@ -3,7 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use super::output::warn;
 use super::values::seconds;
+use super::watchdog;
+use crate::tools::added::Added;
+use crate::trusted::Sandbox;
+use crate::trusted::error::{self, Error};
+use crate::trusted::kernel::RuleId;
 use crate::{Dialect, Format, Input, Options, OracleOptions};
 
 #[derive(clap::Args, Clone, Default)]
@@ -61,47 +67,71 @@ pub(super) struct CheckArguments {
     signature: SignatureArguments,
     #[command(flatten, next_help_heading = "Oracle")]
     oracle: OracleOptions,
-    /// Give up on a proof after this long
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
-    timeout: Option<Duration>,
-    /// Give up on a proof past this much memory: megabytes, or a number with K, M or G
-    #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Limits")]
-    max_memory: Option<usize>,
-    /// Give up past this much work in one command; a program call is 16 [default: 2000000000]
-    #[arg(long, value_name = "UNITS", help_heading = "Limits")]
-    max_work: Option<u64>,
+    #[command(flatten)]
+    limits: LimitArguments,
 }
 
 impl CheckArguments {
     pub(super) fn options(self) -> Options {
-        let CheckArguments {
-            fragment,
-            allow,
-            allow_unknown,
-            witnesses,
-            no_trim,
-            oracle,
-            timeout,
-            max_memory,
-            max_work,
-            ..
-        } = self;
+        let CheckArguments { fragment, allow, allow_unknown, witnesses, no_trim, oracle, .. } = self;
         let (query, jobs) = (self.query.map(|query| query as usize), self.jobs.map(usize::from));
-        let signature = self.signature.options();
-        Options {
-            fragment,
-            query,
-            allow,
-            allow_unknown,
-            witnesses,
-            no_trim,
-            jobs,
-            oracle,
-            timeout,
-            max_memory,
-            max_work,
-            ..signature
+        let limited = self.limits.options(self.signature);
+        Options { fragment, query, allow, allow_unknown, witnesses, no_trim, jobs, oracle, ..limited }
+    }
+}
+
+#[derive(clap::Args, Clone, Copy)]
+#[command(next_help_heading = "Limits")]
+pub(super) struct LimitArguments {
+    /// Give up after this long; in a batch, on each proof
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// Give up past this much memory: megabytes, or a number with K, M or G
+    #[arg(long, value_name = "SIZE", value_parser = bytes)]
+    max_memory: Option<usize>,
+    /// Give up past this much work in one command; a program call is 16 [default: 2000000000]
+    #[arg(long, value_name = "UNITS")]
+    max_work: Option<u64>,
+}
+
+impl LimitArguments {
+    fn options(self, signature: SignatureArguments) -> Options {
+        let LimitArguments { timeout, max_memory, max_work } = self;
+        Options { timeout, max_memory, max_work, ..signature.options() }
+    }
+
+    /// The options for a command that checks no proof. From now on, the whole process is held to its time and memory.
+    pub(super) fn enforce(self, signature: SignatureArguments) -> Options {
+        let options = self.options(signature);
+        watchdog::start(&options, |report| report.error.iter().for_each(warn));
+        options
+    }
+
+    /// The same for a search. It passes over a step that reaches a limit, so its kernel must not watch the clock.
+    pub(super) fn enforce_on_search(self, signature: SignatureArguments) -> Options {
+        Options { timeout: None, ..self.enforce(signature) }
+    }
+}
+
+#[derive(clap::Args, Clone, Copy)]
+pub(super) struct OnlyWith {
+    /// Take only the rules that the files of --with declare, or add a form to
+    #[arg(long, requires = "with", help_heading = "Signature")]
+    pub(super) only_with: bool,
+}
+
+impl OnlyWith {
+    /// Puts the rules of `--with` first, and under the flag drops the others.
+    pub(super) fn choose(self, options: &Options, env: &Sandbox, mut rules: Vec<RuleId>) -> error::Result<Vec<RuleId>> {
+        let added = Added::to(env, options, options.format.unwrap_or(Format::Cpc))?;
+        if self.only_with {
+            rules.retain(|rule| added.rules.contains(rule));
+            if rules.is_empty() {
+                return Err(Error::input("--only-with leaves no rule"));
+            }
         }
+        rules.sort_by_key(|rule| !added.rules.contains(rule));
+        Ok(rules)
     }
 }
 

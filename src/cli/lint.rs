@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::arguments::SignatureArguments;
+use super::arguments::{LimitArguments, SignatureArguments};
 use super::output::say;
 use crate::tools::checker;
 use crate::tools::display::printable;
@@ -15,11 +15,13 @@ pub(super) struct Lint {
     files: Vec<PathBuf>,
     #[command(flatten)]
     signature: SignatureArguments,
+    #[command(flatten)]
+    limits: LimitArguments,
 }
 
 impl Lint {
     pub(super) fn run(self) -> Result<u8> {
-        let mut options = self.signature.options();
+        let mut options = self.limits.enforce(self.signature);
         options.with.extend(self.files);
         let format = options.format.unwrap_or(Format::Cpc);
         let bundled = options.signatures.is_empty() && !options.with.is_empty();

@@ -7,6 +7,7 @@ mod drat_trim;
 mod drop_in;
 mod elaborate;
 mod lint;
+mod mutate;
 mod output;
 mod progress;
 mod signatures;

@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::arguments::SignatureArguments;
+use super::arguments::{LimitArguments, SignatureArguments};
 use super::output::{create_folder, say, warn, write_file};
-use crate::Format;
 use crate::search::notation::Printer;
 use crate::tools::checker;
 use crate::tools::display::printable;
@@ -14,10 +13,10 @@ use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::eunoia::{BUNDLED, Source};
 use crate::trusted::eunoia::{find_rule, read_term};
 use crate::trusted::syntax::{Comment, Enclosure, Location, Reader, Sexp};
+use crate::{Format, Options};
 
-fn load(arguments: SignatureArguments) -> Result<Sandbox> {
-    let options = arguments.options();
-    checker::whole_signature(&options, options.format.unwrap_or(Format::Cpc))
+fn load(options: &Options) -> Result<Sandbox> {
+    checker::whole_signature(options, options.format.unwrap_or(Format::Cpc))
 }
 
 #[derive(clap::Args)]
@@ -30,11 +29,13 @@ pub(super) struct Eval {
     trace: bool,
     #[command(flatten)]
     signature: SignatureArguments,
+    #[command(flatten)]
+    limits: LimitArguments,
 }
 
 impl Eval {
     pub(super) fn run(self) -> Result<u8> {
-        let mut env = load(self.signature)?;
+        let mut env = load(&self.limits.enforce(self.signature))?;
         let reader = Reader::new(self.term.as_bytes(), "<term>", &env.symbols.names, Enclosure::Kept);
         let chunks = reader.collect::<std::result::Result<Vec<_>, _>>()?;
         let mut items: Vec<Sexp<'_>> = chunks.iter().flat_map(|chunk| chunk.items()).collect();
@@ -67,7 +68,7 @@ pub(super) struct Rules {
 
 impl Rules {
     pub(super) fn run(self) -> Result<u8> {
-        let mut env = load(self.signature)?;
+        let mut env = load(&self.signature.options())?;
         let Some(name) = self.name else {
             let mut rules = env.rules.all().to_vec();
             rules.sort_by(|a, b| a.name.cmp(&b.name));

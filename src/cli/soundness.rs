@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
-use super::arguments::SignatureArguments;
+use super::arguments::{LimitArguments, OnlyWith, SignatureArguments};
 use super::output::{create_folder, say, warn, write_file};
 use super::values::seconds;
 use crate::Options;
@@ -58,6 +58,10 @@ pub(super) struct Soundness {
     jobs: Option<u16>,
     #[command(flatten)]
     signature: SignatureArguments,
+    #[command(flatten)]
+    only_with: OnlyWith,
+    #[command(flatten)]
+    limits: LimitArguments,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -88,9 +92,10 @@ struct Line {
 
 impl Soundness {
     pub(super) fn run(self) -> Result<u8> {
-        let options = Options { jobs: self.jobs.map(usize::from), ..self.signature.clone().options() };
+        let options =
+            Options { jobs: self.jobs.map(usize::from), ..self.limits.enforce_on_search(self.signature.clone()) };
         let bench = Bench::new(&options, &self.from)?;
-        let rules = bench.rules(&self.rules)?;
+        let rules = self.only_with.choose(&options, bench.signature(), bench.rules(&self.rules)?)?;
         for folder in [&self.out, &self.emit_smt].into_iter().flatten() {
             create_folder(folder)?;
         }

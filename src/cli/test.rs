@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::arguments::SignatureArguments;
+use super::arguments::{LimitArguments, OnlyWith, SignatureArguments};
+use super::mutate::MutateArguments;
 use super::output::{say, warn};
 use crate::tools::folders::files_under;
 use crate::tools::rule_tests::Suite;
@@ -18,26 +19,41 @@ pub(super) struct Test {
     #[arg(long)]
     coverage: bool,
     #[command(flatten)]
+    mutants: MutateArguments,
+    #[command(flatten)]
     signature: SignatureArguments,
+    #[command(flatten)]
+    only_with: OnlyWith,
+    #[command(flatten)]
+    limits: LimitArguments,
 }
 
 impl Test {
     pub(super) fn run(self) -> Result<u8> {
-        let options = self.signature.options();
-        let mut suite = Suite::new(&options);
+        let enforce = if self.mutants.mutate { LimitArguments::enforce_on_search } else { LimitArguments::enforce };
+        let options = enforce(self.limits, self.signature);
+        let mut files = Vec::new();
         for path in &self.paths {
-            for file in
-                files_under(path)?.iter().filter(|&file| file == path || extension(&file.to_string_lossy()) == "test")
-            {
-                suite.run(file).map_err(|error| error.blame(ErrorKind::Input))?;
-            }
+            let is_test = |file: &PathBuf| file == path || extension(&file.to_string_lossy()) == "test";
+            files.extend(files_under(path)?.into_iter().filter(is_test));
+        }
+        let mut suite = Suite::new(&options);
+        for file in &files {
+            suite.run(file).map_err(|error| error.blame(ErrorKind::Input))?;
         }
         if suite.passed + suite.failures.len() == 0 {
             return Err(Error::input("there is no test in these files"));
         }
         suite.failures.iter().for_each(warn);
-        let gaps = if self.coverage { suite.gaps().inspect(|gap| warn(gap)).count() } else { 0 };
-        say(format!("{} passed, {} failed", suite.passed, suite.failures.len() + gaps));
-        Ok(u8::from(suite.failures.len() + gaps > 0))
+        let gaps = if self.coverage { suite.gaps(self.only_with.only_with)? } else { Vec::new() };
+        gaps.iter().for_each(warn);
+        let failed = suite.failures.len() + gaps.len();
+        (if self.mutants.json { warn } else { say })(format!("{} passed, {failed} failed", suite.passed));
+        if self.mutants.mutate && !suite.failures.is_empty() {
+            warn("no mutant is run while a test fails");
+        } else if self.mutants.mutate && !self.mutants.run(&options, &files, self.only_with)? {
+            return Ok(1);
+        }
+        Ok(u8::from(failed > 0))
     }
 }

@@ -1,5 +1,6 @@
 //! What is built around the checker. Nothing here can make a verdict: a report only repeats the trusted folder's.
 
+pub(crate) mod added;
 pub(crate) mod batch;
 pub(crate) mod checker;
 mod commands;
@@ -12,6 +13,7 @@ mod explain;
 pub(crate) mod folders;
 mod foreign;
 pub(crate) mod lint;
+pub(crate) mod mutate;
 pub(crate) mod observe;
 mod own_signature;
 pub(crate) mod pool;

@@ -1,27 +1,31 @@
 //! Runs `.test` files: steps that a signature must accept or reject.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use clap::ValueEnum;
 
+use super::added::Added;
 use super::checker;
-use super::commands::attribute;
+use super::commands::{attribute, source};
 use super::explain::NO_FORMULA;
 use super::locked;
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::eunoia::messages::Site;
-use crate::trusted::eunoia::{Source, count, parts};
+use crate::trusted::eunoia::{Source, count, list, parts};
 use crate::trusted::eunoia::{begin_file, rule_at};
 use crate::trusted::formats::{alethe, resolute};
 use crate::trusted::kernel::{Kernel, RuleId, Step};
 use crate::trusted::proof::StepObserver;
 use crate::trusted::smtlib::Problem;
-use crate::trusted::syntax::{Enclosure, Items, Reader, Sexp, Shape};
+use crate::trusted::syntax::{Enclosure, Items, Location, Reader, Sexp, Shape};
 use crate::trusted::{Format, Input, Options, Sandbox};
 
 const VERSION: u32 = 1;
+
+pub(super) const WRONGLY_ACCEPTED: &str = "this was to be rejected, and is accepted";
 
 /// The tests so far.
 pub(crate) struct Suite<'a> {
@@ -31,7 +35,137 @@ pub(crate) struct Suite<'a> {
     pub(crate) failures: Vec<Error>,
     /// For each rule, by its place and name, whether it has a test that it accepts, and one that it rejects.
     coverage: BTreeMap<(String, String), [bool; 2]>,
-    last_rule: Arc<LastRule>,
+}
+
+impl<'a> Suite<'a> {
+    pub(crate) fn new(options: &'a Options) -> Suite<'a> {
+        Suite { options, signatures: Vec::new(), passed: 0, failures: Vec::new(), coverage: BTreeMap::new() }
+    }
+
+    /// A suite that runs the tests of one format in copies of this environment.
+    pub(crate) fn in_signature(options: &'a Options, format: Format, env: Sandbox) -> Suite<'a> {
+        Suite { signatures: vec![(format, env)], ..Suite::new(options) }
+    }
+
+    /// The rules of the signatures in use that lack a kind of test: their place, their name, and what is lacking.
+    pub(crate) fn gaps(&self, only_with: bool) -> Result<Vec<String>> {
+        let mut gaps = BTreeMap::new();
+        for (format, env) in &self.signatures {
+            let mut rules: Vec<RuleId> = env.rules.all().iter().map(|rule| rule.id).collect();
+            if only_with {
+                rules = Added::to(env, self.options, *format)?.rules;
+            }
+            for rule in rules {
+                let key = place_and_name(env, rule);
+                let lacking = match self.coverage.get(&key) {
+                    Some([true, true]) => continue,
+                    Some([true, false]) => "reject",
+                    _ => "accept",
+                };
+                gaps.insert(key, lacking);
+            }
+        }
+        Ok(gaps.into_iter().map(|((place, name), lacking)| format!("{place}: no `{lacking}` for {name}")).collect())
+    }
+
+    /// Runs one file. A fault outside its tests is an error, and so is a limit.
+    pub(crate) fn run(&mut self, path: &Path) -> Result<()> {
+        let file = TestFile::read(path)?;
+        let known = self.signatures.iter().position(|(format, _)| *format == file.format);
+        let position = known.unwrap_or(self.signatures.len());
+        if known.is_none() {
+            self.signatures.push((file.format, checker::whole_signature(self.options, file.format)?));
+        }
+        let signature = &self.signatures[position].1;
+        file.walk(signature, |scope, test| {
+            match scope.run(test) {
+                Ok(rules) => {
+                    self.passed += 1;
+                    // The file may declare rules of its own.
+                    for rule in rules.into_iter().filter(|rule| rule.index() < signature.rules.all().len()) {
+                        let tested = self.coverage.entry(place_and_name(signature, rule)).or_default();
+                        tested[usize::from(!is_accept(test))] = true;
+                    }
+                }
+                Err(error) if error.kind() == ErrorKind::Limit => return Err(error.at(test)),
+                Err(error) => self.failures.push(error.at(test)),
+            }
+            Ok(ControlFlow::Continue(()))
+        })?;
+        Ok(())
+    }
+}
+
+fn place_and_name(env: &Sandbox, rule: RuleId) -> (String, String) {
+    let rule = env.rules.info(rule);
+    (rule.location.to_string(), rule.name.clone())
+}
+
+pub(super) fn is_accept(test: Sexp<'_>) -> bool {
+    test.head() == b"accept"
+}
+
+pub(super) struct TestFile {
+    pub(super) path: PathBuf,
+    pub(super) format: Format,
+    text: Vec<u8>,
+}
+
+/// `(survives NAME "change" "reason")`: why no test rejects a mutant of a rule or a program.
+pub(super) struct Explanation {
+    pub(super) location: Location,
+    pub(super) name: String,
+    pub(super) change: String,
+    pub(super) reason: String,
+}
+
+impl TestFile {
+    pub(super) fn read(path: &Path) -> Result<TestFile> {
+        let text = Input::file(path).read_all()?;
+        Ok(TestFile { path: path.to_owned(), format: header(&text, &path.display().to_string())?, text })
+    }
+
+    pub(super) fn of_text(format: Format, text: &str) -> TestFile {
+        TestFile { path: PathBuf::new(), format, text: text.into() }
+    }
+
+    /// Makes the file's declarations in a copy of the signature, and shows each test to `visit`, which may run it.
+    /// Gives the explanations that it has passed.
+    pub(super) fn walk(
+        &self,
+        signature: &Sandbox,
+        mut visit: impl FnMut(&mut Scope<'_>, Sexp<'_>) -> Result<ControlFlow<()>>,
+    ) -> Result<Vec<Explanation>> {
+        let mut scope = Scope::new(signature, signature.fork(), self.format);
+        begin_file(&mut scope.env, Source::File(self.path.clone()));
+        let names = scope.env.symbols.names.clone();
+        let mut explanations = Vec::new();
+        for chunk in Reader::new(&self.text[..], &self.path.display().to_string(), &names, Enclosure::Kept) {
+            for command in chunk?.items() {
+                match command.head() {
+                    b"test-version" | b"test-format" => {}
+                    b"survives" => explanations.push(explanation(command)?),
+                    b"accept" | b"reject" => {
+                        if visit(&mut scope, command)?.is_break() {
+                            return Ok(explanations);
+                        }
+                    }
+                    _ => scope.declare(command).map_err(|error| error.at(command))?,
+                }
+            }
+        }
+        Ok(explanations)
+    }
+}
+
+fn explanation(command: Sexp<'_>) -> Result<Explanation> {
+    let [_, name, change, reason] = parts(command, "(survives NAME \"CHANGE\" \"REASON\")")?;
+    let words = |at: Sexp<'_>| match at.string() {
+        Some(text) if !text.trim().is_empty() => Ok(text.split_whitespace().collect::<Vec<_>>().join(" ")),
+        _ => Err(Error::expected(at, "some words, in quotes")),
+    };
+    let name = name.text().into_owned();
+    Ok(Explanation { location: command.location(), name, change: words(change)?, reason: words(reason)? })
 }
 
 /// The rule of the last step that was taken.
@@ -44,102 +178,93 @@ impl StepObserver for LastRule {
     }
 }
 
-impl<'a> Suite<'a> {
-    pub(crate) fn new(options: &'a Options) -> Suite<'a> {
-        Suite {
-            options,
-            signatures: Vec::new(),
-            passed: 0,
-            failures: Vec::new(),
-            coverage: BTreeMap::new(),
-            last_rule: Arc::default(),
-        }
-    }
+/// A signature, and the declarations that a test sees beside it.
+pub(super) struct Scope<'a> {
+    signature: &'a Sandbox,
+    env: Sandbox,
+    format: Format,
+    /// Reads the declarations, in a format where they are SMT-LIB's.
+    problem: Option<Problem>,
+    last_rule: Arc<LastRule>,
+}
 
-    /// A suite that runs the tests of one format in copies of this environment.
-    pub(crate) fn in_signature(options: &'a Options, format: Format, env: Sandbox) -> Suite<'a> {
-        Suite { signatures: vec![(format, env)], ..Suite::new(options) }
-    }
-
-    /// The rules of the signatures in use that lack a kind of test: their place, their name, and what is lacking.
-    pub(crate) fn gaps(&self) -> impl Iterator<Item = String> {
-        let lacking = |tested: &[bool; 2]| ["accept", "reject"].into_iter().zip(*tested).find(|(_, tested)| !tested);
-        self.coverage
-            .iter()
-            .filter_map(move |((place, name), tested)| Some(format!("{place}: no `{}` for {name}", lacking(tested)?.0)))
-    }
-
-    fn signature(&mut self, format: Format) -> Result<Sandbox> {
-        if let Some((_, env)) = self.signatures.iter().find(|(loaded, _)| *loaded == format) {
-            return Ok(env.fork());
-        }
-        let env = checker::whole_signature(self.options, format)?;
-        for rule in env.rules.all() {
-            self.coverage.entry((rule.location.to_string(), rule.name.clone())).or_default();
-        }
-        self.signatures.push((format, env));
-        self.signature(format)
-    }
-
-    /// Runs one file. A fault outside its tests is an error.
-    pub(crate) fn run(&mut self, path: &Path) -> Result<()> {
-        let (text, name) = (Input::file(path).read_all()?, path.display().to_string());
-        let format = header(&text, &name)?;
-        let mut env = self.signature(format)?;
-        env.observe_steps(self.last_rule.clone());
-        begin_file(&mut env, Source::File(path.to_owned()));
-        let mut problem = match format {
+impl<'a> Scope<'a> {
+    fn new(signature: &'a Sandbox, mut env: Sandbox, format: Format) -> Scope<'a> {
+        let last_rule = Arc::new(LastRule::default());
+        env.observe_steps(last_rule.clone());
+        let problem = match format {
             Format::Alethe => Some(Problem::new(&env, alethe::STYLE)),
             Format::Resolute => Some(Problem::new(&env, resolute::STYLE)),
             _ => None,
         };
-        for chunk in Reader::new(&text[..], &name, &env.symbols.names.clone(), Enclosure::Kept) {
+        Scope { signature, env, format, problem, last_rule }
+    }
+
+    fn declare(&mut self, command: Sexp<'_>) -> Result<()> {
+        match &mut self.problem {
+            Some(problem) => problem.command(&mut self.env, command),
+            None => self.env.command(command),
+        }
+    }
+
+    /// An item of `:declare`: a command, or `(NAME SORT)` for a constant.
+    fn declare_item(&mut self, item: Sexp<'_>) -> Result<()> {
+        let Some([name, sort]) = item.exactly() else { return self.declare(item) };
+        let text = format!("(declare-const {} {})", source(name), source(sort));
+        for chunk in Reader::new(text.as_bytes(), ":declare", &self.env.symbols.names.clone(), Enclosure::Kept) {
             for command in chunk?.items() {
-                match (command.head(), &mut problem) {
-                    (b"test-version" | b"test-format", _) => {}
-                    (b"accept" | b"reject", problem) => match self.test(&mut env, format, problem.as_ref(), command) {
-                        Ok(()) => self.passed += 1,
-                        Err(error) => self.failures.push(error.at(command)),
-                    },
-                    (_, Some(problem)) => problem.command(&mut env, command).map_err(|error| error.at(command))?,
-                    (_, None) => env.command(command).map_err(|error| error.at(command))?,
-                }
+                self.declare(command).map_err(|error| Error::malformed(item, error.message()))?;
             }
         }
         Ok(())
     }
 
-    fn test(&mut self, shared: &mut Sandbox, format: Format, problem: Option<&Problem>, test: Sexp<'_>) -> Result<()> {
-        let (mut items, accept) = (test.list().unwrap_or(test.alone()), test.head() == b"accept");
+    /// Runs a test. If it passes, these are the rules that it is a test of.
+    pub(super) fn run(&mut self, test: Sexp<'_>) -> Result<Vec<RuleId>> {
+        let mut items = list(test)?;
         let subject = items.nth(1).ok_or_else(|| Error::expected(test, "a rule or a description"))?;
+        if !items.eat(b":declare") {
+            return self.judge(test, subject, items);
+        }
+        let declarations = list(items.next().unwrap_or(subject))?;
+        let mut env = self.signature.clone();
+        // The test has been read with the file's table of names.
+        env.symbols.names = self.env.symbols.names.clone();
+        let mut own = Scope::new(self.signature, env, self.format);
+        if subject.shape() != Shape::String {
+            own.problem = None;
+        }
+        for item in declarations {
+            own.declare_item(item).map_err(|error| error.at(item))?;
+        }
+        own.judge(test, subject, items)
+    }
+
+    fn judge(&mut self, test: Sexp<'_>, subject: Sexp<'_>, items: Items<'_>) -> Result<Vec<RuleId>> {
+        let accept = is_accept(test);
         let mut copy = None;
         let (env, outcome, last) = if subject.shape() == Shape::String {
             let last = items.clone().last().ok_or_else(|| Error::expected(test, "a piece of proof"))?;
-            let env = copy.insert(shared.clone());
-            let mut problem = problem.cloned();
+            let env = copy.insert(self.env.clone());
+            let mut problem = self.problem.clone();
             problem.iter_mut().for_each(|problem| problem.reader.internal_symbols = true);
-            let outcome = env.run_piece(format, problem, items);
+            let outcome = env.run_piece(self.format, problem, items);
             (env, outcome, last)
         } else {
-            let outcome = inputs(shared, test, subject, items);
-            (shared, outcome, test)
+            let outcome = inputs(&mut self.env, test, subject, items);
+            (&mut self.env, outcome, test)
         };
         let named = if subject.shape() == Shape::String { attribute(last, b":rule") } else { Some(subject) };
         let rules = [named.map(|name| rule_at(env, name)).transpose()?.flatten(), locked(&self.last_rule.0).take()];
         match outcome {
-            Ok(()) if !accept => return Err(Error::rejected(test, "this was to be rejected, and is accepted")),
-            Err(error) if accept => return Err(error.note("test", "this was to be accepted")),
+            Ok(()) if !accept => Err(Error::rejected(test, WRONGLY_ACCEPTED)),
+            Err(error) if error.kind() == ErrorKind::Limit => Err(error),
+            Err(error) if accept => Err(error.note("test", "this was to be accepted")),
             Err(error) if !is_rejection(&error, last) => {
-                return Err(error.note("test", "this is a fault in the test, not a rejection"));
+                Err(error.note("test", "this is a fault in the test, not a rejection"))
             }
-            _ => {}
+            _ => Ok(rules.into_iter().flatten().take(if self.format == Format::Resolute { 2 } else { 1 }).collect()),
         }
-        let tested = rules.into_iter().flatten().take(if format == Format::Resolute { 2 } else { 1 });
-        for rule in tested.map(|rule| env.rules.info(rule)) {
-            self.coverage.entry((rule.location.to_string(), rule.name.clone())).or_default()[usize::from(!accept)] =
-                true;
-        }
-        Ok(())
     }
 }
 

@@ -9,7 +9,7 @@ use super::eunoia::messages::Site;
 use super::eunoia::{self, Env, read_term, read_terms};
 use super::formats::{self, Job, Script, alethe, resolute};
 use super::holes::{Attempt, Derivation, Goal};
-use super::kernel::{Discharge, Kernel, RuleId, Step, Term};
+use super::kernel::{Case, Discharge, Kernel, RuleId, Step, Term};
 use super::proof::{Proof, StepObserver};
 use super::smtlib::Problem;
 use super::syntax::{Items, Name, Sexp};
@@ -47,6 +47,11 @@ impl Sandbox {
     /// Runs a command of Eunoia.
     pub(crate) fn command(&mut self, command: Sexp<'_>) -> Result<()> {
         self.script.command(&mut self.proof, command)
+    }
+
+    /// Gives a program, or a form of a rule, other cases. Their patterns must bind every parameter of their results.
+    pub(crate) fn redefine(&mut self, program: Term, cases: Vec<Case>) {
+        self.proof.env.kernel.define_program(program, cases);
     }
 
     /// What a rule with `:context` would receive.

@@ -125,7 +125,8 @@ pub(crate) struct Writer {
     /// Terms to write as these names. Any other symbol or variable goes by its own.
     pub(crate) names: FxHashMap<Term, String>,
     /// With a prefix, the text is for a proof: it reads back as the very same term, and each closed application is
-    /// `:named` where it first occurs. Without one, it is for a solver, and only means the same.
+    /// `:named` where it first occurs, unless the prefix is empty. Without one, it is for a solver, and only means
+    /// the same.
     pub(crate) prefix: Option<String>,
 }
 
@@ -161,6 +162,7 @@ impl Writer {
                 }
             };
             if let (Piece::Term(term), Some(prefix)) = (piece, &self.prefix)
+                && !prefix.is_empty()
                 && pieces.len() > 4
                 && builder.kernel.free_variables(term)?.is_empty()
             {

@@ -13,6 +13,7 @@ mod conditions;
 mod generate;
 mod instance;
 mod judge;
+pub(crate) mod mutants;
 mod script;
 mod search;
 mod seeds;
@@ -38,7 +39,7 @@ use script::{Notation, Script};
 use search::{Counterexample, Search};
 use semantics::{Sort, World};
 
-/// The work that the kernel may do for one step.
+/// The work that the kernel may do for one step, unless the options say.
 const WORK: u64 = 1_000_000;
 
 /// The sorts that instances are about, beside the signature's.
@@ -92,6 +93,7 @@ pub(crate) struct Bench {
     symbols: Vec<Term>,
     sorts: Vec<Term>,
     seeds: seeds::Seeds,
+    work: u64,
 }
 
 impl Bench {
@@ -127,7 +129,7 @@ impl Bench {
         let has_scopes =
             env.rules.all().iter().flat_map(|rule| env.kernel.forms(rule.id)).any(|f| f.assumption.is_some());
         let conventions = Conventions { format, has_scopes, equality: env.symbols.theory_symbol("=") };
-        Ok(Bench { env, conventions, notation, symbols, sorts, seeds })
+        Ok(Bench { env, conventions, notation, symbols, sorts, seeds, work: options.max_work.unwrap_or(WORK) })
     }
 
     /// The rules with these names, or all if there is none.
@@ -196,7 +198,7 @@ impl Bench {
     }
 
     fn prepare(&self, env: &mut Sandbox, rule: RuleId, seed: u64) -> (World, Vec<Form>) {
-        env.kernel.budget.work = WORK;
+        env.kernel.budget.work = self.work;
         let programs: Vec<Term> = env.rules.declarations().iter().map(|declaration| declaration.program).collect();
         let seed = seed ^ rustc_hash::FxBuildHasher.hash_one(self.name(rule));
         let world = World::new(env.workspace(), self.notation.signature_end, &programs, seed);

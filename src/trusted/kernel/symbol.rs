@@ -119,6 +119,9 @@ impl Kernel {
         self.types.forget_faults();
         let id = self.program_id(program).expect("only a program is defined");
         self.programs[id.index()].cases = Some(cases.into());
+        if let Some(compiled) = self.code.programs.get_mut(id.index()) {
+            *compiled = None;
+        }
     }
 
     pub(crate) fn program(&self, term: Term) -> Option<&Program> {
