@@ -95,6 +95,42 @@ fn time_and_memory_can_be_capped() {
 }
 
 #[test]
+fn a_program_that_counts_for_ever_stops_by_default() {
+    for body in ["($f (eo::add k 1))", "(s ($f (s k)))", "($f (eo::add k k))"] {
+        let text =
+            format!("{NUMBERS} (program $f ((k Int)) :signature (Int) Int ((($f k) {body}))) (define d () ($f 2))");
+        let error = check("x.eo", &text, None).error.unwrap();
+        assert!(error.kind() == ErrorKind::Limit && error.message().contains("384 MB"), "{body}: {error}");
+    }
+}
+
+#[test]
+fn the_commands_for_signatures_take_limits() {
+    let rules = "(program $f ((k Int)) :signature (Int) Bool ((($f k) ($f (eo::add k 1)))))
+        (declare-rule count ((k Int)) :args (k) :conclusion ($f k))";
+    let folder = Folder::with(&[
+        ("rule.eo", rules),
+        ("call.eo", &format!("{rules} (define d () ($f 0))")),
+        ("x.test", "(reject count :args (0))"),
+    ]);
+    for command in ["test --with rule.eo x.test", "eval --with call.eo d", "lint call.eo", "soundness --with call.eo"] {
+        for (limit, cause) in [
+            ("--max-work 5000000", "--max-work"),
+            ("--max-memory 60M", "memory limit"),
+            ("--timeout 0.05", "time limit"),
+        ] {
+            if command.starts_with("soundness") && cause == "time limit" {
+                continue;
+            }
+            let run = folder.kanon(&format!("{command} {limit}"));
+            assert!(run.code == 2 && run.stderr.contains(cause), "{command} {limit}: {run:?}");
+        }
+    }
+    let run = folder.kanon("soundness --seconds 60 --timeout 0.05 refl");
+    assert!(run.code == 2 && run.stderr.contains("time limit"), "{run:?}");
+}
+
+#[test]
 fn the_library_counts_what_grows_outside_the_kernel() {
     let mut options = Options::default();
     options.max_memory = Some(4 << 20);

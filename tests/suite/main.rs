@@ -12,6 +12,7 @@ mod limits;
 mod logic;
 mod matching;
 mod messages;
+mod mutants;
 mod on_demand;
 mod operators;
 mod oracle;

@@ -45,16 +45,16 @@ fn description(about: &str) -> String {
     format!("\"{}\"", words.trim_start().replace('"', "'"))
 }
 
-/// A rule that makes a hole of any clause, for the premises that cannot be assumed.
+/// The shortest name of a rule that makes a hole of any clause, for the premises that cannot be assumed.
 fn hole(env: &Sandbox) -> Option<String> {
     let is_parameter = |term| env.kernel.terms.kind(term) == Kind::Parameter;
-    let mut forms = env.rules.all().iter().flat_map(|rule| env.kernel.forms(rule.id));
-    let found = forms.find(|form| {
+    let forms = env.rules.all().iter().flat_map(|rule| env.kernel.forms(rule.id));
+    let found = forms.filter(|form| {
         let needs_premise = matches!(&form.premises, Premises::Each(each) if !each.is_empty());
         let needs_argument = matches!(&form.arguments, Arguments::Each(each) if !each.is_empty());
         form.sorry && form.stated.is_some() && is_parameter(form.conclusion) && !needs_premise && !needs_argument
     });
-    found.map(|form| quoted(&form.name))
+    found.map(|form| quoted(&form.name)).min_by_key(String::len)
 }
 
 /// The parts of a `reject`, as many on a line as fit. One that is longer than a line starts its own, and is broken.
