@@ -168,13 +168,17 @@ fn explanation(command: Sexp<'_>) -> Result<Explanation> {
     Ok(Explanation { location: command.location(), name, change: words(change)?, reason: words(reason)? })
 }
 
-/// The rule of the last step that was taken.
+/// The place of the last step that was taken, and its rule. An Alethe step that names a rewrite has two.
 #[derive(Default)]
-struct LastRule(Mutex<Option<RuleId>>);
+struct LastRule(Mutex<(usize, Vec<RuleId>)>);
 
 impl StepObserver for LastRule {
-    fn before(&self, _: &mut Kernel, _: Site<'_>, rule: RuleId, _: &Step<'_>) {
-        *locked(&self.0) = Some(rule);
+    fn before(&self, _: &mut Kernel, site: Site<'_>, rule: RuleId, _: &Step<'_>) {
+        let (place, rules) = &mut *locked(&self.0);
+        if std::mem::replace(place, site.command.place().0) != *place {
+            rules.clear();
+        }
+        rules.push(rule);
     }
 }
 
@@ -255,7 +259,11 @@ impl<'a> Scope<'a> {
             (&mut self.env, outcome, test)
         };
         let named = if subject.shape() == Shape::String { attribute(last, b":rule") } else { Some(subject) };
-        let rules = [named.map(|name| rule_at(env, name)).transpose()?.flatten(), locked(&self.last_rule.0).take()];
+        let mut rules = Vec::from_iter(named.map(|name| rule_at(env, name)).transpose()?.flatten());
+        let (place, taken) = std::mem::take(&mut *locked(&self.last_rule.0));
+        if rules.is_empty() || self.format == Format::Resolute || place == last.place().0 {
+            rules.extend(taken);
+        }
         match outcome {
             Ok(()) if !accept => Err(Error::rejected(test, WRONGLY_ACCEPTED)),
             Err(error) if error.kind() == ErrorKind::Limit => Err(error),
@@ -263,7 +271,7 @@ impl<'a> Scope<'a> {
             Err(error) if !is_rejection(&error, last) => {
                 Err(error.note("test", "this is a fault in the test, not a rejection"))
             }
-            _ => Ok(rules.into_iter().flatten().take(if self.format == Format::Resolute { 2 } else { 1 }).collect()),
+            _ => Ok(rules),
         }
     }
 }

@@ -128,7 +128,7 @@ fn mutants_can_be_chosen() {
     assert_eq!(names("--only ./x.eo"), "$positive shift again");
     assert_eq!(names("--only shift"), "$positive shift");
     assert_eq!(names("--only $positive --only again"), "$positive again");
-    assert!(names("--only signatures/cpc/core/equality.eo").contains("eq_resolve"));
+    assert!(names("--only signatures/cpc/core/equality.eo").contains("true_elim"));
     assert_eq!(run("--only shfit").code, 2);
     assert_eq!(run("--jobs 1").stdout, run("--jobs 3").stdout);
     assert!((1..run("").stdout.len()).contains(&run("--sample 2").stdout.len()));
