@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::equations::Differences;
 use super::proof::{Kind, Step};
-use super::script::{Fact, mismatch};
+use super::script::{Fact, Script, mismatch};
 use super::translator::Translator;
 use crate::trusted::holes::{Attempt, symbol};
 use crate::trusted::kernel::{Kind as TermKind, Term};
@@ -26,6 +26,8 @@ type Meaning = (Term, Term);
 struct Skolemization {
     /// The universal formula that these terms are a counterexample to.
     universal: Term,
+    /// Its body with those terms.
+    instance: Term,
     /// Each variable of that, with its term if the body has it.
     terms: Vec<(Term, Option<Term>)>,
 }
@@ -178,7 +180,12 @@ impl Translator<'_> {
         let (variables, body, image) = match self.script.negated(left) {
             Some(universal) => {
                 let (variables, body) = self.bound_by(symbols.forall, universal)?;
-                (variables, body, self.script.negated(right)?)
+                // Z3 may cancel two negations.
+                let depth = |script: &Script<'_>, formula| {
+                    std::iter::successors(Some(formula), |&own| script.negated(own)).count()
+                };
+                let has_cancelled = depth(&self.script, right) < depth(&self.script, body);
+                (variables, body, if has_cancelled { self.script.not(right) } else { self.script.negated(right)? })
             }
             None => {
                 let (variables, body) = self.bound_by(symbols.exists, left)?;
@@ -191,7 +198,7 @@ impl Translator<'_> {
             found.get(&variables[position]).filter(|_| !variables[position + 1..].contains(&variables[position]))
         };
         let terms = (0..variables.len()).map(|position| (variables[position], term(position).copied())).collect();
-        Some(Skolemization { universal: self.script.binding(symbols.forall, &variables, body), terms })
+        Some(Skolemization { universal: self.script.binding(symbols.forall, &variables, body), instance: image, terms })
     }
 
     /// The names that the image has in place of these variables. `None` if it differs in shape.
@@ -227,15 +234,14 @@ impl Translator<'_> {
 
     /// The universal formula implies its instance, and is false only if that is.
     fn skolemize(&mut self, skolemization: &Skolemization, claim: Term) -> Attempt<Fact> {
-        let Skolemization { universal, ref terms } = *skolemization;
+        let Skolemization { universal, instance, ref terms } = *skolemization;
         let equations = self
             .witnesses(skolemization)
             .into_iter()
             .map(|meaning| self.unfold(meaning))
             .collect::<Attempt<Vec<_>>>()?;
-        let (left, right) = self.script.sides(claim).ok_or_else(mismatch)?;
+        let (left, _) = self.script.sides(claim).ok_or_else(mismatch)?;
         let is_existential = self.script.negated(left).is_none();
-        let instance = if is_existential { self.script.not(right) } else { self.script.complement(right) };
         let terms: Vec<Term> = terms.iter().map(|&(variable, term)| term.unwrap_or(variable)).collect();
         let mut facts = vec![self.instantiate(universal, &terms)?];
         let denial = self.script.not(universal);

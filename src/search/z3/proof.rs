@@ -238,6 +238,12 @@ impl<'a> Reading<'a, '_> {
                 list(variables)?.try_for_each(|entry| self.bind_variable(entry))?;
                 return open(body.alone(), Construct::Binder { word: head, scope });
             }
+            // Z3 prints each `distinct` so.
+            b"and"
+                if items.clone().exactly().is_some_and(|[a, b]| a.head() == b"distinct" && b.source() == b"true") =>
+            {
+                return open(items.next().expect("there are two").alone(), Construct::Body { scope, expected });
+            }
             b"_" | b"as" => {
                 items.by_ref().last();
                 return open(items, Construct::Application { head: whole });

@@ -45,7 +45,7 @@ use judge::Outcome;
 pub(crate) use record::{Entry, Record};
 use script::{Notation, Script};
 use search::{Counterexample, Search};
-use semantics::{Model, Sort, World};
+use semantics::{Model, World};
 
 /// The work that the kernel may do for one step, unless the options say.
 const WORK: u64 = 1_000_000;

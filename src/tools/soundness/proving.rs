@@ -17,7 +17,7 @@ const ATTEMPTS: u64 = 300;
 
 pub(crate) struct Attempt {
     pub(crate) proof: Proof,
-    /// The query that was proved, or else the first that was written.
+    /// The queries that were proved, or else the first that was not.
     pub(crate) query: Option<String>,
     /// If a model has led to a counterexample.
     pub(crate) refutation: Option<Verdict>,
@@ -39,7 +39,8 @@ impl Bench {
         let any_sort = self.uninterpreted_sort(&mut world);
         let mut prover = Prover::new(&mut world, ground, solvers, contracts(&self.env), any_sort);
         let mut proof = prover.prove(&forms)?;
-        let Prover { suspects, broken, query, .. } = prover;
+        let Prover { suspects, broken, query, proved, .. } = prover;
+        let query = if let Proof::Unproved(_) = proof { query } else { Some(proved.join("(reset)\n")) };
         if let (Proof::Unproved(words) | Proof::Bounded(words), Some(&program)) = (&mut proof, broken.first()) {
             *words += &format!("; the contract of `{}` is not proved", world.kernel.name(program).unwrap_or_default());
         }

@@ -41,9 +41,17 @@ impl Theories<'_> {
         }
         for (formula, is_universal, bound) in general {
             let terms = self.instance_terms(builder.kernel, &bound, is_universal, &witnessed)?;
-            let replacements: Vec<(Term, Term)> = bound.variables.iter().copied().zip(terms.iter().copied()).collect();
-            let instance = builder.kernel.substitute(bound.body, &replacements)?;
-            axioms.push(Axiom::Instance(Quantified { formula, is_universal, instance }, terms));
+            // A truth value that is still open is tried both ways.
+            for truth in [Term::TRUE, Term::FALSE] {
+                let is_open = |term: Term| {
+                    bound.variables.contains(&term) && builder.kernel.terms.type_of_variable(term) == Term::BOOL
+                };
+                let terms: Vec<Term> = terms.iter().map(|&term| if is_open(term) { truth } else { term }).collect();
+                let replacements: Vec<(Term, Term)> =
+                    bound.variables.iter().copied().zip(terms.iter().copied()).collect();
+                let instance = builder.kernel.substitute(bound.body, &replacements)?;
+                axioms.push(Axiom::Instance(Quantified { formula, is_universal, instance }, terms));
+            }
         }
         axioms.retain(|axiom| self.instances.len() < MOST_AXIOMS && self.instances.insert(axiom.clone()));
         Ok(axioms)

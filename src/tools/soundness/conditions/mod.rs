@@ -35,13 +35,19 @@ use crate::trusted::kernel::Term;
 pub(super) const CONTRACT_PREFIX: &str = "$contract.";
 
 /// The bounds to try, as far down as the number of cases demands.
-const ROUNDS: [usize; 2] = [3, 2];
+const RECURSIONS: [Recursion; 4] =
+    [Recursion::ByContract, Recursion::Unrolled(3), Recursion::Unrolled(2), Recursion::Sized(12)];
+const LEAST_FINDINGS: usize = 2;
+const MOST_SIZED: usize = 150;
+const LENGTHS: [usize; 2] = [4, 3];
 const WIDTHS: [i64; 3] = [4, 3, 2];
 const MOST_FORMULAS: usize = 1200;
 /// Up to so many hard formulas get a query each.
 const MOST_ALONE: usize = 12;
 /// The formulas that are asked for a model.
 const MOST_MODELS: usize = 6;
+
+const SAT: &str = "the solver answered: sat";
 
 /// What is known of a rule's steps.
 pub(crate) enum Proof {
@@ -61,10 +67,21 @@ struct Statement<'c> {
     bounds: Vec<String>,
 }
 
+/// How large the values of a statement may be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Scale {
+    Any,
+    /// Vectors have small widths.
+    Widths,
+    /// No string or sequence is longer.
+    Length(usize),
+}
+
 /// What is to be proved.
 #[derive(Clone, Copy)]
 enum Goal<'f> {
-    Rule(&'f [Form]),
+    /// With its position.
+    Form(&'f Form, usize),
     Contract(Term),
 }
 
@@ -81,8 +98,9 @@ pub(super) struct Prover<'a> {
     pub(super) suspects: Vec<Instance>,
     /// The programs whose contracts were needed, and are not proved.
     pub(super) broken: Vec<Term>,
-    /// The best query that was written, or the one that was proved.
+    /// The first query that was written and not proved, and those that were.
     pub(super) query: Option<String>,
+    pub(super) proved: Vec<String>,
 }
 
 impl<'a> Prover<'a> {
@@ -104,49 +122,84 @@ impl<'a> Prover<'a> {
             suspects: Vec::new(),
             broken: Vec::new(),
             query: None,
+            proved: Vec::new(),
         }
     }
 
-    /// Tries the statements that cover every step, and then those with a bound. Without a solver it writes the first.
+    /// A rule is as well proved as its worst form. Without a solver this only writes the query of the first.
     pub(super) fn prove(&mut self, forms: &[Form]) -> Result<Proof> {
-        let goal = Goal::Rule(forms);
+        let mut bounds: Vec<String> = Vec::new();
+        for (position, form) in forms.iter().enumerate() {
+            let place = if forms.len() > 1 { format!("form {}: ", position + 1) } else { String::new() };
+            match self.prove_form(Goal::Form(form, position))? {
+                Proof::Proved => {}
+                Proof::Bounded(bound) => bounds.push(place + &bound),
+                Proof::Unproved(reason) => return Ok(Proof::Unproved(place + &reason)),
+            }
+        }
+        Ok(if bounds.is_empty() { Proof::Proved } else { Proof::Bounded(bounds.join("; ")) })
+    }
+
+    /// Tries to cover every step, and then ever fewer.
+    fn prove_form(&mut self, goal: Goal<'_>) -> Result<Proof> {
         let mut reason = String::new();
-        let abstracted = self.with_kept_contracts(goal)?;
-        let tries = if abstracted.as_ref().is_ok_and(|cases| !cases.is_abstract) { 0 } else { ROUNDS.len() };
-        let mut abstracted = Some(abstracted);
-        let mut bounded = Vec::new();
-        for rounds in [None].into_iter().chain(ROUNDS[..tries].iter().copied().map(Some)) {
-            let cases =
-                abstracted.take().unwrap_or_else(|| self.explore(goal, Recursion::Unrolled(rounds.unwrap_or(0))));
-            let cases = match cases {
-                Ok(cases) => cases,
+        for recursion in RECURSIONS {
+            let explored = match recursion {
+                Recursion::ByContract => self.with_kept_contracts(goal)?.map(|cases| (cases, recursion)),
+                Recursion::Sized(most) => self.largest(goal, most),
+                Recursion::Unrolled(_) => self.explore(goal, recursion).map(|cases| (cases, recursion)),
+            };
+            let (cases, recursion) = match explored {
+                Ok(explored) => explored,
                 Err(stop) => {
                     reason = format!("no condition: {}", describe(stop));
                     continue;
                 }
             };
-            if !cases.is_cut && !cases.has_function_head {
-                match self.attempt(&cases, rounds, false)? {
-                    Proof::Unproved(why) => reason = why,
-                    proved => return Ok(proved),
-                }
+            match self.attempt_at_each_scale(&cases, recursion)? {
+                Proof::Unproved(why) => reason = why,
+                proved => return Ok(proved),
             }
-            bounded.push((cases, rounds));
-            // A lower bound is only for a rule that is too large at this one.
-            if rounds.is_some() && bounded.last().is_some_and(|(cases, _)| !cases.is_cut) {
+            // A lower bound would only hide a step that the solver finds wrong.
+            let is_whole =
+                if recursion == Recursion::ByContract { !cases.is_abstract } else { !cases.is_cut || reason == SAT };
+            if is_whole || self.solvers.is_empty() && self.query.is_some() {
                 break;
             }
         }
-        for (cases, rounds) in &bounded {
-            for at_widths in [false, true] {
-                if !at_widths && !cases.is_cut && !cases.has_function_head {
-                    continue;
-                }
-                match self.attempt(cases, *rounds, at_widths)? {
-                    Proof::Unproved(why) if why.is_empty() => {}
-                    Proof::Unproved(why) => reason = why,
-                    proved => return Ok(proved),
-                }
+        Ok(Proof::Unproved(reason))
+    }
+
+    /// The cases at the highest bound that leaves few enough.
+    fn largest(&mut self, goal: Goal<'_>, most: usize) -> std::result::Result<(Cases, Recursion), Stop> {
+        let mut best = Err(Stop::too_large());
+        for recursion in (LEAST_FINDINGS..=most).map(Recursion::Sized) {
+            match self.explore(goal, recursion) {
+                Ok(cases) if cases.all.len() <= MOST_SIZED || best.is_err() => best = Ok((cases, recursion)),
+                _ => break,
+            }
+        }
+        best
+    }
+
+    fn attempt_at_each_scale(&mut self, cases: &Cases, recursion: Recursion) -> Result<Proof> {
+        let parts = self.state(cases, None, &|_| false).map(|statement| statement.formulas);
+        let has = |part: fn(&Encoded) -> bool| parts.as_ref().map(|all| all.iter().any(|own| part(&own.0)));
+        let mut scales = Vec::new();
+        if has(|own| own.has_sequences) == Ok(true) {
+            scales.extend(LENGTHS.map(Scale::Length));
+        } else if has(|own| own.has_vectors) != Ok(false) {
+            scales.push(Scale::Widths);
+        }
+        if scales.is_empty() || !cases.is_cut && !cases.has_function_head {
+            scales.insert(0, Scale::Any);
+        }
+        let mut reason = String::new();
+        for scale in scales {
+            match self.attempt(cases, recursion, scale)? {
+                Proof::Unproved(why) if why == SAT && scale != Scale::Any => return Ok(Proof::Unproved(why)),
+                Proof::Unproved(why) => reason = why,
+                proved => return Ok(proved),
             }
         }
         Ok(Proof::Unproved(reason))
@@ -156,7 +209,7 @@ impl<'a> Prover<'a> {
         let mut explorer =
             Explorer { world: self.world, ground: &mut self.ground, contracts: &self.contracts, recursion };
         match goal {
-            Goal::Rule(forms) => explorer.rule(forms),
+            Goal::Form(form, position) => explorer.form(form, position),
             Goal::Contract(program) => explorer.contract(program, self.contracts[&program]),
         }
     }
@@ -179,7 +232,8 @@ impl<'a> Prover<'a> {
                     .ok()
                     .filter(|step| !step.has_function_head);
                 let (query, suspects) = (self.query.take(), self.suspects.len());
-                let proof = step.as_ref().map(|step| self.attempt(step, None, false)).transpose()?;
+                let proof =
+                    step.as_ref().map(|step| self.attempt(step, Recursion::ByContract, Scale::Any)).transpose()?;
                 self.query = query;
                 self.suspects.truncate(suspects);
                 if !matches!(proof, Some(Proof::Proved)) {
@@ -193,20 +247,29 @@ impl<'a> Prover<'a> {
         }
     }
 
-    /// Gives each solver the cases. The reason is empty if they have no widths to fix.
-    fn attempt(&mut self, cases: &Cases, rounds: Option<usize>, at_widths: bool) -> Result<Proof> {
+    /// Gives each solver the cases.
+    fn attempt(&mut self, cases: &Cases, recursion: Recursion, scale: Scale) -> Result<Proof> {
         let mut reason = String::new();
         for solver in self.solvers.iter().map(Some).chain(self.solvers.is_empty().then_some(None)) {
             let knows = |function: &str| solver.is_some_and(|solver| solver.knows(function));
-            let stated = if at_widths { self.state_at_widths(cases, &knows) } else { self.state(cases, &knows) };
+            let stated = match scale {
+                Scale::Any => self.state(cases, None, &knows),
+                Scale::Widths => self.state_at_widths(cases, &knows),
+                Scale::Length(longest) => self.state(cases, Some(longest), &knows),
+            };
             let mut statement = match stated {
-                Ok(statement) if at_widths && !statement.formulas.iter().any(|own| own.0.has_vectors) => break,
                 Ok(statement) if statement.formulas.is_empty() => return Ok(no_condition("no step of it was found")),
                 Ok(statement) => statement,
                 Err(why) => return Ok(no_condition(&why)),
             };
-            if cases.is_cut {
-                statement.bounds.push(format!("lists and recursions of up to {}", rounds.unwrap_or(0)));
+            match recursion {
+                Recursion::Unrolled(most) if cases.is_cut => {
+                    statement.bounds.push(format!("lists and recursions of up to {most}"))
+                }
+                Recursion::Sized(most) if cases.is_cut => {
+                    statement.bounds.push(format!("inputs with up to {most} matches"))
+                }
+                _ => {}
             }
             if cases.has_function_head {
                 statement.bounds.push("heads that are functions, and no binders".into());
@@ -221,13 +284,13 @@ impl<'a> Prover<'a> {
             };
             match self.decide(solver, &statement)? {
                 Answer::Unsat => {
-                    self.query = Some(query);
+                    self.proved.push(query);
                     return Ok(if bounds.is_empty() { Proof::Proved } else { Proof::Bounded(bounds) });
                 }
                 Answer::Sat(_) => {
                     self.query.get_or_insert(query);
                     self.find_suspects(solver, &statement)?;
-                    reason = "the solver answered: sat".into();
+                    reason = SAT.into();
                     // Another solver can do better only if it is told more.
                     if !statement.formulas.iter().any(|own| own.0.is_hard) {
                         break;
@@ -245,16 +308,17 @@ impl<'a> Prover<'a> {
     fn state<'c>(
         &mut self,
         cases: &'c Cases,
+        longest: Option<usize>,
         knows: &dyn Fn(&str) -> bool,
     ) -> std::result::Result<Statement<'c>, String> {
-        let mut statement = Statement { formulas: Vec::new(), bounds: Vec::new() };
+        let bounds = longest.iter().map(|longest| format!("strings and sequences of up to {longest}")).collect();
+        let mut statement = Statement { formulas: Vec::new(), bounds };
         let mut seen = FxHashSet::default();
         for case in &cases.all {
-            match Encoder::new(self.world, &self.ground, case, None, knows).encode() {
+            match Encoder::new(self.world, &self.ground, case, None, knows).up_to(longest).encode() {
                 Ok(encoded) if seen.insert(encoded.formula.clone()) => statement.formulas.push((encoded, case, None)),
-                Ok(_) => {}
+                Ok(_) | Err(Unwritten::Outside) => {}
                 Err(Unwritten::Unsupported(why)) => return Err(why),
-                Err(Unwritten::Outside) => unreachable!("only given widths can be too small"),
             }
         }
         Ok(statement)

@@ -37,6 +37,11 @@ fn read_value(at: Sexp<'_>, depth: u32) -> Option<Printed> {
     Some(Printed::Number(match (at.head(), &items[..], at.source()) {
         (b"-", &[_, operand], _) => -&number(operand)?,
         (b"/", &[_, a, b], _) => &number(a)? * &number(b)?.reciprocal()?,
+        ([.., b'.', b'n', b'e', b'w'], &[_, length, ref elements @ ..], _) => {
+            let code = |&element: &Sexp<'_>| u32::try_from(number(element)?.to_i64()?).ok();
+            let length = usize::try_from(number(length)?.to_i64()?).ok()?;
+            return Some(Printed::Text(elements.iter().take(length).map(code).collect::<Option<_>>()?));
+        }
         (b"_", &[_, digits, _], _) => Number::parse(digits.source().strip_prefix(b"bv")?, 10)?,
         (.., word @ (b"true" | b"false")) => return Some(Printed::Truth(word == b"true")),
         (.., [b'"', ..]) => return Some(Printed::Text(unescaped(&at.string()?))),

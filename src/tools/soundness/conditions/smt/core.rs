@@ -174,8 +174,10 @@ impl Encoder<'_> {
             ("eo::log", _) if values[0] == "2" && self.sort_of(arguments[1])? == SmtSort::Int => {
                 Some(self.logarithm(&values[1]))
             }
-            ("eo::to_str", _) => Some(fill("(str.from_code {0})", &values)),
+            ("eo::to_str", _) => self.translate(&symbol("str.from_code"))?,
+            ("eo::find", _) if self.longest.is_some() => self.translate(&symbol("str.indexof"))?,
             ("eo::find", _) => Some(fill("(str.indexof {0} {1} 0)", &values)),
+            ("eo::extract", SmtSort::String) if self.longest.is_some() => self.translate(&symbol("str.slice"))?,
             ("eo::extract", SmtSort::String) => Some(fill("(str.substr {0} {1} (+ 1 (- {2} {1})))", &values)),
             ("eo::gt", SmtSort::Vector(_)) => {
                 Some(format!("(> {} {})", self.unsigned(arguments[0])?, self.unsigned(arguments[1])?))

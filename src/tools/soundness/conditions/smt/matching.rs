@@ -17,16 +17,26 @@ impl Encoder<'_> {
         // The matches, the leftmost and then the shortest first.
         let mut matches = Vec::new();
         for (start, end) in (0..=longest).flat_map(|start| (start..=longest).map(move |end| (start, end))) {
-            matches.push((start, end, format!("(and (<= {end} {}) {})", word.length, self.has(language, &word, (start, end))?)));
+            matches.push((
+                start,
+                end,
+                format!("(and (<= {end} {}) {})", word.length, self.has(language, &word, (start, end))?),
+            ));
         }
         Ok(Some(match name {
             "indexof_re" => {
                 let from = self.value(arguments[2])?;
-                first(matches.iter().map(|(start, _, has)| (format!("(and (<= 0 {from} {start}) {has})"), start.to_string())), "(- 1)")
+                first(
+                    matches
+                        .iter()
+                        .map(|(start, _, has)| (format!("(and (<= 0 {from} {start}) {has})"), start.to_string())),
+                    "(- 1)",
+                )
             }
             "replace_re" => {
                 let start = first(matches.iter().map(|(start, _, has)| (has.clone(), start.to_string())), "(- 1)");
-                let count = first(matches.iter().map(|(start, end, has)| (has.clone(), (end - start).to_string())), "0");
+                let count =
+                    first(matches.iter().map(|(start, end, has)| (has.clone(), (end - start).to_string())), "0");
                 let [start, count] = [start, count].map(|text| self.shared(text, "Int"));
                 let replaced = word.spliced(&start, &count, &self.word(arguments[2])?);
                 format!("(ite (< {start} 0) {} {replaced})", self.value(arguments[0])?)
@@ -70,7 +80,9 @@ impl Encoder<'_> {
         let text = match self.by_operator(language, word, span)? {
             Some(text) => text,
             None => {
-                let part = word.like(&(span.1 - span.0).to_string(), |i| word.elements[(span.0 + i).min(word.elements.len() - 1)].clone());
+                let part = word.like(&(span.1 - span.0).to_string(), |i| {
+                    word.elements[(span.0 + i).min(word.elements.len() - 1)].clone()
+                });
                 format!("(select {} {part})", self.value(language)?)
             }
         };
@@ -99,7 +111,9 @@ impl Encoder<'_> {
             ("re.inter", &[a, b]) => all([self.has(a, word, span)?, self.has(b, word, span)?]),
             ("re.diff", &[a, b]) => format!("(and {} (not {}))", self.has(a, word, span)?, self.has(b, word, span)?),
             ("re.comp", &[a]) => format!("(not {})", self.has(a, word, span)?),
-            ("ite", &[test, a, b]) => format!("(ite {} {} {})", self.value(test)?, self.has(a, word, span)?, self.has(b, word, span)?),
+            ("ite", &[test, a, b]) => {
+                format!("(ite {} {} {})", self.value(test)?, self.has(a, word, span)?, self.has(b, word, span)?)
+            }
             ("re.++", &[a, b]) => {
                 let split = |cut| Ok(all([self.has(a, word, (start, cut))?, self.has(b, word, (cut, end))?]));
                 any((start..=end).map(split).collect::<Written<Vec<_>>>()?)
@@ -121,7 +135,10 @@ impl Encoder<'_> {
         let mut cases = Vec::new();
         for count in 0..=span.1 - span.0 {
             let fits = most.map_or("true".into(), |most| format!("(and (<= {count} {most}) (<= {least} {most}))"));
-            cases.push(format!("(and {fits} (or {has_empty} (<= {least} {count})) {})", self.pieces(body, word, span, count)?));
+            cases.push(format!(
+                "(and {fits} (or {has_empty} (<= {least} {count})) {})",
+                self.pieces(body, word, span, count)?
+            ));
         }
         Ok(any(cases))
     }
@@ -130,7 +147,8 @@ impl Encoder<'_> {
         if count == 0 {
             return Ok((start == end).to_string());
         }
-        let split = |cut| Ok(all([self.has(body, word, (start, cut))?, self.pieces(body, word, (cut, end), count - 1)?]));
+        let split =
+            |cut| Ok(all([self.has(body, word, (start, cut))?, self.pieces(body, word, (cut, end), count - 1)?]));
         Ok(any((start + 1..=end).map(split).collect::<Written<Vec<_>>>()?))
     }
 }

@@ -47,7 +47,9 @@ const REGULAR: &str = "re.none re.all re.allchar re.union re.inter re.diff re.++
 impl Encoder<'_> {
     pub(super) fn collection(&mut self, call: &Application) -> Written<Option<String>> {
         let name = call.name.as_str();
-        if name == "str.in_re" {
+        if self.longest.is_some() && (name.starts_with("re.") || name.starts_with("str.")) {
+            return Ok(None);
+        } else if name == "str.in_re" {
             let word = self.value(call.arguments[0])?;
             return self.has_word(call.arguments[1], &word).map(Some);
         } else if matches!(name, "re.++" | "re.*" | "re.+" | "re.^" | "re.loop") {

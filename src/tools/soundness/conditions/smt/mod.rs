@@ -9,16 +9,19 @@
 //! | `core` | connectives, arithmetic, arrays, and what the operators on literals compute |
 //! | `sequences` | strings and sequences |
 //! | `members` | sets and regular languages, by their members |
+//! | `words`, `matching` | the same up to a length, and the regular languages of such strings |
 //! | `integers`, `digits` | bit-vectors of any width, as integers |
 //! | `vectors` | bit-vectors of given widths |
 
 mod core;
 mod digits;
 mod integers;
+mod matching;
 mod members;
 mod sequences;
 mod sorts;
 mod vectors;
+mod words;
 
 use std::fmt::Write;
 
@@ -37,7 +40,7 @@ const MARK: char = '\u{1}';
 
 /// Why a case is not written.
 pub(super) enum Unwritten {
-    /// At these numerals it has a vector of width 0, which SMT-LIB lacks.
+    /// At these numerals it has a vector of width 0, which SMT-LIB lacks; or it has a literal above the bound.
     Outside,
     Unsupported(String),
 }
@@ -56,6 +59,7 @@ pub(super) struct Encoded {
     pub(super) formula: Formula,
     pub(super) constants: Vec<(Term, String)>,
     pub(super) has_vectors: bool,
+    pub(super) has_sequences: bool,
     /// Whether solvers do better with it alone in a query.
     pub(super) is_hard: bool,
 }
@@ -121,6 +125,8 @@ pub(super) struct Encoder<'a> {
     case: &'a Case,
     /// With these, vectors have given widths.
     numerals: Option<&'a Numerals>,
+    /// With this, no sequence is longer.
+    longest: Option<usize>,
     /// Whether the solver has this function, which not all have.
     knows: &'a dyn Fn(&str) -> bool,
     declarations: String,
@@ -133,6 +139,9 @@ pub(super) struct Encoder<'a> {
     aliases: FxHashMap<Term, Term>,
     constants: Vec<(Term, String)>,
     vectors: integers::Vectors,
+    /// Whether a language has a part of a string.
+    memberships: FxHashMap<(Term, String, (usize, usize)), String>,
+    has_sequences: bool,
     is_hard: bool,
 }
 
@@ -149,6 +158,7 @@ impl<'a> Encoder<'a> {
             ground,
             case,
             numerals,
+            longest: None,
             knows,
             declarations: String::new(),
             axioms: Vec::new(),
@@ -157,8 +167,14 @@ impl<'a> Encoder<'a> {
             aliases: FxHashMap::default(),
             constants: Vec::new(),
             vectors: integers::Vectors::default(),
+            memberships: FxHashMap::default(),
+            has_sequences: false,
             is_hard: false,
         }
+    }
+
+    pub(super) fn up_to(self, longest: Option<usize>) -> Self {
+        Encoder { longest, ..self }
     }
 
     pub(super) fn encode(mut self) -> Written<Encoded> {
@@ -188,7 +204,13 @@ impl<'a> Encoder<'a> {
         parts.append(&mut self.axioms);
         parts.retain(|part| seen.insert(part.clone()));
         let formula = Formula { declarations: self.declarations, body: junction("and", "true", parts) };
-        Ok(Encoded { formula, constants: self.constants, has_vectors: self.vectors.occur, is_hard: self.is_hard })
+        Ok(Encoded {
+            formula,
+            constants: self.constants,
+            has_vectors: self.vectors.occur,
+            has_sequences: self.has_sequences,
+            is_hard: self.is_hard,
+        })
     }
 
     /// Lets an unknown be written as the term that it equals, if that does not have it.
@@ -271,8 +293,10 @@ impl<'a> Encoder<'a> {
         };
         let sort_text = self.sort_text(&sort)?;
         let text = self.shared(text, &sort_text);
-        if let SmtSort::Vector(width) = sort {
-            self.note_vector(&text, width)?;
+        match sort {
+            SmtSort::Vector(width) => self.note_vector(&text, width)?,
+            SmtSort::String | SmtSort::Sequence(_) if self.longest.is_some() => self.note_word(&text, &sort)?,
+            _ => {}
         }
         self.values.insert(term, text.clone());
         Ok(text)
@@ -286,6 +310,7 @@ impl<'a> Encoder<'a> {
                 format!("(_ bv{number} {})", width.max(&1))
             }
             (Value::Binary(_, number), SmtSort::Vector(_)) => numeral(number, false),
+            (Value::String(codes), SmtSort::String) if self.longest.is_some() => self.word_of(codes)?,
             (Value::String(codes), SmtSort::String) => {
                 format!("\"{}\"", codes.iter().map(|code| format!("\\u{{{code:x}}}")).collect::<String>())
             }
@@ -343,7 +368,8 @@ impl<'a> Encoder<'a> {
 
     fn translate(&mut self, call: &Application) -> Written<Option<String>> {
         let vectors = if self.numerals.is_some() { Self::vector_at_width } else { Self::vector_as_integer };
-        for theory in [Self::core, Self::sequence, Self::collection, vectors] {
+        let sequences = if self.longest.is_some() { Self::on_words } else { Self::sequence };
+        for theory in [Self::core, sequences, Self::collection, vectors] {
             if let Some(text) = theory(self, call)? {
                 return Ok(Some(text));
             }
@@ -370,6 +396,11 @@ impl<'a> Encoder<'a> {
         let values = self.values(&[a, b])?;
         match (self.sort_of(a)?, self.sort_of(b)?) {
             (SmtSort::Vector(width), SmtSort::Vector(_)) => self.vectors.equations.push((a, b, width)),
+            (SmtSort::Members(element), SmtSort::Members(_))
+                if self.longest.is_some() && *element == SmtSort::String =>
+            {
+                self.compare_languages(a, b, &fill("(= {0} {1})", &values))?;
+            }
             (first, second) if first != second => return Err(self.unsupported("an equation between two sorts", a)),
             _ => {}
         }

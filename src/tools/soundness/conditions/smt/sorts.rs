@@ -69,6 +69,11 @@ impl Encoder<'_> {
     }
 
     pub(super) fn sort_text(&mut self, sort: &SmtSort) -> Written {
+        let is_sequence = matches!(sort, SmtSort::String | SmtSort::Sequence(_));
+        self.has_sequences |= is_sequence;
+        if let Some(longest) = self.longest.filter(|_| is_sequence) {
+            return self.word_sort(sort, longest);
+        }
         Ok(match sort {
             SmtSort::Bool => "Bool".into(),
             SmtSort::Int => "Int".into(),
@@ -97,7 +102,7 @@ impl Encoder<'_> {
     }
 
     /// The integers are more than the vectors of a width, so they cannot stand for them inside another sort.
-    fn part_text(&mut self, sort: &SmtSort) -> Written {
+    pub(super) fn part_text(&mut self, sort: &SmtSort) -> Written {
         match sort {
             SmtSort::Vector(_) if self.numerals.is_none() => {
                 Err(Unwritten::Unsupported("it has vectors inside another sort".into()))

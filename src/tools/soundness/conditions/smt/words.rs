@@ -30,12 +30,16 @@ pub(super) fn first(cases: impl DoubleEndedIterator<Item = (String, String)>, ot
 
 impl Word {
     fn at(&self, position: &str) -> String {
-        first(self.elements.iter().enumerate().map(|(i, own)| (format!("(= {position} {i})"), own.clone())), &self.padding)
+        first(
+            self.elements.iter().enumerate().map(|(i, own)| (format!("(= {position} {i})"), own.clone())),
+            &self.padding,
+        )
     }
 
     /// One of the same sort.
     pub(super) fn like(&self, length: &str, element: impl Fn(usize) -> String) -> String {
-        let elements = (0..self.elements.len()).map(|i| format!(" (ite (< {i} {length}) {} {})", element(i), self.padding));
+        let elements =
+            (0..self.elements.len()).map(|i| format!(" (ite (< {i} {length}) {} {})", element(i), self.padding));
         format!("({}.new {length}{})", self.sort, elements.collect::<String>())
     }
 
@@ -50,14 +54,16 @@ impl Word {
     pub(super) fn spliced(&self, start: &str, count: &str, other: &Word) -> String {
         let added = &other.length;
         self.like(&format!("(- (+ {} {added}) {count})", self.length), |i| {
-            let (inside, after) = (other.at(&format!("(- {i} {start})")), self.at(&format!("(- (+ {i} {count}) {added})")));
+            let (inside, after) =
+                (other.at(&format!("(- {i} {start})")), self.at(&format!("(- (+ {i} {count}) {added})")));
             format!("(ite (< {i} {start}) {} (ite (< {i} (+ {start} {added})) {inside} {after}))", self.elements[i])
         })
     }
 
     fn part(&self, start: &str, count: &str) -> String {
         let rest = format!("(- {} {start})", self.length);
-        let length = format!("(ite (and (<= 0 {start}) (< 0 {rest}) (< 0 {count})) (ite (< {count} {rest}) {count} {rest}) 0)");
+        let length =
+            format!("(ite (and (<= 0 {start}) (< 0 {rest}) (< 0 {count})) (ite (< {count} {rest}) {count} {rest}) 0)");
         self.like(&length, |i| self.at(&format!("(+ {start} {i})")))
     }
 
@@ -68,13 +74,19 @@ impl Word {
 
     fn is_less(&self, other: &Word) -> String {
         self.elements.iter().zip(&other.elements).enumerate().rfold("false".to_owned(), |later, (i, (a, b))| {
-            format!("(and (< {i} {}) (or (>= {i} {}) (ite (= {a} {b}) {later} (< {a} {b}))))", other.length, self.length)
+            format!(
+                "(and (< {i} {}) (or (>= {i} {}) (ite (= {a} {b}) {later} (< {a} {b}))))",
+                other.length, self.length
+            )
         })
     }
 
     fn number(&self) -> String {
-        let digits = self.elements.iter().enumerate().map(|(i, own)| format!("(=> (< {i} {}) (<= 48 {own} 57))", self.length));
-        let value = |count: usize| self.elements[..count].iter().fold("0".to_owned(), |high, own| format!("(+ (* 10 {high}) (- {own} 48))"));
+        let digits =
+            self.elements.iter().enumerate().map(|(i, own)| format!("(=> (< {i} {}) (<= 48 {own} 57))", self.length));
+        let value = |count: usize| {
+            self.elements[..count].iter().fold("0".to_owned(), |high, own| format!("(+ (* 10 {high}) (- {own} 48))"))
+        };
         let values = (1..=self.elements.len()).map(|count| (format!("(= {} {count})", self.length), value(count)));
         format!("(ite {} {} (- 1))", all(digits), first(values, "(- 1)"))
     }
@@ -85,14 +97,17 @@ impl Word {
         let below = |count: usize| format!("(< {number} {})", if count == 0 { 0 } else { 10usize.pow(count as u32) });
         let length = first((0..=most).map(|count| (below(count), count.to_string())), &(most + 1).to_string());
         self.like(&length, |i| {
-            let digit = |count: usize| format!("(+ 48 (mod (div {number} {}) 10))", 10usize.pow((count - 1 - i) as u32));
+            let digit =
+                |count: usize| format!("(+ 48 (mod (div {number} {}) 10))", 10usize.pow((count - 1 - i) as u32));
             first((i + 1..=most).map(|count| (below(count), digit(count))), "0")
         })
     }
 
     /// With the letters from `from` on moved to start at `to`.
     fn recased(&self, from: u8, to: u8) -> String {
-        self.like(&self.length, |i| format!("(ite (<= {from} {0} {1}) (+ (- {0} {from}) {to}) {0})", self.elements[i], from + 25))
+        self.like(&self.length, |i| {
+            format!("(ite (<= {from} {0} {1}) (+ (- {0} {from}) {to}) {0})", self.elements[i], from + 25)
+        })
     }
 }
 
@@ -103,7 +118,10 @@ impl Encoder<'_> {
         let (name, is_new) = self.name_of(format!("word {sort:?}"));
         if is_new {
             let fields: String = (0..longest).map(|i| format!(" ({name}.{i} {element})")).collect();
-            let _ = writeln!(self.declarations, "(declare-datatypes (({name} 0)) ((({name}.new ({name}.length Int){fields}))))");
+            let _ = writeln!(
+                self.declarations,
+                "(declare-datatypes (({name} 0)) ((({name}.new ({name}.length Int){fields}))))"
+            );
             let _ = writeln!(self.declarations, "(declare-fun {name}.padding () {element})");
         }
         Ok(name)
@@ -128,7 +146,8 @@ impl Encoder<'_> {
         let Word { length, elements, padding, .. } = self.parts(value, sort)?;
         self.axioms.push(format!("(<= 0 {length} {})", elements.len()));
         for (i, element) in elements.iter().enumerate() {
-            let is_element = if *sort == SmtSort::String { format!("(< (- 1) {element} {CODE_POINTS})") } else { "true".into() };
+            let is_element =
+                if *sort == SmtSort::String { format!("(< (- 1) {element} {CODE_POINTS})") } else { "true".into() };
             self.axioms.push(format!("(ite (< {i} {length}) {is_element} (= {element} {padding}))"));
         }
         Ok(())
@@ -178,9 +197,8 @@ impl Encoder<'_> {
             ("substr" | "extract", [s], [_, i, count]) => s.part(i, count),
             ("slice", [s], [_, i, last]) => s.part(i, &format!("(+ 1 (- {last} {i}))")),
             ("prefixof", [t, s], _) => s.has_at(t, 0),
-            ("suffixof", [t, s], _) => {
-                any((0..=s.elements.len()).map(|i| format!("(and (= (+ {i} {}) {}) {})", t.length, s.length, s.has_at(t, i))))
-            }
+            ("suffixof", [t, s], _) => any((0..=s.elements.len())
+                .map(|i| format!("(and (= (+ {i} {}) {}) {})", t.length, s.length, s.has_at(t, i)))),
             ("contains", [s, t], _) => any((0..=s.elements.len()).map(|i| s.has_at(t, i))),
             ("indexof", [s, t], _) => s.index_of(t, values.get(2).map_or("0", String::as_str)),
             ("replace", [s, t, u], [whole, ..]) => {
@@ -188,7 +206,8 @@ impl Encoder<'_> {
                 format!("(ite (< {start} 0) {whole} {})", s.spliced(&start, &t.length, u))
             }
             ("replace_all", [s, t, u], _) => {
-                let lengths = (0..s.elements.len()).map(|i| format!("(ite {} {} 0)", s.has_at(t, i), t.length)).collect();
+                let lengths =
+                    (0..s.elements.len()).map(|i| format!("(ite {} {} 0)", s.has_at(t, i), t.length)).collect();
                 self.replace_each(s, lengths, u, &call.sort)?
             }
             ("update", [s, t], [_, start, _]) => s.like(&s.length, |i| {
@@ -223,7 +242,8 @@ impl Encoder<'_> {
         let mut rests = vec![self.shared(empty.clone(), &whole.sort)];
         for (i, length) in lengths.into_iter().enumerate().rev() {
             let length = self.shared(length, "Int");
-            let skipped = rests.iter().rev().zip(1..).map(|(rest, count)| (format!("(<= {length} {count})"), rest.clone()));
+            let skipped =
+                rests.iter().rev().zip(1..).map(|(rest, count)| (format!("(<= {length} {count})"), rest.clone()));
             let rest = self.parts(&first(skipped.collect::<Vec<_>>().into_iter(), &empty), sort)?;
             let element = self.parts(&whole.like("1", |_| whole.elements[i].clone()), sort)?;
             let [kept, replaced] = [&element, other].map(|start| rest.spliced("0", "0", start));

@@ -6,7 +6,7 @@ use super::lemmas::{Clause, Lemma};
 use super::path::{Call, Path, Run, Stop, Unknown};
 use crate::tools::soundness::instance::Form;
 use crate::tools::soundness::semantics::Meaning;
-use crate::trusted::kernel::{Bindings, Kind, Premises, RuleInput, Term};
+use crate::trusted::kernel::{Attribute, Bindings, Kind, Premises, RuleInput, Term};
 
 /// A meaning may lead to another for ever.
 const MOST_MEANINGS: usize = 64;
@@ -205,16 +205,26 @@ impl Path<'_> {
         let roots = self.resolve_all(&case.roots());
         for term in self.world.kernel.terms.subterms(&roots, |_| true) {
             let (head, arguments) = self.world.kernel.terms.spine(term);
-            let Meaning::Program { program, arity } = self.world.meaning(head) else { continue };
-            let is_new = case.equations.iter().all(|&(other, _)| self.resolve(other) != term);
-            if arity == arguments.len()
-                && is_new
-                && case.equations.len() < MOST_MEANINGS
-                && let Ok(meant) = self.certainly(|path| path.meaning_of(program, term))
-            {
-                case.equations.push((term, meant));
+            let meant = match self.world.meaning(head) {
+                meaning if meaning.arity() != arguments.len() || case.equations.len() >= MOST_MEANINGS => continue,
+                Meaning::Program { program, .. } => self.certainly(|path| path.meaning_of(program, term)).ok(),
+                Meaning::Operator { .. } if self.name(head) == "@flat" => self.unflattened(arguments[0], arguments[1]),
+                _ => continue,
+            };
+            if case.equations.iter().all(|&(other, _)| self.resolve(other) != term) {
+                case.equations.extend(meant.map(|meant| (term, meant)));
             }
         }
+    }
+
+    /// The application of a symbol to a list that is known to its end.
+    fn unflattened(&mut self, f: Term, list: Term) -> Option<Term> {
+        let kernel = &mut self.world.kernel;
+        let elements: Vec<Term> = kernel.terms.elements(Term::CONS, list).collect();
+        let is_known = kernel.terms.end(Term::CONS, list) == Term::NIL
+            && matches!(kernel.attribute(f), Attribute::Associative { .. } | Attribute::Chainable(_));
+        let whole = is_known.then(|| kernel.application(f, &elements).ok()).flatten()?;
+        self.is_typed(whole).then_some(whole)
     }
 
     /// The program gets values, so it must not look at how an argument is written, unless that is all its meaning.

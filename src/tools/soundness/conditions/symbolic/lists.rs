@@ -44,7 +44,7 @@ impl Path<'_> {
         loop {
             rest = self.resolve(rest);
             let is_open = self.is_open(rest) && rest != self.resolve(nil);
-            let most = if let (Recursion::Unrolled(most), true) = (self.recursion, is_read) { most } else { 0 };
+            let most = self.recursion.rounds().filter(|_| is_read).unwrap_or(0);
             if is_open && most == 0 {
                 // It might be no list.
                 self.expect_free()?;

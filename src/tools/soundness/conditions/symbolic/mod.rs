@@ -41,6 +41,19 @@ pub(super) enum Recursion {
     ByContract,
     /// It is followed for so many rounds.
     Unrolled(usize),
+    /// It is followed on the paths that find out at most so many things about their inputs: a shape, or that two parts
+    /// are the same.
+    Sized(usize),
+}
+
+impl Recursion {
+    /// The most rounds of one recursion, or elements of one list.
+    fn rounds(self) -> Option<usize> {
+        match self {
+            Recursion::ByContract => None,
+            Recursion::Unrolled(most) | Recursion::Sized(most) => Some(most),
+        }
+    }
 }
 
 /// The cases of a rule or of a contract.
@@ -177,11 +190,9 @@ pub(super) struct Explorer<'a> {
 }
 
 impl Explorer<'_> {
-    pub(super) fn rule(&mut self, forms: &[Form]) -> Result<Cases, Stop> {
+    pub(super) fn form(&mut self, form: &Form, position: usize) -> Result<Cases, Stop> {
         let mut cases = Cases::default();
-        for (position, form) in forms.iter().enumerate() {
-            self.explore(&mut cases, |path| Ok(Case { form: position, ..path.run_rule(form)? }))?;
-        }
+        self.explore(&mut cases, |path| Ok(Case { form: position, ..path.run_rule(form)? }))?;
         Ok(cases)
     }
 
@@ -205,6 +216,7 @@ impl Explorer<'_> {
                 used: BTreeSet::new(),
                 choices,
                 taken: 0,
+                findings: 0,
                 frozen: None,
                 running: Vec::new(),
                 state: State::default(),

@@ -123,6 +123,8 @@ pub(super) struct Path<'a> {
     /// Each choice that is given or was made, and the number of its options.
     pub(super) choices: Vec<(usize, usize)>,
     pub(super) taken: usize,
+    /// How often it was chosen that an input has a shape, or that two parts are the same.
+    pub(super) findings: usize,
     /// Under [`Path::certainly`], the unknowns from before it, of which nothing more may be said.
     pub(super) frozen: Option<usize>,
     /// The programs that are running, each with the choices taken before it.
@@ -324,6 +326,12 @@ impl Path<'_> {
             self.state.mismatches.push(mismatch);
             self.state.unknowns = before;
             return Ok(false);
+        }
+        if !older.is_empty() && !must {
+            self.findings += 1;
+            if matches!(self.recursion, Recursion::Sized(most) if self.findings > most) {
+                return Err(Stop::Cut);
+            }
         }
         for unknown in bound {
             self.expect_own(unknown)?;

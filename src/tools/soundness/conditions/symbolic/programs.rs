@@ -1,6 +1,5 @@
 //! Runs programs and the operators of control on terms with unknowns.
 
-use super::Recursion;
 use super::path::{Call, Category, Path, Run, Stop};
 use crate::trusted::kernel::{Bindings, Case, Kind, Term};
 
@@ -143,10 +142,10 @@ impl Path<'_> {
         starts.push(self.taken);
         starts.dedup();
         let rounds = starts.len() - 1;
-        match self.recursion {
-            Recursion::Unrolled(most) if rounds > most => Err(Stop::Cut),
-            Recursion::Unrolled(_) => self.unfold(callee, arguments),
-            Recursion::ByContract => match self.certainly(|path| path.select(callee, arguments)) {
+        match self.recursion.rounds() {
+            Some(most) if rounds > most || starts.len() + DEEPEST / 2 < self.running.len() => Err(Stop::Cut),
+            Some(_) => self.unfold(callee, arguments),
+            None => match self.certainly(|path| path.select(callee, arguments)) {
                 Err(Stop::Undetermined) => self.opaque(callee, arguments),
                 _ if rounds > 0 || self.running.len() > DEEPEST / 2 => self.opaque(callee, arguments),
                 _ => self.unfold(callee, arguments),
