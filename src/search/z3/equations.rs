@@ -98,6 +98,10 @@ impl Translator<'_> {
                 .maybe(|this| this.script.derive("beta-reduce", &[], &[equation]))?
                 .map_or(Plan::None, Plan::Through));
         }
+        if let Some(flat) = self.as_one_implication(a).filter(|_| self.as_one_implication(b).is_none()) {
+            let equation = self.script.equation(a, flat);
+            return Ok(self.maybe(|this| this.valid(equation))?.map_or(Plan::None, Plan::Through));
+        }
         let builder = &mut self.script.env.builder();
         Ok(match (shape(builder, a)?, shape(builder, b)?) {
             (
@@ -140,6 +144,18 @@ impl Translator<'_> {
             _ => self.script.derive("cong", parts, &[a])?,
         };
         if self.script.sides(fact.formula) == Some((a, b)) { Ok(fact) } else { Err(mismatch()) }
+    }
+
+    /// Z3 prints `(=> p (=> q r))` as `(=> (and p q) r)`.
+    fn as_one_implication(&mut self, mut formula: Term) -> Option<Term> {
+        let (symbols, terms) = (self.script.symbols, self.script.terms());
+        let mut antecedents = Vec::new();
+        while let Some((antecedent, consequent)) = terms.binary(symbols.implies, formula) {
+            antecedents.push(antecedent);
+            formula = consequent;
+        }
+        let all = (antecedents.len() > 1).then(|| terms.prepend(symbols.and, &antecedents, Term::TRUE))?;
+        Some(terms.apply2(symbols.implies, all, formula))
     }
 
     /// The body of a `lambda` with its arguments, if the term is such an application.

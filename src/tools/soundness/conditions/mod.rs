@@ -36,9 +36,11 @@ pub(super) const CONTRACT_PREFIX: &str = "$contract.";
 
 /// The bounds to try, as far down as the number of cases demands.
 const RECURSIONS: [Recursion; 4] =
-    [Recursion::ByContract, Recursion::Unrolled(3), Recursion::Unrolled(2), Recursion::Sized(12)];
-const LEAST_FINDINGS: usize = 2;
-const MOST_SIZED: usize = 150;
+    [Recursion::ByContract, Recursion::Unrolled(3), Recursion::Unrolled(2), Recursion::Sized(20)];
+/// The comparisons in splitting a form into cases, for each second that a solver has.
+const EFFORT: usize = 400_000;
+const LEAST_FINDINGS: usize = 3;
+const MOST_SIZED: usize = 300;
 const LENGTHS: [usize; 2] = [4, 3];
 const WIDTHS: [i64; 3] = [4, 3, 2];
 const MOST_FORMULAS: usize = 1200;
@@ -206,8 +208,10 @@ impl<'a> Prover<'a> {
     }
 
     fn explore(&mut self, goal: Goal<'_>, recursion: Recursion) -> std::result::Result<Cases, Stop> {
+        let seconds = self.solvers.first().map_or(1, |solver| solver.patience.as_secs().clamp(1, 20));
+        let effort = EFFORT * seconds as usize;
         let mut explorer =
-            Explorer { world: self.world, ground: &mut self.ground, contracts: &self.contracts, recursion };
+            Explorer { world: self.world, ground: &mut self.ground, contracts: &self.contracts, recursion, effort };
         match goal {
             Goal::Form(form, position) => explorer.form(form, position),
             Goal::Contract(program) => explorer.contract(program, self.contracts[&program]),
@@ -267,9 +271,12 @@ impl<'a> Prover<'a> {
                     statement.bounds.push(format!("lists and recursions of up to {most}"))
                 }
                 Recursion::Sized(most) if cases.is_cut => {
-                    statement.bounds.push(format!("inputs with up to {most} matches"))
+                    statement.bounds.push(format!("inputs that pass up to {most} tests"))
                 }
                 _ => {}
+            }
+            if cases.has_plain_operand {
+                statement.bounds.push("operands that are no applications".into());
             }
             if cases.has_function_head {
                 statement.bounds.push("heads that are functions, and no binders".into());

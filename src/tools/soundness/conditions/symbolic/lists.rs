@@ -109,7 +109,9 @@ impl Path<'_> {
             };
             if is_monoid && rest != tail {
                 let joined = self.world.kernel.terms.apply2(f, tail, second);
-                self.state.lemmas.push(Lemma::Equal { typed: rest, other: joined });
+                self.state
+                    .lemmas
+                    .extend([Lemma::Equal { typed: rest, other: joined }, Lemma::Equal { typed: joined, other: rest }]);
             }
         }
         Ok(self.world.kernel.terms.prepend(f, &list.elements, rest))

@@ -27,8 +27,6 @@ use crate::tools::soundness::instance::Form;
 use crate::tools::soundness::semantics::World;
 use crate::trusted::kernel::{Kernel, Term, Value};
 
-/// The comparisons that all paths of one form of a rule may make.
-const EFFORT: usize = 400_000;
 const MOST_CASES: usize = 1500;
 
 /// The symbols that are associative by their meaning.
@@ -41,8 +39,7 @@ pub(super) enum Recursion {
     ByContract,
     /// It is followed for so many rounds.
     Unrolled(usize),
-    /// It is followed on the paths that find out at most so many things about their inputs: a shape, or that two parts
-    /// are the same.
+    /// It is followed on the paths where at most so many tests of the inputs succeed.
     Sized(usize),
 }
 
@@ -63,6 +60,8 @@ pub(super) struct Cases {
     /// Whether a path was longer than the bound, and whether one took an unknown for a function.
     pub(super) is_cut: bool,
     pub(super) has_function_head: bool,
+    /// Whether one took an operand to be no application. That cuts it too.
+    pub(super) has_plain_operand: bool,
     /// Whether a result was left unknown that a bound would have given.
     pub(super) is_abstract: bool,
     /// The programs whose contracts were used.
@@ -187,6 +186,8 @@ pub(super) struct Explorer<'a> {
     /// The contract of each program that may be taken to keep it.
     pub(super) contracts: &'a FxHashMap<Term, Term>,
     pub(super) recursion: Recursion,
+    /// The comparisons that all paths together may make.
+    pub(super) effort: usize,
 }
 
 impl Explorer<'_> {
@@ -204,7 +205,7 @@ impl Explorer<'_> {
 
     fn explore(&mut self, cases: &mut Cases, run: impl Fn(&mut Path<'_>) -> Run<Case>) -> Result<(), Stop> {
         let mut choices = Vec::new();
-        let mut effort = EFFORT;
+        let mut effort = self.effort;
         while cases.all.len() <= MOST_CASES {
             // Each path has the whole budget of work.
             self.world.kernel.commit();
@@ -230,6 +231,8 @@ impl Explorer<'_> {
             }
             // A path that is stuck for its head's type may stand for steps too.
             cases.has_function_head |= path.state.has_function_head;
+            cases.has_plain_operand |= path.state.has_plain_operand;
+            cases.is_cut |= path.state.has_plain_operand;
             cases.is_abstract |= !path.state.opaque.is_empty();
             cases.contracts.append(&mut path.used);
             choices = path.choices;

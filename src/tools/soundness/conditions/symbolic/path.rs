@@ -111,6 +111,8 @@ pub(super) struct State {
     pub(super) bound: usize,
     /// Whether an unknown has been taken for a function, though it might be a binder or be polymorphic.
     pub(super) has_function_head: bool,
+    /// Whether one has been taken to be no application, by a program with many cases that has called itself.
+    pub(super) has_plain_operand: bool,
 }
 
 pub(super) struct Path<'a> {
@@ -123,7 +125,7 @@ pub(super) struct Path<'a> {
     /// Each choice that is given or was made, and the number of its options.
     pub(super) choices: Vec<(usize, usize)>,
     pub(super) taken: usize,
-    /// How often it was chosen that an input has a shape, or that two parts are the same.
+    /// How often an option other than the last was chosen, as when a test succeeds.
     pub(super) findings: usize,
     /// Under [`Path::certainly`], the unknowns from before it, of which nothing more may be said.
     pub(super) frozen: Option<usize>,
@@ -145,8 +147,14 @@ impl Path<'_> {
         if self.taken == self.choices.len() {
             self.choices.push((0, options));
         }
+        let (chosen, _) = self.choices[self.taken];
         self.taken += 1;
-        Ok(self.choices[self.taken - 1].0)
+        self.findings += usize::from(chosen + 1 < options);
+        if matches!(self.recursion, Recursion::Sized(most) if self.findings > most) {
+            Err(Stop::Cut)
+        } else {
+            Ok(chosen)
+        }
     }
 
     pub(super) fn either(&mut self) -> Run<bool> {
@@ -326,12 +334,6 @@ impl Path<'_> {
             self.state.mismatches.push(mismatch);
             self.state.unknowns = before;
             return Ok(false);
-        }
-        if !older.is_empty() && !must {
-            self.findings += 1;
-            if matches!(self.recursion, Recursion::Sized(most) if self.findings > most) {
-                return Err(Stop::Cut);
-            }
         }
         for unknown in bound {
             self.expect_own(unknown)?;

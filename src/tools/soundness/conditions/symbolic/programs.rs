@@ -5,6 +5,8 @@ use crate::trusted::kernel::{Bindings, Case, Kind, Term};
 
 /// The most programs that run at once.
 const DEEPEST: usize = 120;
+/// Under a bound, a program with more cases takes its argument apart only once.
+const MANY_CASES: usize = 10;
 
 impl Path<'_> {
     /// The value of a term of the signature. A parameter that the frame lacks becomes a new unknown.
@@ -167,9 +169,18 @@ impl Path<'_> {
 
     fn select(&mut self, callee: Term, arguments: &[Term]) -> Run<(Term, Bindings)> {
         let cases = self.world.kernel.program(callee).and_then(|program| program.cases.clone()).ok_or(Stop::Stuck)?;
+        let is_nested = self.running.iter().filter(|own| own.0 == callee).count() > 1;
+        let is_shallow = is_nested && cases.len() > MANY_CASES && self.recursion.rounds().is_some();
         for (position, Case { patterns, result }) in cases.iter().enumerate() {
             if patterns.len() != arguments.len() {
                 return Err(Stop::Stuck);
+            }
+            let looks_inside = |(&pattern, &argument): (&Term, &Term)| {
+                self.world.kernel.terms.kind(pattern).is_compound() && self.is_open(argument)
+            };
+            if is_shallow && patterns.iter().zip(arguments).any(looks_inside) {
+                self.state.has_plain_operand = true;
+                continue;
             }
             let wild = self.state.unknowns.len();
             let mut frame = Bindings::default();

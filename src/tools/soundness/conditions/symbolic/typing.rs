@@ -85,6 +85,10 @@ impl Path<'_> {
                 return Err(Stop::Stuck);
             }
             self.require_sort(argument, domain)?;
+            // Only a binder or the like takes a list.
+            if self.unknown(head).is_some() && self.resolve(domain) == Term::LIST {
+                return Err(Stop::Cut);
+            }
             ty = range;
         }
         Ok(ty)
