@@ -13,7 +13,7 @@ ROOT: Path = Path(__file__).resolve().parent.parent / "src" / "trusted"
 PARTS: dict[str, list[str]] = {
     "syntax": ["syntax/", "stream.rs"],
     "kernel": ["kernel/"],
-    "eunoia": ["eunoia/", "formats/script.rs", "proof.rs"],
+    "eunoia": ["eunoia/", "formats/script.rs", "formats/rivals.rs", "proof.rs"],
     "smtlib": ["smtlib/"],
     "cpc": ["formats/cpc.rs"],
     "alethe": ["formats/alethe/"],

@@ -233,7 +233,6 @@ fn a_format_that_is_not_read_is_named() {
         ("unsat\n(check (% p (term Bool) (: (holds cln) p)))", "LFSC"),
         ("unsat\n(set .c1 (input :conclusion (false)))", "veriT 2016"),
         (&format!("{atoms}(assume p1)\n(assume (not p1))\n(declare-fun rup () Proof)\n(infer rup)"), "Z3 clause log"),
-        ("unsat\n((set-logic QF_UF)\n(declare-fun k!0 () Bool)\n(proof\n(asserted false)))", "Z3 proof term"),
     ] {
         for file in ["out", "x.alethe", "x.cpc"] {
             refused(crate::support::check(file, proof, Some("(assert false)")), name);

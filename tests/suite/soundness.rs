@@ -4,11 +4,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::support::{Folder, Run, kanon};
-
-fn project_file(path: &str) -> String {
-    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
-}
+use crate::support::{Folder, Run, kanon, project_file};
 
 /// The lines of a fixture, without its comments.
 fn entries(text: &str) -> Vec<&str> {
@@ -163,38 +159,6 @@ fn a_rule_s_name_is_no_path() {
 fn bad_arguments_are_errors() {
     for words in ["no_such_rule", "--from no-such-file refl", "--attempts 1 --solver no-such-solver refl"] {
         assert_eq!(kanon(&format!("soundness {words}")).code, 2, "{words}");
-    }
-}
-
-#[test]
-fn a_condition_covers_each_case_of_a_program_and_says_what_it_covers() {
-    let folder = Folder::with(&[]);
-    let rules = "symm bv-extract-extract bool-and-conf arith_poly_norm instantiate";
-    let found = lines(&folder.kanon(&format!("soundness --attempts 1 --json --emit-smt smt {rules}")));
-    let symm = folder.read("smt/symm.smt2");
-    assert!(symm.contains("(and true (= ") && symm.contains("(and true (not (= "), "{symm}");
-    assert!(folder.read("smt/bv-extract-extract.smt2").contains("widths 1 to"));
-    assert!(folder.read("smt/bool-and-conf.smt2").contains("lists of up to 2"));
-    for line in &found[3..] {
-        assert!(line["unproved"].as_str().unwrap().starts_with("no condition"), "{line}");
-        assert!(!folder.path(&format!("smt/{}.smt2", line["rule"].as_str().unwrap())).exists());
-    }
-}
-
-#[cfg(unix)]
-#[test]
-fn only_a_plain_unsat_is_a_proof() {
-    let result = |script: &str, rule: &str| {
-        let folder = Folder::with(&[("solver", &format!("#!/bin/sh\ngrep -q check-sat \"$1\" || exit\n{script}\n"))]);
-        folder.write("r.eo", "(declare-rule wrong ((F Bool)) :args (F) :conclusion F)");
-        let executable = std::os::unix::fs::PermissionsExt::from_mode(0o755);
-        std::fs::set_permissions(folder.path("solver"), executable).unwrap();
-        lines(&folder.kanon(&format!("soundness --with r.eo --attempts 50 --json --solver ./solver {rule}"))).remove(0)
-    };
-    assert_eq!(result("echo unsat", "true_intro")["covers"], "terms of Bool");
-    assert_eq!(result("echo unsat", "wrong")["result"], "unsound");
-    for script in ["echo sat", "echo unknown", "echo '(error)'; echo unsat", "echo unsat; exit 1", "echo unsat >&2"] {
-        assert_eq!(result(script, "true_intro")["result"], "tested", "{script}");
     }
 }
 

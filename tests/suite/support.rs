@@ -61,6 +61,10 @@ fn run_in(folder: &Path, words: &str) -> Run {
     }
 }
 
+pub fn project_file(path: &str) -> String {
+    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
+}
+
 /// The lines of a report.
 pub fn records(text: &str) -> Vec<serde_json::Value> {
     text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()

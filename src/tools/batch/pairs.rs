@@ -15,7 +15,7 @@ use crate::trusted::input::Input;
 use crate::{Format, Options};
 
 /// The extensions of the proofs in a folder.
-const PROOFS: [&str; 7] = ["cpc", "alethe", "resolute", "drat", "drup", "lrat", "proof"];
+const PROOFS: [&str; 8] = ["cpc", "alethe", "resolute", "z3", "drat", "drup", "lrat", "proof"];
 
 #[derive(Clone)]
 pub(crate) struct Pair {
@@ -148,12 +148,12 @@ fn problem_extensions(options: &Options, proof: &Path) -> &'static [&'static str
     let extension = extension(&proof.to_string_lossy());
     let format = match (options.format, extension.as_str()) {
         (Some(format), _) => Some(format),
-        (None, "cpc" | "alethe" | "resolute" | "eo") => Some(Format::Cpc),
+        (None, "cpc" | "alethe" | "resolute" | "z3" | "eo") => Some(Format::Cpc),
         // A pipe can be read only once.
         (None, _) if !proof.is_file() => None,
         (None, _) => Input::file(proof).open().and_then(|mut file| detect(&mut file, None, None)).ok(),
     };
-    let is_certain = options.format.is_some() || matches!(extension.as_str(), "cpc" | "alethe" | "resolute" | "eo");
+    let is_certain = options.format.is_some() || matches!(extension.as_str(), "cpc" | "alethe" | "resolute" | "z3" | "eo");
     match format {
         Some(Format::Smmt) => &["gnf"],
         Some(Format::Drat | Format::Lrat) if is_certain => &["cnf"],

@@ -1,0 +1,11 @@
+; Every shift has a later one that another nurse covers, so there is no last shift.
+(set-option :produce-proofs true)
+(set-logic UFLIA)
+(declare-sort Nurse 0)
+(declare-fun covers (Int) Nurse)
+(declare-const last Int)
+(define-fun relieved ((shift Int) (by Int)) Bool (and (> by shift) (distinct (covers by) (covers shift))))
+(assert (forall ((shift Int)) (=> (<= shift last) (exists ((next Int)) (and (<= next last) (relieved shift next))))))
+(assert (= (covers last) (covers (- last 1))))
+(check-sat)
+(get-proof)
