@@ -64,7 +64,7 @@ fn in_own_words(mut report: Report, translation: Translation) -> Report {
     let errors = report.error.take().into_iter().chain(report.further_errors.drain(..));
     let errors: Vec<Error> = errors
         .map(|error| match error.step().and_then(|step| origins.get(step)) {
-            Some(hole) if error.is_decisive() => {
+            Some(hole) if error.is_decisive() && error.notes().iter().any(|note| note.label == "oracle") => {
                 let own = Error::new(ErrorKind::Rejected, format!("the solver finds this `{}` false", hole.rule));
                 hole.step.iter().fold(own.located(hole.location.clone()).by_rule(&hole.rule), Error::in_step)
             }

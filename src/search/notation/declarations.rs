@@ -1,6 +1,6 @@
 //! Declarations of sorts and functions, for the start of a query.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Printer, Writer};
 use crate::trusted::eunoia::Builder;
@@ -48,7 +48,12 @@ pub(crate) fn declare_sorts(
 }
 
 /// Eunoia's declarations of the sorts from the index `first` on, and of such constants in these terms.
-pub(crate) fn declare_all(kernel: &mut Kernel, roots: &[Term], first: usize) -> Bounded<String> {
+pub(crate) fn declare_all(
+    kernel: &mut Kernel,
+    roots: &[Term],
+    first: usize,
+    aliases: &FxHashMap<Term, String>,
+) -> Bounded<String> {
     let (mut sorts, mut datatypes, mut constants) = (Vec::new(), Vec::new(), Vec::new());
     let mut members = FxHashSet::default();
     let mut seen = FxHashSet::default();
@@ -69,12 +74,16 @@ pub(crate) fn declare_all(kernel: &mut Kernel, roots: &[Term], first: usize) -> 
             pending.extend(own.into_iter().chain([ty]));
         }
     }
-    let write = |kernel: &mut Kernel, term| Ok(Some(Printer::exact(kernel).print(term)));
-    let mut text = declare_sorts(kernel, &sorts, &datatypes, write)?.unwrap_or_default();
+    let print = |kernel: &mut Kernel, term: Term| {
+        let mut printer = Printer::exact(kernel);
+        printer.names.clone_from(aliases);
+        aliases.get(&term).cloned().unwrap_or_else(|| printer.print(term))
+    };
+    let mut text =
+        declare_sorts(kernel, &sorts, &datatypes, |kernel, term| Ok(Some(print(kernel, term))))?.unwrap_or_default();
     constants.sort_unstable();
     for (constant, ty) in constants.into_iter().filter(|(constant, _)| !members.contains(constant)) {
-        let mut printer = Printer::exact(kernel);
-        text += &format!("(declare-const {} {})\n", printer.print(constant), printer.print(ty));
+        text += &format!("(declare-const {} {})\n", print(kernel, constant), print(kernel, ty));
     }
     Ok(text)
 }

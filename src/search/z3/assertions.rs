@@ -2,8 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::equations::Differences;
 use super::proof::Step;
-use super::script::{Fact, mismatch};
+use super::script::{Fact, Symbols, mismatch};
 use super::translator::Translator;
 use crate::search::notation::is_declared;
 use crate::trusted::holes::{Attempt, Unproved};
@@ -55,8 +56,7 @@ impl Translator<'_> {
             return Ok(fact);
         }
         for assertion in self.candidates(formula) {
-            let searched = super::equations::Differences::Searched;
-            if let Some(equation) = self.maybe(|this| this.equate(assertion, formula, &[], searched))? {
+            if let Some(equation) = self.maybe(|this| this.equate(assertion, formula, &[], Differences::Searched))? {
                 let assumed = self.script.assume(assertion);
                 return self.script.derive("eq_resolve", &[assumed, equation], &[]);
             } else if self.is_late() {
@@ -74,16 +74,23 @@ impl Translator<'_> {
         }
     }
 
-    /// An implication from an assertion to the same as Z3 reads it.
+    /// An implication from an assertion to the same as Z3 reads it. If that is one too, Z3 joins their antecedents.
     fn named(&mut self, step: &Step<'_>) -> Attempt<Fact> {
-        let implies = self.script.symbols.implies;
-        let (name, body) = self.script.terms().binary(implies, step.conclusion).ok_or_else(mismatch)?;
+        let Symbols { implies, and, .. } = self.script.symbols;
+        let (mut name, mut body) = self.script.terms().binary(implies, step.conclusion).ok_or_else(mismatch)?;
         if !self.is_assertion(step, name)? {
-            return Err(mismatch());
+            let terms = self.script.terms();
+            let (first, others) = terms.binary(and, name).ok_or_else(mismatch)?;
+            let only = terms.binary(and, others).filter(|&(_, rest)| rest == Term::TRUE);
+            (name, body) = (first, terms.apply2(implies, only.map_or(others, |(member, _)| member), body));
+            if !self.is_assertion(step, name)? {
+                return Err(mismatch());
+            }
         }
         let supposed = self.script.suppose(name);
         let fact = self.adapt(supposed, body, &[])?;
-        self.script.discharge(fact)
+        let implication = self.script.discharge(fact)?;
+        self.structural(&[implication], step.conclusion)
     }
 
     /// The assertions that have the formula's declared symbols, those first that differ least in their leaves.

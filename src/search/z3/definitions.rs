@@ -12,13 +12,6 @@ use super::translator::Translator;
 use crate::trusted::holes::{Attempt, symbol};
 use crate::trusted::kernel::{Kind as TermKind, Term};
 
-pub(super) struct Definition {
-    variable: Term,
-    value: Term,
-    /// That they are equal.
-    fact: Fact,
-}
-
 /// A declared symbol applied to variables, and the term that a step takes it for.
 type Meaning = (Term, Term);
 
@@ -64,7 +57,8 @@ impl Translator<'_> {
             } else if is_due && free.iter().all(|other| !values.contains_key(other)) {
                 values.remove(&variable);
                 let equation = self.script.equation(variable, value);
-                self.definitions.push(Definition { variable, value, fact: self.script.suppose(equation) });
+                self.defined.insert(variable, self.script.suppose(equation));
+                self.definitions.push((variable, value));
             }
         }
         self.script.keep();
@@ -73,7 +67,7 @@ impl Translator<'_> {
 
     /// Closes those scopes. The fact is `false`, except in a fragment.
     pub(super) fn undefine(&mut self, mut fact: Fact) -> Attempt<()> {
-        while let Some(Definition { variable, value, .. }) = self.definitions.pop() {
+        while let Some((variable, value)) = self.definitions.pop() {
             self.script.env.kernel.commit();
             if fact.formula != Term::FALSE {
                 fact = self.script.discharge(fact)?;
@@ -89,10 +83,12 @@ impl Translator<'_> {
         Ok(())
     }
 
-    pub(super) fn defining(&mut self, step: &Step<'_>) -> Attempt<Fact> {
-        let claim = step.conclusion;
+    pub(super) fn defining(&mut self, claim: Term) -> Attempt<Fact> {
         if let Some(skolemization) = self.skolemization(claim) {
             return self.skolemize(&skolemization, claim);
+        } else if let Some(members) = self.universal_members(claim) {
+            let facts = members.into_iter().map(|member| self.defining(member)).collect::<Attempt<Vec<_>>>()?;
+            return self.script.derive("and_intro", &facts, &[]);
         }
         let mut equations = Vec::new();
         for meaning in self.meanings(claim) {
@@ -103,6 +99,18 @@ impl Translator<'_> {
         };
         let fact = self.structural(&equations, body)?;
         self.generalize(fact, &variables)
+    }
+
+    /// The members of a conjunction of universal formulas.
+    fn universal_members(&self, claim: Term) -> Option<Vec<Term>> {
+        let members: Vec<Term> = self.script.env.kernel.terms.elements(self.script.symbols.and, claim).collect();
+        let is_universal = |&member: &Term| self.bound_by(self.script.symbols.forall, member).is_some();
+        (members.len() > 1 && members.iter().all(is_universal)).then_some(members)
+    }
+
+    /// Whether the term is a declared symbol that no step defines.
+    pub(super) fn is_undefined(&self, term: Term) -> bool {
+        self.is_declared(term) && !self.defined.contains_key(&term)
     }
 
     /// Their names start with a bar, which no other has.
@@ -126,6 +134,8 @@ impl Translator<'_> {
     fn meanings(&mut self, claim: Term) -> Vec<Meaning> {
         if let Some(skolemization) = self.skolemization(claim) {
             return self.witnesses(&skolemization);
+        } else if let Some(members) = self.universal_members(claim) {
+            return self.meanings(members[0]);
         }
         let symbols = self.script.symbols;
         let body = self.bound_by(symbols.forall, claim).map_or(claim, |(_, body)| body);
@@ -153,8 +163,7 @@ impl Translator<'_> {
     /// That the application equals the term, by its symbol's definition.
     fn unfold(&mut self, (application, meaning): Meaning) -> Attempt<Fact> {
         let (head, arguments) = self.script.terms().spine(application);
-        let definition = self.definitions.iter().find(|own| own.variable == head).ok_or_else(mismatch)?;
-        let mut fact = definition.fact;
+        let mut fact = *self.defined.get(&head).ok_or_else(mismatch)?;
         if !arguments.is_empty() {
             let mut premises = vec![fact];
             for argument in arguments {

@@ -98,7 +98,8 @@ impl Translator<'_> {
                 .maybe(|this| this.script.derive("beta-reduce", &[], &[equation]))?
                 .map_or(Plan::None, Plan::Through));
         }
-        if let Some(flat) = self.as_one_implication(a).filter(|_| self.as_one_implication(b).is_none()) {
+        if self.is_chain(a) && !self.is_chain(b) {
+            let flat = self.as_one_implication(a);
             let equation = self.script.equation(a, flat);
             return Ok(self.maybe(|this| this.valid(equation))?.map_or(Plan::None, Plan::Through));
         }
@@ -147,15 +148,21 @@ impl Translator<'_> {
     }
 
     /// Z3 prints `(=> p (=> q r))` as `(=> (and p q) r)`.
-    fn as_one_implication(&mut self, mut formula: Term) -> Option<Term> {
+    fn as_one_implication(&mut self, mut formula: Term) -> Term {
         let (symbols, terms) = (self.script.symbols, self.script.terms());
         let mut antecedents = Vec::new();
         while let Some((antecedent, consequent)) = terms.binary(symbols.implies, formula) {
             antecedents.push(antecedent);
             formula = consequent;
         }
-        let all = (antecedents.len() > 1).then(|| terms.prepend(symbols.and, &antecedents, Term::TRUE))?;
-        Some(terms.apply2(symbols.implies, all, formula))
+        let all = terms.prepend(symbols.and, &antecedents, Term::TRUE);
+        terms.apply2(symbols.implies, all, formula)
+    }
+
+    fn is_chain(&self, formula: Term) -> bool {
+        let consequent =
+            |own| self.script.env.kernel.terms.binary(self.script.symbols.implies, own).map(|sides| sides.1);
+        consequent(formula).and_then(consequent).is_some()
     }
 
     /// The body of a `lambda` with its arguments, if the term is such an application.

@@ -161,7 +161,7 @@ pub(super) fn read<'a>(
         match command.head() {
             b"" | b"error" if is_solver_talk(command)? => {}
             _ if found.is_some() => return Err(Error::malformed(command, "the proof goes on after its `proof`")),
-            b"set-logic" => {}
+            b"set-logic" | b"define-funs-rec" | b"define-fun-rec" => {}
             b"declare-fun" => reading.declare(command)?,
             b"proof" => match reading.value(parts::<2>(command, "(proof STEP)")?[1])? {
                 Value::Step(root) => found = Some((root, command)),
@@ -316,7 +316,11 @@ impl<'a> Reading<'a, '_> {
         let (&last, cited) = rest.split_last().ok_or_else(|| Error::expected(open.whole, "a conclusion"))?;
         let position = |value: &Value| if let Value::Step(position) = *value { Some(position) } else { None };
         let premises: Option<Vec<usize>> = cited.iter().map(position).collect();
-        let premises = premises.ok_or_else(|| Error::expected(open.whole, "steps, and then one formula"))?;
+        let mut premises = premises.ok_or_else(|| Error::expected(open.whole, "steps, and then one formula"))?;
+        // It may discharge hypotheses, as the steps of Z3's string solver do.
+        if kind == Kind::Unknown {
+            premises.retain(|&premise| !self.steps[premise].is_open);
+        }
         let rests_on_open = kind != Kind::Lemma && premises.iter().any(|&premise| self.steps[premise].is_open);
         self.steps.push(Step {
             kind,

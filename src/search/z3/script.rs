@@ -248,12 +248,16 @@ impl<'a> Script<'a> {
             }
         }
         let rules = self.env.rules.all().to_vec();
+        let prefix = unused_prefix(self.env, &roots);
+        let string =
+            self.env.symbols.theory_symbol("String").filter(|&sort| self.env.kernel.terms.kind(sort).is_compound());
+        let aliases: FxHashMap<Term, String> = string.map(|sort| (sort, "String".to_owned())).into_iter().collect();
         let mut out = match declared_from {
-            Some(first) => declare_all(&mut self.env.kernel, &roots, first)?.into_bytes(),
+            Some(first) => declare_all(&mut self.env.kernel, &roots, first, &aliases)?.into_bytes(),
             None => Vec::new(),
         };
-        let prefix = unused_prefix(self.env, &roots);
         let mut printer = Printer::exact(&mut self.env.kernel);
+        printer.names = aliases;
         out.extend(printer.share(&roots, &prefix).bytes());
         let mut write_term = |out: &mut Vec<u8>, term: Term| match printer.names.get(&term) {
             Some(name) => out.extend(name.bytes()),

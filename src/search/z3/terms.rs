@@ -8,7 +8,7 @@ use crate::search::notation::is_declared;
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::{Env, Layer, symbol};
 use crate::trusted::holes::symbol as theory_symbol;
-use crate::trusted::kernel::{Kind, Number, Term, Value as Literal};
+use crate::trusted::kernel::{CODE_POINTS, Kind, Number, Term, Value as Literal};
 use crate::trusted::smtlib::{TermReader, negation};
 use crate::trusted::syntax::{Enclosure, Items, Name, Reader, Sexp};
 
@@ -16,7 +16,8 @@ use crate::trusted::syntax::{Enclosure, Items, Name, Reader, Sexp};
 pub(super) const UNREAD: &str = "@const";
 
 /// Z3's symbols, each with what it means. `z0` is its first index or argument, and `zero` the vector 0 of that one's width.
-const MEANINGS: [(&str, &str); 25] = [
+const MEANINGS: [(&str, &str); 26] = [
+    ("**", "(^ z0 z1)"),
     ("iff", "(= z0 z1)"),
     ("implies", "(=> z0 z1)"),
     ("if", "(ite z0 z1 z2)"),
@@ -44,6 +45,11 @@ const MEANINGS: [(&str, &str); 25] = [
     ("bit2bv", "(ite z0 #b1 #b0)"),
 ];
 
+pub(super) fn unread_atom(env: &mut Env, number: usize) -> Result<Term> {
+    let number = env.kernel.terms.integer(number as i64);
+    Ok(env.kernel.application(theory_symbol(&env.symbols, UNREAD), &[number, Term::BOOL])?)
+}
+
 /// What a text stands for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Value {
@@ -64,6 +70,8 @@ pub(super) struct Terms<'e> {
     env: &'e mut Env,
     reader: &'e mut TermReader,
     unread: FxHashMap<(Vec<u8>, Vec<Value>), usize>,
+    /// Those of them that are characters.
+    codes: FxHashMap<Value, u32>,
     equals: Term,
     negate: Option<Term>,
     divide: Term,
@@ -75,7 +83,7 @@ impl<'e> Terms<'e> {
         reader.real_numerals = false;
         let [equals, divide] = ["=", "/"].map(|name| theory_symbol(&env.symbols, name));
         let negate = negation(&env.kernel, &env.symbols);
-        Terms { env, reader, unread: FxHashMap::default(), equals, negate, divide }
+        Terms { env, reader, unread: FxHashMap::default(), codes: FxHashMap::default(), equals, negate, divide }
     }
 
     pub(super) fn is_known(&self, name: Name) -> bool {
@@ -112,10 +120,7 @@ impl<'e> Terms<'e> {
     pub(super) fn formula(&mut self, at: Sexp<'_>, value: Value) -> Result<Term> {
         let formula = match value {
             Value::Term(term) => term,
-            Value::Unread(number) => {
-                let number = self.env.kernel.terms.integer(number as i64);
-                self.env.kernel.application(theory_symbol(&self.env.symbols, UNREAD), &[number, Term::BOOL])?
-            }
+            Value::Unread(number) => unread_atom(self.env, number)?,
             Value::Step(_) => return Err(Error::expected(at, "a formula, and not a step")),
         };
         if self.env.kernel.type_of(formula)? != Some(Term::BOOL) {
@@ -138,6 +143,9 @@ impl<'e> Terms<'e> {
     }
 
     pub(super) fn application(&mut self, head: Sexp<'_>, operands: &[Value]) -> Result<Value> {
+        if let Some(value) = self.character(head, operands) {
+            return Ok(value);
+        }
         let mut arguments = Vec::with_capacity(operands.len());
         for (position, &operand) in operands.iter().enumerate() {
             match operand {
@@ -158,6 +166,19 @@ impl<'e> Terms<'e> {
             Err(error) if error.kind() == crate::ErrorKind::Limit => Err(error),
             Err(_) => Ok(self.unread(head, operands)),
         }
+    }
+
+    /// A character is no term of the logic, but the sequence that has only it is.
+    fn character(&mut self, head: Sexp<'_>, operands: &[Value]) -> Option<Value> {
+        if let (b"seq.unit", [operand]) = (head.source(), operands) {
+            let string = Literal::String([*self.codes.get(operand)?].into());
+            return Some(Value::Term(self.env.kernel.terms.literal(string)));
+        }
+        let [_, _, code] = head.exactly().filter(|[_, word, _]| word.source() == b"Char")?;
+        let code = code.text().parse().ok().filter(|&code| code < CODE_POINTS)?;
+        let character = self.unread(head, operands);
+        self.codes.insert(character, code);
+        Some(character)
     }
 
     fn takes_formula(&mut self, head: Sexp<'_>, position: usize, operands: &[Value]) -> Result<bool> {
@@ -198,11 +219,6 @@ impl<'e> Terms<'e> {
         let Some(word) = indices.next().filter(|word| word.name().is_some()) else { return Ok(None) };
         match (word.bytes(), indices.peek(), arguments) {
             (b"is", Some(index), &[tested]) if index.list().is_some() => return self.tester(index, tested).map(Some),
-            (b"Char", Some(code), []) => {
-                let code = code.text().parse().ok().filter(|&code| code < crate::trusted::kernel::CODE_POINTS);
-                return Ok(code.map(|code| self.character(code)));
-            }
-            (b"seq.unit", None, &[element]) if self.code_of(element).is_some() => return Ok(self.code_of(element)),
             _ if self.is_known(symbol(word)?) => return Ok(None),
             (b"~", None, &[a, b]) => {
                 let equation = self.env.kernel.terms.apply2(self.equals, a, b);
@@ -218,18 +234,11 @@ impl<'e> Terms<'e> {
             return Ok(None);
         };
         let indices = indices.map(|index| self.reader.term(self.env, index)).collect::<Result<Vec<_>>>()?;
-        self.fill(meaning, &[&indices[..], arguments].concat()).map(Some)
-    }
-
-    /// A character is no term of the logic. It is kept as the string that has only it, under a mark for `seq.unit`.
-    fn character(&mut self, code: u32) -> Term {
-        let terms = &mut self.env.kernel.terms;
-        let string = terms.literal(Literal::String([code].into()));
-        terms.list(&[string])
-    }
-
-    fn code_of(&self, character: Term) -> Option<Term> {
-        self.env.kernel.terms.binary(Term::CONS, character).map(|(string, _)| string)
+        let all = [&indices[..], arguments].concat();
+        // Only a division by zero leaves out its last argument.
+        let is_whole = meaning.contains(&format!("z{}", all.len().saturating_sub(1)))
+            || word.bytes().ends_with(b"0") && all.len() == 2;
+        is_whole.then(|| self.fill(meaning, &all)).transpose()
     }
 
     /// `((_ is (cons (Int List) List)) t)`.

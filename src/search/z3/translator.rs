@@ -5,10 +5,9 @@ use std::time::Instant;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assertions::Assertions;
-use super::definitions::Definition;
 use super::proof::{Kind, Proof, Step};
 use super::script::{Fact, Script, mismatch};
-use super::terms::UNREAD;
+use super::terms::{UNREAD, unread_atom};
 use super::{Rules, Translation};
 use crate::search::Phases;
 use crate::search::lemmas::patience;
@@ -32,8 +31,9 @@ pub(super) struct Translator<'a> {
     pub(super) phases: &'a Phases,
     pub(super) words: Words,
     pub(super) assertions: Assertions,
-    /// In the order of their scopes.
-    pub(super) definitions: Vec<Definition>,
+    /// The declared symbols with their values, in the order of their scopes; and for each the fact that says so.
+    pub(super) definitions: Vec<(Term, Term)>,
+    pub(super) defined: FxHashMap<Term, Fact>,
     /// What was tried with no premise, and can be cited anywhere.
     pub(super) lemmas: FxHashMap<Term, Attempt<Fact>>,
     /// When the provers give up on the step at hand, once they have begun.
@@ -63,6 +63,7 @@ impl<'a> Translator<'a> {
             phases,
             assertions: Assertions::new(problem),
             definitions: Vec::new(),
+            defined: FxHashMap::default(),
             lemmas: FxHashMap::default(),
             deadline: None,
             facts: vec![None; proof.steps.len()],
@@ -116,7 +117,7 @@ impl<'a> Translator<'a> {
         let outcome = self.attempt(|this| match step.kind {
             Kind::Asserted => this.asserted(step),
             Kind::Lemma => this.lemma(step),
-            Kind::Defining => this.defining(step),
+            Kind::Defining => this.defining(step.conclusion),
             Kind::Instance => this.instance(step),
             Kind::Structural => this.structural(&premises, step.conclusion),
             _ => this.by_oracle(step, &premises),
@@ -210,14 +211,15 @@ impl<'a> Translator<'a> {
     fn fail(&mut self, position: usize, premises: &[Fact], failure: Unproved) -> Result<Fact> {
         let step = &self.proof.steps[position];
         let formulas: Vec<Term> = premises.iter().map(|premise| premise.formula).chain([step.conclusion]).collect();
-        let doubt = self.doubt(&formulas);
+        let doubt = self.doubt(step, &formulas);
         let has_form = !matches!(step.kind, Kind::Theory | Kind::Unknown) && !self.is_late();
         let (is_wrong, why) = match failure {
             Unproved::Fatal(error) => return Err(error),
             Unproved::False(why) => (step.kind != Kind::Unknown, why),
             Unproved::Undecided(why) => (has_form && !why.contains("the signature lacks"), why),
         };
-        let hole = self.script.derive("trust", premises, &[step.conclusion]).map_err(|failure| self.unable(failure))?;
+        let is_refutable = step.kind != Kind::Unknown && doubt.is_none();
+        let hole = self.hole(premises, step.conclusion, is_refutable).map_err(|failure| self.unable(failure))?;
         if !is_wrong || doubt.is_some() {
             self.holes.push((hole, position, doubt.map_or(why, str::to_owned)));
             return Ok(hole);
@@ -230,11 +232,27 @@ impl<'a> Translator<'a> {
         Ok(hole)
     }
 
+    /// A premise about an unknown atom keeps `--solver` from calling the hole false.
+    fn hole(&mut self, premises: &[Fact], claim: Term, is_refutable: bool) -> Attempt<Fact> {
+        let mut premises = premises.to_vec();
+        if !is_refutable {
+            let atom = unread_atom(self.script.env, 0)?;
+            premises.push(self.script.derive("refl", &[], &[atom])?);
+        }
+        self.script.derive("trust", &premises, &[claim])
+    }
+
     /// Why these formulas may not be what Z3 means.
-    fn doubt(&self, formulas: &[Term]) -> Option<&'static str> {
+    fn doubt(&self, step: &Step<'_>, formulas: &[Term]) -> Option<&'static str> {
         let terms = &self.script.env.kernel.terms;
-        if terms.subterms(formulas, |_| true).contains(&symbol(&self.script.env.symbols, UNREAD)) {
+        let parts = terms.subterms(formulas, |_| true);
+        if parts.contains(&symbol(&self.script.env.symbols, UNREAD)) {
             Some("it has a symbol of Z3 that is not read")
+        } else if step.kind == Kind::Structural
+            && step.premises.is_empty()
+            && parts.iter().any(|&part| self.is_undefined(part))
+        {
+            Some("it may be the definition of a symbol that Z3 has made")
         } else if self.proof.has_shadowing && formulas.iter().any(|&formula| terms.has_variable(formula)) {
             Some("a bound variable hides a name, so Z3 may have printed another formula than it means")
         } else {
@@ -271,7 +289,7 @@ impl<'a> Translator<'a> {
                 .names
                 .insert(variable, Printer::brief(&mut self.script.env.kernel).print(variable).replace(['|', '\\'], ""));
         }
-        let is_short = self.script.env.kernel.terms.subterms(&[formula], |_| true).len() < 200;
+        let is_short = !Printer::brief(&mut self.script.env.kernel).is_large(formula);
         let text = is_short.then(|| writer.term(&mut self.script.env.builder(), formula).ok().flatten()).flatten();
         text.filter(|text| text.len() < 1000)
             .unwrap_or_else(|| Printer::brief(&mut self.script.env.kernel).print(formula))

@@ -7,7 +7,7 @@ use super::proving::contracts;
 use super::semantics::MEANING_PREFIX;
 use crate::Format;
 use crate::trusted::Sandbox;
-use crate::trusted::kernel::{Attribute, Kernel, Kind, Premises, RuleId, Term};
+use crate::trusted::kernel::{Attribute, Kernel, Kind, Premises, RuleId, Term, Value};
 
 /// Part of each digest. It must change whenever a mistake in the prover is mended.
 const PROVER: &str = "1";
@@ -38,6 +38,11 @@ fn digest(env: &Sandbox, format: Format, walk: &mut Walk, rule: RuleId) -> Strin
         let operator = if let Premises::Joined { operator, .. } = form.premises { Some(operator) } else { None };
         walk.mention(&inputs.iter().map(|own| own.1).chain(operator).chain([form.conclusion]).collect::<Vec<_>>());
     }
+    let values =
+        [Value::Integer(2.into()), Value::Rational(2.into()), Value::Binary(3, 2.into()), Value::String([97].into())];
+    let literals = values.map(|value| walk.kernel.terms.literal(value));
+    let sorts = literals.map(|literal| walk.kernel.type_of(literal).ok().flatten().unwrap_or(Term::UNIT));
+    walk.mention(&sorts);
     walk.finish()
 }
 
@@ -97,8 +102,14 @@ impl Walk {
         }
         let attribute = self.kernel.attribute(term);
         match attribute {
-            Attribute::List { left, nil, .. } => parts.extend([left.into(), nil]),
-            Attribute::Datatype(constructors) => parts.push(constructors),
+            Attribute::List { left, collapse, nil } => parts.extend([left.into(), collapse.into(), nil]),
+            Attribute::Associative { left } => parts.push(left.into()),
+            Attribute::Datatype(other)
+            | Attribute::Chainable(other)
+            | Attribute::Constructor { selectors: other, .. } => {
+                parts.push(other);
+            }
+            Attribute::Opaque(count) => self.hasher.update(count.to_le_bytes()),
             _ => {}
         }
         self.hasher.update(format!("{:?}", std::mem::discriminant(&attribute)));

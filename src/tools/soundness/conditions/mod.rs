@@ -318,7 +318,10 @@ impl<'a> Prover<'a> {
         longest: Option<usize>,
         knows: &dyn Fn(&str) -> bool,
     ) -> std::result::Result<Statement<'c>, String> {
-        let bounds = longest.iter().map(|longest| format!("strings and sequences of up to {longest}")).collect();
+        let bounds = longest
+            .iter()
+            .map(|longest| format!("strings, sequences and members of languages of up to {longest}"))
+            .collect();
         let mut statement = Statement { formulas: Vec::new(), bounds };
         let mut seen = FxHashSet::default();
         for case in &cases.all {
@@ -337,7 +340,7 @@ impl<'a> Prover<'a> {
         knows: &dyn Fn(&str) -> bool,
     ) -> std::result::Result<Statement<'c>, String> {
         'widths: for widest in WIDTHS {
-            let bounds = vec![format!("widths 1 to {widest} and indices up to {}", 2 * widest)];
+            let bounds = vec![format!("widths 1 to {widest}, and indices and their sources up to {}", 2 * widest)];
             let mut statement = Statement { formulas: Vec::new(), bounds };
             let mut seen = FxHashSet::default();
             for case in &cases.all {

@@ -1,5 +1,6 @@
 //! Asks, in SMT-LIB, whether one of some steps is wrong.
 
+use super::smt::fill;
 use crate::search::notation::{Writer, portable};
 use crate::tools::soundness::instance::Claim;
 use crate::tools::soundness::script::{Notation, Script};
@@ -90,10 +91,7 @@ impl Speller<'_> {
             }
 
             _ if folded != term => self.write(folded)?,
-            (.., Some(spelling)) => {
-                let fill = |text: String, (i, argument): (usize, &String)| text.replace(&format!("{{{i}}}"), argument);
-                self.write_all(&arguments)?.iter().enumerate().fold(spelling.to_string(), fill)
-            }
+            (.., Some(spelling)) => fill(spelling, &self.write_all(&arguments)?),
             (_, "to_real", Some(Sort::Real), _) => self.write(arguments[0])?,
             (_, _, Some(Sort::Sequence(_)), _) if name.starts_with("str.") => {
                 format!("(seq.{} {})", name[4..].replace("substr", "extract"), self.write_all(&arguments)?.join(" "))

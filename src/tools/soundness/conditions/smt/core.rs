@@ -106,7 +106,8 @@ impl Encoder<'_> {
         }
         let typed: Vec<_> = self.values(&call.arguments)?.into_iter().zip(sorts.iter().map(String::as_str)).collect();
         let range = self.sort_text(&call.sort)?;
-        Ok(self.uninterpreted(&call.name, &typed, &range))
+        let key = format!("{} {}", call.name, self.instance(&call.arguments));
+        Ok(self.uninterpreted(&key, &typed, &range))
     }
 
     /// `None` if the end of the list is unknown.

@@ -47,6 +47,14 @@ pub(super) enum Unwritten {
 
 pub(super) type Written<T = String> = Result<T, Unwritten>;
 
+/// A condition that cannot be stated within the bound is left out, since a step may be within it all the same.
+fn unless_outside<T>(written: Written<T>) -> Written<Option<T>> {
+    match written {
+        Err(Unwritten::Outside) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
 /// A case in SMT-LIB. Two that differ only in their unknowns are the same.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Formula {
@@ -90,11 +98,17 @@ fn junction(name: &str, unit: &str, mut parts: Vec<String>) -> String {
 }
 
 /// The template with the arguments for `{0}`, `{1}` and so on.
-fn fill(template: &str, arguments: &[String]) -> String {
-    arguments
-        .iter()
-        .enumerate()
-        .fold(template.to_owned(), |text, (i, argument)| text.replace(&format!("{{{i}}}"), argument))
+pub(super) fn fill(template: &str, arguments: &[String]) -> String {
+    let mut pieces = template.split('{');
+    let mut text = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let place = piece.split_once('}').filter(|(number, _)| number.len() == 1);
+        match place.and_then(|(number, rest)| Some((arguments.get(number.parse::<usize>().ok()?)?, rest))) {
+            Some((argument, rest)) => text.extend([argument, rest]),
+            None => text.extend(["{", piece]),
+        }
+    }
+    text
 }
 
 fn template(table: &[(&'static str, &'static str)], name: &str) -> Option<&'static str> {
@@ -190,11 +204,11 @@ impl<'a> Encoder<'a> {
             parts.push(self.equation(a, b)?);
         }
         for call in &case.computed {
-            parts.extend(self.computed(call)?);
+            parts.extend(unless_outside(self.computed(call))?.flatten());
         }
         for pairs in &case.differences {
-            let equal = pairs.iter().map(|&(a, b)| self.equation(a, b)).collect::<Written<_>>()?;
-            parts.push(format!("(not {})", junction("and", "true", equal)));
+            let equal = unless_outside(pairs.iter().map(|&(a, b)| self.equation(a, b)).collect())?;
+            parts.extend(equal.map(|equal| format!("(not {})", junction("and", "true", equal))));
         }
         for &(term, normal) in &case.polynomials {
             parts.push(self.polynomial(term, normal)?);
@@ -312,7 +326,7 @@ impl<'a> Encoder<'a> {
             (Value::Binary(_, number), SmtSort::Vector(_)) => numeral(number, false),
             (Value::String(codes), SmtSort::String) if self.longest.is_some() => self.word_of(codes)?,
             (Value::String(codes), SmtSort::String) => {
-                format!("\"{}\"", codes.iter().map(|code| format!("\\u{{{code:x}}}")).collect::<String>())
+                format!("\"{}\"", codes.iter().map(|code| format!("\\u{{{code:05x}}}")).collect::<String>())
             }
             _ => return Err(Unwritten::Unsupported("a literal has a sort of the signature's own".into())),
         })
@@ -356,6 +370,7 @@ impl<'a> Encoder<'a> {
             return Ok(values.iter().fold(self.value(head)?, |function, value| format!("(select {function} {value})")));
         }
         let mut typed: Vec<(String, &str)> = values.into_iter().zip(sorts.iter().map(String::as_str)).collect();
+        let instance = self.instance(&[&arguments[..], &[term]].concat());
         // Among integers, the value of a vector does not tell its width.
         for part in arguments.into_iter().chain([term]) {
             if let SmtSort::Vector(width) = self.sort_of(part)? {
@@ -363,7 +378,15 @@ impl<'a> Encoder<'a> {
             }
         }
         let range = self.sort_text(sort)?;
-        Ok(self.uninterpreted(&format!("{head:?}"), &typed, &range))
+        Ok(self.uninterpreted(&format!("{head:?} {instance}"), &typed, &range))
+    }
+
+    /// What tells the instances of a polymorphic symbol apart, since several sorts may be one in SMT-LIB.
+    fn instance(&mut self, terms: &[Term]) -> String {
+        let types: Vec<Option<Term>> = terms.iter().map(|&term| self.type_of(term)).collect();
+        let without_vectors =
+            types.into_iter().map(|ty| ty.filter(|&ty| self.ground.width_of(self.world, ty).is_none()));
+        format!("{:?}", without_vectors.collect::<Vec<_>>())
     }
 
     fn translate(&mut self, call: &Application) -> Written<Option<String>> {

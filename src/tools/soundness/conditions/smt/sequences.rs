@@ -77,7 +77,8 @@ impl Encoder<'_> {
                 unit
             }
             ("nth", _) if self.sort_of(call.arguments[0])? != SmtSort::String => {
-                self.spell("(seq.nth {0} {1})", call)?
+                let outside = self.function(call)?;
+                self.spell("(ite (< (- 1) {1} (seq.len {0})) (seq.nth {0} {1}) {r})", call)?.replace("{r}", &outside)
             }
             _ if PROBES.iter().any(|probe| probe.0 == name) && !(self.knows)(name) => {
                 let result = self.function(call)?;

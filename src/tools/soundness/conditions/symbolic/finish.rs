@@ -66,6 +66,7 @@ impl Path<'_> {
         let mut inputs: Vec<Term> = (0..arity).map(|_| self.fresh()).collect();
         let result = self.unfold(program, &inputs)?;
         inputs.push(result);
+        self.state.smaller = Some(self.state.opaque.len());
         let conclusion = self.call(contract, &inputs)?;
         self.finish(inputs, Given::default(), conclusion)
     }
@@ -117,6 +118,7 @@ impl Path<'_> {
     fn finish(&mut self, inputs: Vec<Term>, given: Given, conclusion: Term) -> Run<Case> {
         let mut case = Case { inputs, hypotheses: given.hypotheses, conclusion: Some(conclusion), ..Case::default() };
         let mut kept_contracts = Vec::new();
+        self.require_formulas(&case.formulas())?;
         // Typing binds unknowns, and a lemma makes further terms well-typed, so this goes on until neither happens.
         loop {
             let before = (self.state.bound, self.state.lemmas.len(), kept_contracts.len(), case.equations.len());
@@ -185,7 +187,9 @@ impl Path<'_> {
 
     /// Adds the contract of each call that is not `kept` yet, if it is known to be a formula.
     fn take_contracts(&mut self, kept: &mut Vec<usize>, case: &mut Case) {
-        for (position, call) in self.state.opaque.clone().into_iter().enumerate() {
+        for (position, call) in
+            self.state.opaque.clone().into_iter().enumerate().take(self.state.smaller.unwrap_or(usize::MAX))
+        {
             let Some(&contract) = self.contracts.get(&call.callee).filter(|_| !kept.contains(&position)) else {
                 continue;
             };

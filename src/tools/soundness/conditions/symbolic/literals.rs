@@ -13,8 +13,9 @@ impl Path<'_> {
     /// Whether an open unknown could be such a literal, by its sort and by the earlier choices.
     fn may_be(&mut self, unknown: Term, category: Category) -> bool {
         let known = *self.unknown_mut(unknown);
-        let sort = known.sort.map(|sort| self.resolve(sort)).filter(|&sort| self.unknown(sort).is_none());
+        let sort = known.sort.map(|sort| self.resolve(sort));
         let head = |sort: Term| self.world.kernel.terms.spine(sort).0;
+        let sort = sort.filter(|&sort| self.unknown(head(sort)).is_none());
         let fits =
             sort.is_none_or(|sort| self.ground.literal_sort(category).is_some_and(|own| head(own) == head(sort)));
         fits && known.excluded & category.bit() == 0
@@ -46,7 +47,9 @@ impl Path<'_> {
     /// The category of a term that must be a literal of one of these.
     pub(super) fn literal(&mut self, term: Term, categories: &[Category]) -> Run<Category> {
         let term = self.resolve(term);
-        if !self.is_open(term) {
+        if self.world.kernel.terms.value(term).is_some() && self.category(term).is_none() {
+            return Err(Stop::Unsupported("it computes with a decimal or a hexadecimal literal".into()));
+        } else if !self.is_open(term) {
             let own = self.category(term).filter(|own| categories.iter().any(|other| other.is_like(*own)));
             return own.ok_or(Stop::Stuck);
         }
@@ -149,6 +152,8 @@ impl Path<'_> {
                 self.require_nonzero(b, category).map(|()| Category::Rational)?
             }
             ("eo::pow", &[base, exponent]) => {
+                // A very large one is stuck.
+                self.expect_free()?;
                 self.require_natural(exponent)?;
                 self.literal(base, &NUMBERS)?
             }

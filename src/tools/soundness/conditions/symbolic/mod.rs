@@ -32,6 +32,8 @@ const MOST_CASES: usize = 1500;
 /// The symbols that are associative by their meaning.
 const ASSOCIATIVE: &str = "and or + * bvadd bvmul bvand bvor bvxor concat str.++ re.++ re.union re.inter";
 
+const RANKING: [&str; 4] = ["eo::cmp", "eo::hash", "kanon::list_sort", "kanon::polynomial"];
+
 /// What becomes of a recursion over something unknown.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Recursion {
@@ -81,6 +83,7 @@ pub(crate) struct Ground {
     /// Terms to try a terminator on.
     samples: Vec<Term>,
     recursive: FxHashMap<Term, bool>,
+    ranking: FxHashMap<Term, bool>,
     monoids: FxHashMap<Term, bool>,
 }
 
@@ -110,6 +113,7 @@ impl Ground {
             equality,
             samples,
             recursive: FxHashMap::default(),
+            ranking: FxHashMap::default(),
             monoids: FxHashMap::default(),
         }
     }
@@ -140,6 +144,15 @@ impl Ground {
 
     fn is_recursive(&mut self, world: &World, program: Term) -> bool {
         *self.recursive.entry(program).or_insert_with(|| called_by(&world.kernel, &[program]).contains(&program))
+    }
+
+    /// Whether its result may depend on the order in which a proof has met terms.
+    fn depends_on_ranks(&mut self, world: &World, callee: Term) -> bool {
+        let is_ranking = |&term: &Term| world.kernel.name(term).is_some_and(|name| RANKING.contains(&name));
+        *self
+            .ranking
+            .entry(callee)
+            .or_insert_with(|| is_ranking(&callee) || called_by(&world.kernel, &[callee]).iter().any(is_ranking))
     }
 
     /// Whether the symbol is associative, and the signature has given it its neutral element for a terminator.

@@ -103,6 +103,8 @@ pub(super) struct State {
     pub(super) computed: Vec<Call>,
     /// Calls of which only their lemmas and contracts are known.
     pub(super) opaque: Vec<Call>,
+    /// In the proof of a contract, how many of those the program has made. Only they are smaller than the call itself.
+    pub(super) smaller: Option<usize>,
     pub(super) lemmas: Vec<Lemma>,
     pub(super) mismatches: Vec<Mismatch>,
     pub(super) ill_typed: Vec<Term>,
@@ -174,7 +176,10 @@ impl Path<'_> {
         let outcome = run(self);
         self.frozen = outer;
         if outcome.is_err() {
-            self.state = before;
+            // These two say why a path is cut.
+            let State { has_function_head, has_plain_operand, .. } = self.state;
+            let is_cut = outcome.as_ref().is_err_and(|stop| *stop != Stop::Undetermined);
+            self.state = if is_cut { State { has_function_head, has_plain_operand, ..before } } else { before };
             self.running.truncate(depth);
         }
         outcome
@@ -211,13 +216,12 @@ impl Path<'_> {
         self.unknown(term).is_some_and(|unknown| unknown.category.is_none())
     }
 
-    /// Comes before anything is added to what is known of this unknown.
+    /// Comes before anything is added to what is known of this unknown. A literal may be computed from an older one.
     pub(super) fn expect_own(&self, unknown: Term) -> Run<()> {
-        if self.frozen.is_some_and(|count| self.ground.numbers[&unknown] < count) {
-            Err(Stop::Undetermined)
-        } else {
-            Ok(())
-        }
+        let number = self.ground.numbers[&unknown];
+        let is_frozen =
+            self.frozen.is_some_and(|count| number < count || self.state.unknowns[number].category.is_some());
+        if is_frozen { Err(Stop::Undetermined) } else { Ok(()) }
     }
 
     /// The term, or what it is bound to.

@@ -1,10 +1,14 @@
 //! Runs programs and the operators of control on terms with unknowns.
 
+use super::called_by;
 use super::path::{Call, Category, Path, Run, Stop};
-use crate::trusted::kernel::{Bindings, Case, Kind, Term};
+use crate::trusted::kernel::{Bindings, Case, Kernel, Kind, Term};
 
 /// The most programs that run at once.
 const DEEPEST: usize = 120;
+/// The operators that take a term with a stuck part, and whose result need not have that part.
+const DROPPING: &str =
+    "eo::nil eo::list_len eo::list_nth eo::list_repeat eo::is_var eo::nameof eo::dt_constructors eo::dt_selectors";
 /// Under a bound, a program with more cases takes its argument apart only once.
 const MANY_CASES: usize = 10;
 
@@ -41,6 +45,10 @@ impl Path<'_> {
 
     fn evaluate_call(&mut self, callee: Term, arguments: &[Term], frame: &mut Bindings) -> Run<Term> {
         let name = self.name(callee).to_owned();
+        if DROPPING.split(' ').any(|own| own == name) && self.may_have_stuck_part(arguments, frame) && self.either()? {
+            let unknown = self.fresh();
+            return self.opaque(callee, &[unknown]);
+        }
         match (name.as_str(), arguments) {
             ("eo::ite", &[condition, yes, no]) => {
                 let condition = self.evaluate(condition, frame)?;
@@ -65,6 +73,27 @@ impl Path<'_> {
         }
     }
 
+    /// Here a term with a stuck part ends a path, while the kernel passes it to some operators. They then give anything.
+    fn may_have_stuck_part(&mut self, arguments: &[Term], frame: &Bindings) -> bool {
+        // Each with whether a symbol is applied to it, or an operator that keeps it.
+        let mut pending: Vec<(Term, bool)> = arguments.iter().map(|&argument| (argument, false)).collect();
+        let mut parts = Vec::new();
+        while let Some((term, is_part)) = pending.pop() {
+            let terms = &self.world.kernel.terms;
+            match (terms.kind(term), terms.children(term)) {
+                _ if terms.is_value(term) || frame.contains_key(&term) => {}
+                (Kind::Call, _) if is_part => parts.push(term),
+                (Kind::Call, Some((callee, _))) if self.world.kernel.program(callee).is_some() => {
+                    parts.extend(builds_on_calls(&self.world.kernel, callee).then_some(term));
+                }
+                (Kind::Call, Some((_, tuple))) => pending.extend(terms.tuple_items(tuple).map(|own| (own, false))),
+                (_, Some((left, right))) => pending.extend([(left, true), (right, true)]),
+                _ => {}
+            }
+        }
+        self.certainly(|path| path.evaluate_all(&parts, &mut frame.clone())).is_err()
+    }
+
     /// The values of the terms, or `None` on the paths where one is stuck. Those get no condition.
     fn unless_stuck(&mut self, terms: &[Term], frame: &mut Bindings) -> Run<Option<Vec<Term>>> {
         match self.certainly(|path| path.evaluate_all(terms, &mut frame.clone())) {
@@ -83,7 +112,8 @@ impl Path<'_> {
 
     pub(super) fn call(&mut self, callee: Term, arguments: &[Term]) -> Run<Term> {
         let arguments = self.resolve_all(arguments);
-        if arguments.iter().all(|&argument| self.world.kernel.terms.is_value(argument)) {
+        let is_ground = arguments.iter().all(|&argument| self.world.kernel.terms.is_value(argument));
+        if is_ground && !self.ground.depends_on_ranks(self.world, callee) {
             let result = self.world.kernel.call(callee, &arguments)?;
             return if self.world.kernel.terms.is_value(result) { Ok(result) } else { Err(Stop::Stuck) };
         }
@@ -94,7 +124,12 @@ impl Path<'_> {
         match (name.as_str(), &arguments[..]) {
             ("eo::is_ok", [_]) => Ok(Term::TRUE),
             ("eo::eq" | "eo::is_eq", &[a, b]) => self.equal(a, b).map(Term::from),
-            ("eo::typeof", &[term]) => self.type_of(term),
+            ("eo::typeof", &[term]) => {
+                // It is stuck on a polymorphic symbol.
+                let ty = self.type_of(term)?;
+                let is_sure = !self.is_open(ty) && self.world.kernel.terms.kind(ty) != Kind::Arrow;
+                if is_sure { Ok(ty) } else { self.expect_free().map(|()| ty) }
+            }
             ("eo::is_bool", &[term]) => Ok((self.equal(term, Term::TRUE)? || self.equal(term, Term::FALSE)?).into()),
             ("eo::is_z", &[term]) => self.is_literal(term, Category::Integer).map(Term::from),
             ("eo::is_q", &[term]) => self.is_literal(term, Category::Rational).map(Term::from),
@@ -191,4 +226,13 @@ impl Path<'_> {
         }
         Err(Stop::Stuck)
     }
+}
+
+/// Whether the program, or one that it calls, applies a symbol to the result of a call.
+fn builds_on_calls(kernel: &Kernel, program: Term) -> bool {
+    let terms = &kernel.terms;
+    called_by(kernel, &[program]).into_iter().any(|term| {
+        let has_call = |(left, right)| terms.kind(left) == Kind::Call || terms.kind(right) == Kind::Call;
+        !matches!(terms.kind(term), Kind::Call | Kind::Tuple) && terms.children(term).is_some_and(has_call)
+    })
 }

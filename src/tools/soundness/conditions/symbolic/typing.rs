@@ -1,6 +1,8 @@
 //! The types of terms with unknowns, by the signature's own declarations. To ask for one makes it a condition of the path
 //! that the term is well-typed. The declared types of a rule's parameters play no part, as they play none in a check.
 
+use rustc_hash::FxHashSet;
+
 use super::path::{Category, Path, Run, Stop};
 use crate::trusted::kernel::{Bindings, Kind, Term};
 
@@ -12,10 +14,6 @@ impl Path<'_> {
             None => self.infer(term)?,
         };
         let ty = self.resolve(ty);
-        // The logic has only numerals for widths.
-        if let Some(width) = self.ground.width_of(self.world, ty) {
-            self.require_natural(width)?;
-        }
         self.state.types.insert(term, ty);
         Ok(ty)
     }
@@ -23,6 +21,22 @@ impl Path<'_> {
     pub(super) fn require_sort(&mut self, term: Term, sort: Term) -> Run<()> {
         let own = self.type_of(term)?;
         self.require(own, sort)
+    }
+
+    /// A formula of the logic has only numerals for widths.
+    pub(super) fn require_formulas(&mut self, formulas: &[Term]) -> Run<()> {
+        formulas.iter().try_for_each(|&formula| self.require_sort(formula, Term::BOOL))?;
+        let formulas = self.resolve_all(formulas);
+        let parts: FxHashSet<Term> = self.world.kernel.terms.subterms(&formulas, |_| true).into_iter().collect();
+        let mut typed: Vec<(Term, Term)> = self.state.types.iter().map(|(&term, &ty)| (term, ty)).collect();
+        typed.sort_unstable();
+        for (term, ty) in typed {
+            let [term, ty] = [term, ty].map(|own| self.resolve(own));
+            if let Some(width) = self.ground.width_of(self.world, ty).filter(|_| parts.contains(&term)) {
+                self.require_natural(width)?;
+            }
+        }
+        Ok(())
     }
 
     /// Whether the term is well-typed in every step on the path.
@@ -50,6 +64,10 @@ impl Path<'_> {
         }
         let terms = &self.world.kernel.terms;
         match (terms.kind(term), terms.children(term)) {
+            // Nothing is asked of their parts, so they may be ill-typed after all.
+            (Kind::Arrow | Kind::Variable, _) if !terms.is_value(term) && self.frozen.is_some() => {
+                Err(Stop::Undetermined)
+            }
             (Kind::Arrow, _) => Ok(Term::TYPE),
             (Kind::Variable, Some((_, sort))) => self.require_sort(sort, Term::TYPE).map(|()| sort),
             _ => {
