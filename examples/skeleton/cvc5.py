@@ -2,6 +2,7 @@
 """Stands in for the cvc5 binary, given its Python package (`pip install cvc5`).
 
     kanon check --solver examples/skeleton/cvc5.py PROOF PROBLEM
+    kanon certify --solver examples/skeleton/cvc5.py PROBLEM
 
 It reads SMT-LIB from a file or from standard input, and takes cvc5's long options as `--NAME`, `--no-NAME` or
 `--NAME=VALUE`. With `--dump-proofs`, a proof follows each `unsat`.
@@ -63,6 +64,9 @@ def main(arguments: list[str]) -> int:
     flags = [argument for argument in arguments if argument.startswith("--")]
     paths = [Path(argument) for argument in arguments if argument not in [*flags, "-"]]
     try:
+        if "--version" in flags:
+            print("cvc5", load_package().__version__)
+            return 0
         answer(paths[0].read_text() if paths else sys.stdin.read(), settings(flags))
     except (ImportError, OSError, RuntimeError) as fault:
         print(f"cvc5.py: {fault}", file=sys.stderr)

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::arguments::{CheckArguments, input};
-use super::output::{say, warn};
+use super::output::{expect_apart, say, warn, write_file};
 use super::progress::Progress;
 use super::watchdog;
 use crate::tools::checker;
@@ -36,32 +36,50 @@ pub(super) struct Check {
     /// List the program calls of this step
     #[arg(long, value_name = "STEP")]
     trace: Option<String>,
+    /// Write the assertions that the refutation uses, as a problem
+    #[arg(long, value_name = "FILE", conflicts_with = "fragment")]
+    core: Option<PathBuf>,
     #[command(flatten)]
     arguments: CheckArguments,
 }
 
 impl Check {
     pub(super) fn run(self) -> Result<u8> {
-        let Check { proof, problem, json, stats, keep_going, trace, arguments } = self;
+        let Check { proof, problem, json, stats, keep_going, trace, core, arguments } = self;
         let options = Options { stats, keep_going, trace, ..arguments.options() };
         let trusted = problem.is_none();
+        if let Some(core) = &core {
+            problem.iter().chain([&proof]).try_for_each(|read| expect_apart(core, read))?;
+        }
         let (mut report, digests) = if json {
-            check_with_digests(&options, &proof, problem.as_deref())?
+            check_with_digests(&options, &proof, problem.as_deref(), core.is_some())?
         } else {
-            (check(&options, &proof, problem.as_deref(), move |report| print_text(report, trusted))?, None)
+            watchdog::start(&options, move |report| print_text(report, trusted));
+            (check_watched(&options, &proof, problem.as_deref(), core.is_some(), |path, _| input(path))?, None)
         };
+        if let Some(path) = core
+            && report.error.is_none()
+            && let Err(error) = write_core(&report, &path)
+        {
+            report.fail_after_all(error);
+        }
         report.notes.extend(
             options.trace.filter(|_| report.trace.is_empty()).map(|step| format!("no step {step} was checked")),
         );
         if json {
-            if report.error.is_none() {
-                report.trusted.iter().for_each(|note| warn(format!("note: {}", printable(note))));
-            }
+            print_trusted(&report);
             print_json(&report, digests);
         } else {
             print_text(&report, trusted);
         }
         Ok(report.verdict.exit_code())
+    }
+}
+
+fn write_core(report: &Report, path: &Path) -> Result<()> {
+    match &report.core {
+        Some(core) if report.queries.len() <= 1 => write_file(path, |out| out.write_all(core)),
+        _ => Err(Error::input("there are several proofs: say with --query N which query's core is meant")),
     }
 }
 
@@ -73,10 +91,15 @@ pub(super) fn check(
     print: impl FnOnce(&Report) + Send + 'static,
 ) -> Result<Report> {
     watchdog::start(options, print);
-    check_watched(options, proof, problem, |path, _| input(path))
+    check_watched(options, proof, problem, false, |path, _| input(path))
 }
 
-fn check_with_digests(options: &Options, proof: &Path, problem: Option<&Path>) -> Result<(Report, Option<Digests>)> {
+fn check_with_digests(
+    options: &Options,
+    proof: &Path,
+    problem: Option<&Path>,
+    finds_core: bool,
+) -> Result<(Report, Option<Digests>)> {
     watchdog::start(options, |report| print_json(report, None));
     let basis = match Basis::new(options) {
         Ok(basis) => basis,
@@ -94,7 +117,7 @@ fn check_with_digests(options: &Options, proof: &Path, problem: Option<&Path>) -
             options.files.input(path, role)
         }
     };
-    let report = check_watched(&options, proof, problem, logged)?;
+    let report = check_watched(&options, proof, problem, finds_core, logged)?;
     Ok((report, Some(log.digests())))
 }
 
@@ -103,6 +126,7 @@ fn check_watched(
     options: &Options,
     proof: &Path,
     problem: Option<&Path>,
+    finds_core: bool,
     input: impl Fn(&Path, Role) -> Input,
 ) -> Result<Report> {
     if proof == Path::new("-") && problem == Some(proof) {
@@ -110,22 +134,41 @@ fn check_watched(
     }
     let opened = input(proof, Role::Proof);
     let progress = Progress::of(opened.meter(), proof);
-    let (report, env) = checker::check_keeping(options, opened, problem.map(|path| input(path, Role::Problem)));
+    let problem = problem.map(|path| input(path, Role::Problem));
+    let (report, env) = if finds_core {
+        checker::check_for_core(options, opened, problem)
+    } else {
+        checker::check_keeping(options, opened, problem)
+    };
     std::mem::forget(env);
     drop(progress);
     watchdog::last_word();
     Ok(report)
 }
 
-fn print_json(report: &Report, digests: Option<Digests>) {
-    #[derive(Serialize)]
-    struct Line<'a> {
-        #[serde(flatten)]
-        report: &'a Report,
-        kanon_version: &'a str,
-        digests: Option<Digests>,
+#[derive(Serialize)]
+pub(super) struct JsonReport<'a> {
+    #[serde(flatten)]
+    report: &'a Report,
+    kanon_version: &'a str,
+    digests: Option<Digests>,
+}
+
+impl JsonReport<'_> {
+    pub(super) fn new(report: &Report, digests: Option<Digests>) -> JsonReport<'_> {
+        JsonReport { report, kanon_version: KANON_VERSION, digests }
     }
-    say(serde_json::to_string(&Line { report, kanon_version: KANON_VERSION, digests }).unwrap_or_default());
+}
+
+fn print_json(report: &Report, digests: Option<Digests>) {
+    say(serde_json::to_string(&JsonReport::new(report, digests)).unwrap_or_default());
+}
+
+/// What a verdict rests on goes to standard error even beside JSON.
+pub(super) fn print_trusted(report: &Report) {
+    if report.error.is_none() {
+        report.trusted.iter().for_each(|note| warn(format!("note: {}", printable(note))));
+    }
 }
 
 /// The last line of standard output is the verdict. A proof's `echo` goes there only if it cannot pass for one.

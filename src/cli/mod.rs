@@ -2,6 +2,7 @@
 
 mod arguments;
 mod batch;
+mod certify;
 mod check;
 mod drat_trim;
 mod drop_in;
@@ -41,6 +42,8 @@ struct Cli {
 enum Command {
     /// Check a proof, against its problem if that is given
     Check(check::Check),
+    /// Run a solver on a problem, and check its proof
+    Certify(certify::Certify),
     /// Check many proofs on all cores
     Batch(batch::Batch),
     /// Merge and summarize the reports of batches, or export them as CSV
@@ -81,6 +84,7 @@ enum Command {
 fn run(command: Command) -> Result<u8> {
     match command {
         Command::Check(command) => command.run(),
+        Command::Certify(command) => command.run(),
         Command::Batch(command) => command.run(),
         Command::Report(command) => command.run(),
         Command::Slice(command) => command.run(),

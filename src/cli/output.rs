@@ -21,6 +21,18 @@ pub(super) fn create_folder(folder: &Path) -> Result<()> {
         .map_err(|error| Error::input(format!("cannot create {}: {error}", folder.display())))
 }
 
+pub(super) fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Refuses to write over a file that the command reads.
+pub(super) fn expect_apart(written: &Path, read: &Path) -> Result<()> {
+    if written.is_file() && written.canonicalize().is_ok_and(|path| read.canonicalize().is_ok_and(|it| it == path)) {
+        return Err(Error::input(format!("{} is read, and would be overwritten", written.display())));
+    }
+    Ok(())
+}
+
 /// Writes a whole file or none of it. `-` is standard output.
 pub(super) fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let through = |sink: &mut dyn Write| {
@@ -34,9 +46,8 @@ pub(super) fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::
         // A device or a named pipe must not be replaced.
         std::fs::OpenOptions::new().write(true).open(path).and_then(|mut file| through(&mut file))
     } else {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let create = |path: &Path| std::fs::File::create_new(path);
-        tempfile::Builder::new().make_in(folder, create).and_then(|mut file| {
+        tempfile::Builder::new().make_in(folder_of(path), create).and_then(|mut file| {
             through(file.as_file_mut())?;
             file.persist(path).map(drop).map_err(|error| error.error)
         })

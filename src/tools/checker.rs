@@ -23,6 +23,8 @@ use crate::trusted::{Format, Input, Options, Sandbox, Searches, Signature};
 /// Checks proofs. It loads each signature once, and can be shared between threads.
 pub struct Checker {
     options: Options,
+    /// Whether a report gets the assertions that the refutation uses.
+    finds_core: bool,
     /// For each format, in the order of its declaration.
     signatures: [Mutex<Option<Result<Arc<Signature>>>>; 7],
 }
@@ -30,7 +32,7 @@ pub struct Checker {
 impl Checker {
     /// A checker with these options. Nothing is read until the first proof.
     pub fn new(options: Options) -> Checker {
-        Checker { options, signatures: Default::default() }
+        Checker { options, finds_core: false, signatures: Default::default() }
     }
 
     /// Checks a proof, against its problem if that is given.
@@ -82,6 +84,11 @@ pub fn check(options: &Options, proof: Input, problem: Option<Input>) -> Report 
 /// The same, with what was read, which a process about to end need not take apart.
 pub(crate) fn check_keeping(options: &Options, proof: Input, problem: Option<Input>) -> (Report, Option<Sandbox>) {
     check_files(options, proof, problem, None)
+}
+
+/// The same, with the core in the report.
+pub(crate) fn check_for_core(options: &Options, proof: Input, problem: Option<Input>) -> (Report, Option<Sandbox>) {
+    check_files(options, proof, problem, Some(&Checker { finds_core: true, ..Checker::new(options.clone()) }))
 }
 
 /// Checks every proof in the file, under the signatures of `shared` if that is given.
@@ -159,7 +166,14 @@ fn check_proof(mut job: Job<'_>, shared: Option<&Checker>, last: &mut Option<San
         Err(error) => return stopped(options, None, error),
     };
     let provers = Provers::new(&job);
-    let (report, sandbox) = check_job(signature, job, &provers, provers.phases.clone());
+    let (report, sandbox) = if shared.is_some_and(|shared| shared.finds_core) {
+        match super::core::check_job(signature, job, &provers, provers.phases.clone()) {
+            Ok(checked) => checked,
+            Err(error) => return stopped(options, Some(format), error),
+        }
+    } else {
+        check_job(signature, job, &provers, provers.phases.clone())
+    };
     *last = Some(sandbox);
     report
 }

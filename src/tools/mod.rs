@@ -1,9 +1,11 @@
 //! What is built around the checker. Nothing here can make a verdict: a report only repeats the trusted folder's.
 
 pub(crate) mod batch;
+pub(crate) mod certify;
 pub(crate) mod checker;
 mod commands;
 mod conveniences;
+mod core;
 pub(crate) mod detect;
 pub(crate) mod digest;
 pub(crate) mod display;
@@ -18,6 +20,7 @@ pub(crate) mod pool;
 pub(crate) mod report;
 pub(crate) mod rule_tests;
 mod run;
+mod script;
 pub(crate) mod slice;
 pub(crate) mod soundness;
 

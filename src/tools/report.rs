@@ -39,6 +39,9 @@ pub struct Report {
     pub stats: Option<Stats>,
     /// The time from opening the proof to the verdict.
     pub seconds: f64,
+    /// The text of the problem that `kanon check --core` writes.
+    #[serde(skip)]
+    pub(crate) core: Option<Vec<u8>>,
 }
 
 /// The verdict on one of several proofs in a solver's output.
@@ -81,6 +84,7 @@ impl Report {
             trace: Vec::new(),
             stats: None,
             seconds: 0.0,
+            core: None,
         }
     }
 
@@ -102,6 +106,7 @@ impl Report {
             trace: Vec::new(),
             stats: None,
             seconds: 0.0,
+            core: None,
         }
     }
 
@@ -158,6 +163,16 @@ impl Report {
             Verdict::Incomplete => 1,
             Verdict::Undecided => 2,
             Verdict::Invalid => 3,
+        }
+    }
+
+    /// Notes that what was to follow the check has failed. That takes back a verdict that would pass for success.
+    pub(crate) fn fail_after_all(&mut self, error: Error) {
+        if self.error.is_some() {
+            self.further_errors.push(error);
+        } else {
+            self.verdict = Verdict::Undecided;
+            self.error = Some(error);
         }
     }
 

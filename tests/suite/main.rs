@@ -3,7 +3,9 @@
 mod alethe;
 mod authors;
 mod batch;
+mod certify;
 mod clausal;
+mod cores;
 mod drop_in;
 mod files;
 mod forms;

@@ -42,6 +42,11 @@ impl Folder {
     pub fn kanon(&self, words: &str) -> Run {
         run_in(self.0.path(), words)
     }
+
+    /// The same as a command that is yet to be run.
+    pub fn command(&self, words: &str) -> Command {
+        command_in(self.0.path(), words)
+    }
 }
 
 /// Runs the binary in the project's root, with these words.
@@ -50,8 +55,16 @@ pub fn kanon(words: &str) -> Run {
 }
 
 fn run_in(folder: &Path, words: &str) -> Run {
+    run(&mut command_in(folder, words))
+}
+
+fn command_in(folder: &Path, words: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_kanon"));
     command.args(words.split_whitespace()).current_dir(folder).env_remove("KANON_SIGNATURES").stdin(Stdio::null());
+    command
+}
+
+pub fn run(command: &mut Command) -> Run {
     let output = command.output().unwrap();
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
     Run {

@@ -116,7 +116,7 @@ fn skip_blanks(mut text: &[u8]) -> &[u8] {
 
 /// How far a list or a string has been read.
 #[derive(Default)]
-pub(super) struct Nesting {
+pub(crate) struct Nesting {
     depth: i64,
     /// The byte that ends the string, quoted symbol or comment that is open.
     closer: Option<u8>,
@@ -137,7 +137,7 @@ const DEPTH_CHANGE: [i64; 256] = {
 
 impl Nesting {
     /// Reads on, and gives the length of the rest of the item if it ends in this text.
-    pub(super) fn end(&mut self, text: &[u8]) -> Option<usize> {
+    pub(crate) fn end(&mut self, text: &[u8]) -> Option<usize> {
         let mut at = 0;
         loop {
             if let Some(closer) = self.closer {

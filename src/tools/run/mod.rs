@@ -8,6 +8,7 @@ use std::io::{self, Cursor, Read};
 use std::sync::Arc;
 use std::time::Instant;
 
+pub(super) use items::Nesting;
 use items::{Answer, Layout};
 use output::{Output, Reply};
 use text::Place;

@@ -10,10 +10,10 @@ use crate::trusted::kernel::{Kind, Term};
 use crate::trusted::syntax::{Location, Sexp};
 
 #[derive(Clone)]
-pub(super) struct Assertions {
+pub(crate) struct Assertions {
     theory: TheorySymbols,
     symmetric: bool,
-    all: Vec<(Term, Location)>,
+    pub(crate) all: Vec<(Term, Location)>,
     /// The assertions as they were read, and their canonical forms. Each is made when it is first needed.
     exact: Option<FxHashSet<Term>>,
     canonical: Option<FxHashSet<Term>>,
@@ -94,14 +94,14 @@ impl Assertions {
     }
 
     /// Whether a term of the problem and one of the proof mean the same in every model of the assertions.
-    pub(super) fn is_written_as(&mut self, env: &mut Env, original: Term, term: Term) -> Result<bool> {
+    pub(crate) fn is_written_as(&mut self, env: &mut Env, original: Term, term: Term) -> Result<bool> {
         let original = self.with_lambdas(env, vec![original])?[0];
         Ok(original == term || self.canonical(env, original)? == self.canonical(env, term)?)
     }
 
     /// If the function is asserted to equal this `lambda`, lets the proof write that in its place from here on.
     /// No assertion may be dropped after this.
-    pub(super) fn inline(&mut self, env: &mut Env, function: Term, lambda: Term) -> Result<bool> {
+    pub(crate) fn inline(&mut self, env: &mut Env, function: Term, lambda: Term) -> Result<bool> {
         let (Some(equals), Some(abstraction)) = (self.theory.equals, env.kernel.abstraction(lambda)) else {
             return Ok(false);
         };
@@ -139,7 +139,7 @@ impl Assertions {
     }
 
     /// A term that is the same for two terms only if they mean the same.
-    fn canonical(&mut self, env: &mut Env, term: Term) -> Result<Term> {
+    pub(crate) fn canonical(&mut self, env: &mut Env, term: Term) -> Result<Term> {
         let folded = self.folded(env, term)?;
         let theory = &self.theory;
         let integral = env.kernel.rewrite(folded, &mut self.integral, |kernel, term| {

@@ -27,7 +27,7 @@ pub(crate) struct Problem {
     pub(crate) reader: TermReader,
     pub(in crate::trusted) definitions: Vec<FunctionDefinition>,
     pub(in crate::trusted) logic: Option<String>,
-    pub(super) assertions: Assertions,
+    pub(crate) assertions: Assertions,
     /// The state before any command.
     pub(super) start: AssertionLevel,
     pub(super) pushes: Vec<Push>,
@@ -58,12 +58,7 @@ impl Problem {
     }
 
     /// Reads a file, and leaves in force what is at its query. A fault in it decides nothing about the proof.
-    pub(in crate::trusted) fn read(
-        env: &mut Env,
-        input: &mut Opened,
-        style: Style,
-        options: &Options,
-    ) -> Result<Problem> {
+    pub(crate) fn read(env: &mut Env, input: &mut Opened, style: Style, options: &Options) -> Result<Problem> {
         let mut problem = Problem::new(env, style);
         let chunks = problem_chunks(input, &env.symbols.names, || options.threads())?;
         let outcome = problem.read_to_query(env, chunks, &input.name, options.query);

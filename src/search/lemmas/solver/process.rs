@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 use std::path::Path;
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Child, ChildStderr, ChildStdout, Command, ExitStatus, Stdio};
 use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 const LONGEST: (u64, u64) = (1 << 30, 1 << 12);
 const POLL_INTERVAL: Duration = Duration::from_millis(1);
 /// How long the pipes may stay open once every process that is known to have them has ended.
-const LINGER: Duration = Duration::from_secs(1);
+pub(crate) const LINGER: Duration = Duration::from_secs(1);
 
 pub(crate) enum Ending {
     Exited(ExitStatus),
@@ -26,7 +26,7 @@ pub(crate) struct Output {
 }
 
 /// A process that is killed when this is dropped, with all that it has started.
-struct Running {
+pub(crate) struct Running {
     child: Child,
     /// A shell in the child's process group, which kills the group when its input ends. So the group also goes if
     /// Kanon is killed, or exits without unwinding.
@@ -34,7 +34,29 @@ struct Running {
 }
 
 impl Running {
-    fn start(command: &mut Command) -> io::Result<Running> {
+    /// `command` is the path of a program, or else a program and its first arguments between spaces. No shell reads it.
+    pub(crate) fn start(
+        command: &str,
+        flags: &[&str],
+        input: Vec<u8>,
+    ) -> io::Result<(Running, ChildStdout, ChildStderr)> {
+        let mut words = if Path::new(command).is_file() { vec![command] } else { command.split_whitespace().collect() };
+        words.extend(flags);
+        let mut running = Running::spawn(Command::new(words[0]).args(&words[1..]))?;
+        let Child { stdin, stdout, stderr, .. } = &mut running.child;
+        let (Some(mut stdin), Some(stdout), Some(stderr)) = (stdin.take(), stdout.take(), stderr.take()) else {
+            unreachable!("all three are pipes");
+        };
+        thread::Builder::new().spawn(move || stdin.write_all(&input))?;
+        Ok((running, stdout, stderr))
+    }
+
+    /// `None` while the process runs.
+    pub(crate) fn status(&mut self) -> io::Result<Option<ExitStatus>> {
+        self.child.try_wait()
+    }
+
+    fn spawn(command: &mut Command) -> io::Result<Running> {
         let guard = guard(command)?;
         match command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn() {
             Ok(child) => Ok(Running { child, guard }),
@@ -70,15 +92,11 @@ fn guard(_: &mut Command) -> io::Result<Option<Child>> {
     Ok(None)
 }
 
-/// `command` is the path of a program, or else a program and its first arguments between spaces. No shell reads it.
+/// Waits for a command, as [`Running::start`] takes it, and gives all that it prints.
 pub(crate) fn run(command: &str, flags: &[&str], input: &str, deadline: Option<Instant>) -> io::Result<Output> {
-    let mut words = if Path::new(command).is_file() { vec![command] } else { command.split_whitespace().collect() };
-    words.extend(flags);
-    let mut running = Running::start(Command::new(words[0]).args(&words[1..]))?;
-    let (stdin, input) = (running.child.stdin.take(), input.to_owned());
-    thread::Builder::new().spawn(move || stdin.map(|mut stdin| stdin.write_all(input.as_bytes())))?;
-    let stdout = collect(running.child.stdout.take(), LONGEST.0, false)?;
-    let stderr = collect(running.child.stderr.take(), LONGEST.1, true)?;
+    let (mut running, stdout, stderr) = Running::start(command, flags, input.into())?;
+    let stdout = collect(stdout, LONGEST.0, false)?;
+    let stderr = collect(stderr, LONGEST.1, true)?;
     let mut printed = None;
     let ending = loop {
         match &printed {
@@ -87,7 +105,7 @@ pub(crate) fn run(command: &str, flags: &[&str], input: &str, deadline: Option<I
         }
         if printed.as_ref().is_some_and(|bytes| bytes.len() as u64 == LONGEST.0) {
             break Ending::Flooded;
-        } else if let Some(status) = running.child.try_wait()? {
+        } else if let Some(status) = running.status()? {
             break Ending::Exited(status);
         } else if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             break Ending::Late;
@@ -99,10 +117,10 @@ pub(crate) fn run(command: &str, flags: &[&str], input: &str, deadline: Option<I
 }
 
 /// Reads the first bytes of a pipe on a thread of its own. With `drain`, it reads the rest too, to keep it flowing.
-fn collect(pipe: Option<impl Read + Send + 'static>, most: u64, drain: bool) -> io::Result<mpsc::Receiver<Vec<u8>>> {
+fn collect(mut pipe: impl Read + Send + 'static, most: u64, drain: bool) -> io::Result<mpsc::Receiver<Vec<u8>>> {
     let (sender, receiver) = mpsc::channel();
     thread::Builder::new().spawn(move || {
-        let (Some(mut pipe), mut bytes) = (pipe, Vec::new()) else { return };
+        let mut bytes = Vec::new();
         let _ = pipe.by_ref().take(most).read_to_end(&mut bytes);
         let _ = sender.send(bytes);
         let _ = drain.then(|| io::copy(&mut pipe, &mut io::sink()));

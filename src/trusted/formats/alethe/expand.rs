@@ -46,7 +46,7 @@ struct Expander {
 }
 
 /// A lasting term that means the same, but may have other bound variables.
-pub(super) fn expand(env: &mut Env, term: Term) -> Bounded<Term> {
+pub(crate) fn expand(env: &mut Env, term: Term) -> Bounded<Term> {
     let Some(lambda) = env.symbols.theory_symbol("lambda") else { return Ok(term) };
     let kernel = &mut env.kernel;
     let parts = kernel.terms.subterms(&[term], |part| kernel.terms.has_variable(part));

@@ -28,7 +28,7 @@ mod anchors;
 mod captures;
 mod context;
 mod definitions;
-mod expand;
+pub(crate) mod expand;
 mod sides;
 mod steps;
 mod timing;
