@@ -59,7 +59,7 @@ impl Check {
         };
         if let Some(path) = core
             && report.error.is_none()
-            && let Err(error) = write_core(&report, &path)
+            && let Err(error) = write_core(&mut report, &path)
         {
             report.fail_after_all(error);
         }
@@ -76,11 +76,19 @@ impl Check {
     }
 }
 
-fn write_core(report: &Report, path: &Path) -> Result<()> {
-    match &report.core {
-        Some(core) if report.queries.len() <= 1 => write_file(path, |out| out.write_all(core)),
-        _ => Err(Error::input("there are several proofs: say with --query N which query's core is meant")),
+fn write_core(report: &mut Report, path: &Path) -> Result<()> {
+    let Some(core) = report.core.take().filter(|_| report.queries.len() <= 1) else {
+        return Err(Error::input("there are several proofs: say with --query N which query's core is meant"));
+    };
+    write_file(path, |out| out.write_all(&core.text))?;
+    if !core.is_known {
+        report.notes.push("the core has every assertion, since it is not known which are used".into());
+    } else if report.verdict == Verdict::Incomplete {
+        report
+            .notes
+            .push("the core may be satisfiable, since a hole may rest on assertions that it does not cite".into());
     }
+    Ok(())
 }
 
 /// Checks the process's one proof. If the watchdog has to end the process, it calls `print` first.

@@ -4,6 +4,7 @@ mod arguments;
 mod batch;
 mod certify;
 mod check;
+mod conflicts;
 mod drat_trim;
 mod drop_in;
 mod elaborate;

@@ -10,8 +10,10 @@ use super::observe::Observers;
 use super::own_signature::own_signature;
 use super::report::Report;
 use super::run::{Run, has_answers};
+use super::z3;
 use crate::search::lemmas::Provers;
 use crate::search::smmt::Replay;
+use crate::search::z3::Rules;
 use crate::search::{Phases, Trimming};
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::files::{Files, Role, expect_regular, sibling};
@@ -26,7 +28,7 @@ pub struct Checker {
     /// Whether a report gets the assertions that the refutation uses.
     finds_core: bool,
     /// For each format, in the order of its declaration.
-    signatures: [Mutex<Option<Result<Arc<Signature>>>>; 7],
+    signatures: [Mutex<Option<Result<Arc<Signature>>>>; 8],
 }
 
 impl Checker {
@@ -165,14 +167,19 @@ fn check_proof(mut job: Job<'_>, shared: Option<&Checker>, last: &mut Option<San
         Ok(signature) => signature,
         Err(error) => return stopped(options, None, error),
     };
-    let provers = Provers::new(&job);
-    let (report, sandbox) = if shared.is_some_and(|shared| shared.finds_core) {
-        match super::core::check_job(signature, job, &provers, provers.phases.clone()) {
-            Ok(checked) => checked,
-            Err(error) => return stopped(options, Some(format), error),
-        }
+    let check: CheckJob = match shared {
+        Some(Checker { finds_core: true, .. }) => super::core::check_job,
+        _ => check_job_plainly,
+    };
+    let checked = if format == Format::Z3 {
+        z3::check(signature, job, Rules::Bundled, check).map(|checked| (checked.report, checked.sandbox))
     } else {
-        check_job(signature, job, &provers, provers.phases.clone())
+        let provers = Provers::new(&job);
+        check(signature, job, &provers, provers.phases.clone())
+    };
+    let (report, sandbox) = match checked {
+        Ok(checked) => checked,
+        Err(error) => return stopped(options, Some(format), error),
     };
     *last = Some(sandbox);
     report
@@ -184,7 +191,7 @@ fn find_problem(job: &mut Job<'_>) -> Result<Option<String>> {
         _ if job.problem.is_some() => return Ok(None),
         Format::Cpc | Format::Eunoia => return Ok(None),
         Format::Alethe => &["smt2", "smt_in"],
-        Format::Resolute => &["smt2"],
+        Format::Resolute | Format::Z3 => &["smt2"],
         Format::Drat | Format::Lrat => &["cnf"],
         Format::Smmt => &["gnf"],
     };
@@ -207,7 +214,19 @@ pub(super) fn check_job(
     check_job_with(signature, job, holes, &replay, &phases)
 }
 
-/// The same, with this search for MonoSAT's certificates.
+/// [`check_job_plainly`], or a function that watches it.
+pub(super) type CheckJob = fn(Signature, Job<'_>, &dyn HoleProver, Arc<Phases>) -> Result<(Report, Sandbox)>;
+
+pub(super) fn check_job_plainly(
+    signature: Signature,
+    job: Job<'_>,
+    holes: &dyn HoleProver,
+    phases: Arc<Phases>,
+) -> Result<(Report, Sandbox)> {
+    Ok(check_job(signature, job, holes, phases))
+}
+
+/// [`check_job`] with this search for MonoSAT's certificates.
 pub(super) fn check_job_with(
     mut signature: Signature,
     job: Job<'_>,

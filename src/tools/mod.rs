@@ -23,6 +23,7 @@ mod run;
 mod script;
 pub(crate) mod slice;
 pub(crate) mod soundness;
+mod z3;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::core::Core;
 use crate::search::Usage;
 use crate::trusted::{Error, Format, Hole, Outcome, Verdict};
 
@@ -39,9 +40,9 @@ pub struct Report {
     pub stats: Option<Stats>,
     /// The time from opening the proof to the verdict.
     pub seconds: f64,
-    /// The text of the problem that `kanon check --core` writes.
+    /// For `kanon check --core`.
     #[serde(skip)]
-    pub(crate) core: Option<Vec<u8>>,
+    pub(crate) core: Option<Core>,
 }
 
 /// The verdict on one of several proofs in a solver's output.

@@ -17,6 +17,7 @@ const CVC5: &str = "This is cvc5 version 1.3.4";
 const VERIT: &str = "This is veriT, version 2021.06";
 const CPC: &str = "echo '((assume a p) (assume b (not p)) (step c false :rule contra :premises (a b)))'";
 const ALETHE: &str = "echo '(assume a p) (assume b (not p)) (step c (cl) :rule resolution :premises (a b))'";
+const Z3: &str = "echo '((proof (unit-resolution (asserted p) (asserted (not p)) false)))'";
 const RESOLUTE: &str = "echo '(res p (assume p) (res (not p) (assume (not p)) (not- (not p))))'";
 
 /// A folder with a problem and a solver, which notes the flags of each call and its last input.
@@ -64,6 +65,7 @@ fn each_solver_gets_its_own_flags_and_its_proof_is_kept() {
     for (version, proof, flag, request) in [
         (CVC5, CPC, "--proof-log", "(check-sat)\n"),
         (VERIT, ALETHE, "--proof=-", "(check-sat)\n"),
+        ("Z3 version 4.8.12 - 64 bit", Z3, "-in", "(check-sat)(get-proof)"),
         ("USAGE: smtinterpol [OPTION]", RESOLUTE, "-no-success", "(check-sat)(get-proof)"),
     ] {
         let folder = folder_with(PROBLEM, version, &format!("echo unsat; {proof}"));
@@ -236,6 +238,15 @@ fn each_answer_of_a_script_is_told_and_the_worst_counts() {
     let stopping = certify(&folder_with(&twice, CVC5, &unsat), "p.smt2");
     assert!(stopping.code == 2 && stopping.stderr.contains("no answer to query 2"), "{stopping:?}");
     assert_eq!(certify(&folder_with(&twice, CVC5, &format!("{unsat}; echo unsat")), "p.smt2").code, 2);
+}
+
+#[test]
+fn z3_may_refuse_to_prove_what_is_satisfiable() {
+    let sat = "echo sat; echo '(error \"proof is not available\")'";
+    let body = format!("{sat}; echo unsat; {Z3}; {sat}; echo unsat; {Z3}; exit 1");
+    let run = certify(&folder_with(SCRIPT, "Z3 version 4.8.12", &body), "p.smt2");
+    assert_eq!(run.stdout, "query 1: sat, unchecked\nquery 2: valid\nquery 3: sat, unchecked\nquery 4: valid\n");
+    assert!(run.code == 2 && !run.stderr.contains("failed") && !run.stderr.contains("not available"), "{run:?}");
 }
 
 #[test]

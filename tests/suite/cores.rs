@@ -40,6 +40,7 @@ fn an_assumption_that_the_last_step_does_not_need_is_dropped() {
             "(assume i q) (assume j (and p q)) (assume a p) (assume b (not p))
              (step k (cl p) :rule and :premises (j)) (step c (cl) :rule resolution :premises (a b))",
         ),
+        ("x.z3", "((proof (let ((@x1 (asserted q))) (unit-resolution (asserted p) (asserted (not p)) false))))"),
         (
             "x.resolute",
             "(let-proof ((i (assume q)) (k (res (and p q) (assume (and p q)) (and- 0 (and p q)))) (a (! (assume p) :note q)))

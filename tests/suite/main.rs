@@ -6,6 +6,7 @@ mod batch;
 mod certify;
 mod clausal;
 mod cores;
+mod derivations;
 mod drop_in;
 mod files;
 mod forms;

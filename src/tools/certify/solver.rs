@@ -125,7 +125,7 @@ impl Solver {
         let route = |format, flags: &[&'static str], filling| Route { format, flags: flags.to_vec(), filling };
         let mut routes = match self.kind {
             Kind::Cvc5 => cvc5_routes(is_incremental),
-            Kind::Z3 => vec![route(Format::Cpc, &["-smt2", "-in"], Filling::Nothing)],
+            Kind::Z3 => vec![route(Format::Z3, &["-smt2", "-in"], Filling::Nothing)],
             Kind::VeriT => {
                 let quiet = ["--input=smtlib2", "--disable-banner", "--disable-print-success"];
                 let proof = ["--proof=-", "--proof-with-sharing", "--proof-prune", "--proof-merge"];

@@ -29,6 +29,13 @@ use matching::Matcher;
 use steps::{Graph, Recorder};
 use subproofs::Subproofs;
 
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Core {
+    pub(crate) text: Vec<u8>,
+    /// If not, it has every assertion.
+    pub(crate) is_known: bool,
+}
+
 /// A line and a column.
 type Place = (u64, u64);
 
@@ -95,16 +102,11 @@ pub(super) fn check_job(
     if report.error.is_some() {
         return Ok((report, sandbox));
     }
-    match Matcher::new(twin, problem, format, options)?.places(&mut sandbox, &assumptions)? {
-        Some(needed) => drop_all_but(&mut parts, &needed),
-        None => report.notes.push("the core has every assertion, since it is not known which are used".into()),
+    let needed = Matcher::new(twin, problem, format, options)?.places(&mut sandbox, &assumptions)?;
+    if let Some(needed) = &needed {
+        drop_all_but(&mut parts, needed);
     }
-    if !report.holes.is_empty() {
-        report
-            .notes
-            .push("the core may be satisfiable, since a hole may rest on assertions that it does not cite".into());
-    }
-    report.core = Some(problem_of(&parts, &names));
+    report.core = Some(Core { text: problem_of(&parts, &names), is_known: needed.is_some() });
     Ok((report, sandbox))
 }
 

@@ -251,12 +251,12 @@ impl Problem {
     }
 
     /// The assertions in force.
-    pub(in crate::trusted) fn assertions(&self) -> Vec<Term> {
+    pub(crate) fn assertions(&self) -> Vec<Term> {
         self.assertions.formulas()
     }
 
     /// Fails unless the formula is `true` or an assertion in force, up to what a solver's parser does.
-    pub(in crate::trusted) fn admit(&mut self, env: &mut Env, at: Sexp<'_>, formula: Term) -> Result<()> {
+    pub(crate) fn admit(&mut self, env: &mut Env, at: Sexp<'_>, formula: Term) -> Result<()> {
         let Some(reference) = self.reference else { return self.assertions.admit(env, at, formula) };
         if self.assertions.has(reference.normalized(env, formula)?) {
             return Ok(());
