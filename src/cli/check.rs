@@ -8,9 +8,9 @@ use super::arguments::{CheckArguments, input};
 use super::output::{expect_apart, say, warn, write_file};
 use super::progress::Progress;
 use super::watchdog;
-use crate::tools::checker;
 use crate::tools::digest::{Basis, Digests, KANON_VERSION};
 use crate::tools::display::printable;
+use crate::tools::{checker, core};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::files::Role;
 use crate::{Input, Options, Report, Usage, Verdict};
@@ -144,7 +144,7 @@ fn check_watched(
     let progress = Progress::of(opened.meter(), proof);
     let problem = problem.map(|path| input(path, Role::Problem));
     let (report, env) = if finds_core {
-        checker::check_for_core(options, opened, problem)
+        checker::check_by(Box::new(core::check_job), options, opened, problem)
     } else {
         checker::check_keeping(options, opened, problem)
     };

@@ -25,8 +25,7 @@ use crate::trusted::{Format, Input, Options, Sandbox, Searches, Signature};
 /// Checks proofs. It loads each signature once, and can be shared between threads.
 pub struct Checker {
     options: Options,
-    /// Whether a report gets the assertions that the refutation uses.
-    finds_core: bool,
+    check_job: Option<Box<CheckJob>>,
     /// For each format, in the order of its declaration.
     signatures: [Mutex<Option<Result<Arc<Signature>>>>; 8],
 }
@@ -34,7 +33,7 @@ pub struct Checker {
 impl Checker {
     /// A checker with these options. Nothing is read until the first proof.
     pub fn new(options: Options) -> Checker {
-        Checker { options, finds_core: false, signatures: Default::default() }
+        Checker { options, check_job: None, signatures: Default::default() }
     }
 
     /// Checks a proof, against its problem if that is given.
@@ -88,9 +87,14 @@ pub(crate) fn check_keeping(options: &Options, proof: Input, problem: Option<Inp
     check_files(options, proof, problem, None)
 }
 
-/// The same, with the core in the report.
-pub(crate) fn check_for_core(options: &Options, proof: Input, problem: Option<Input>) -> (Report, Option<Sandbox>) {
-    check_files(options, proof, problem, Some(&Checker { finds_core: true, ..Checker::new(options.clone()) }))
+/// The same, with each proof checked through this function.
+pub(crate) fn check_by(
+    check_job: Box<CheckJob>,
+    options: &Options,
+    proof: Input,
+    problem: Option<Input>,
+) -> (Report, Option<Sandbox>) {
+    check_files(options, proof, problem, Some(&Checker { check_job: Some(check_job), ..Checker::new(options.clone()) }))
 }
 
 /// Checks every proof in the file, under the signatures of `shared` if that is given.
@@ -167,10 +171,7 @@ fn check_proof(mut job: Job<'_>, shared: Option<&Checker>, last: &mut Option<San
         Ok(signature) => signature,
         Err(error) => return stopped(options, None, error),
     };
-    let check: CheckJob = match shared {
-        Some(Checker { finds_core: true, .. }) => super::core::check_job,
-        _ => check_job_plainly,
-    };
+    let check = shared.and_then(|shared| shared.check_job.as_deref()).unwrap_or(&check_job_plainly);
     let checked = if format == Format::Z3 {
         z3::check(signature, job, Rules::Bundled, check).map(|checked| (checked.report, checked.sandbox))
     } else {
@@ -214,8 +215,9 @@ pub(super) fn check_job(
     check_job_with(signature, job, holes, &replay, &phases)
 }
 
-/// [`check_job_plainly`], or a function that watches it.
-pub(super) type CheckJob = fn(Signature, Job<'_>, &dyn HoleProver, Arc<Phases>) -> Result<(Report, Sandbox)>;
+/// [`check_job_plainly`], or a function that wraps it.
+pub(crate) type CheckJob =
+    dyn Fn(Signature, Job<'_>, &dyn HoleProver, Arc<Phases>) -> Result<(Report, Sandbox)> + Send + Sync;
 
 pub(super) fn check_job_plainly(
     signature: Signature,

@@ -5,7 +5,7 @@ pub(crate) mod certify;
 pub(crate) mod checker;
 mod commands;
 mod conveniences;
-mod core;
+pub(crate) mod core;
 pub(crate) mod detect;
 pub(crate) mod digest;
 pub(crate) mod display;

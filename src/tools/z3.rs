@@ -25,7 +25,7 @@ pub(super) struct Checked {
     pub(super) text: Vec<u8>,
 }
 
-pub(super) fn check(signature: Signature, mut job: Job<'_>, rules: Rules, check_job: CheckJob) -> Result<Checked> {
+pub(super) fn check(signature: Signature, mut job: Job<'_>, rules: Rules, check_job: &CheckJob) -> Result<Checked> {
     let Job { options, deadline, .. } = job;
     let mut file = job.problem.take().ok_or_else(|| job.lacks_problem())?;
     let stream = file.take_stream();

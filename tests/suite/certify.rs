@@ -222,6 +222,31 @@ fn the_full_proof_is_asked_for_only_if_the_log_does_not_do() {
 }
 
 #[test]
+fn the_safe_mode_is_tried_if_the_full_proof_has_holes() {
+    let holey = "echo unsat; echo '(step c false :rule trust :args (false))'";
+    for (safe, code) in [(format!("echo unsat; {CPC}"), 0), ("echo unknown".to_owned(), 3)] {
+        let folder = folder_with(PROBLEM, CVC5, &format!("case $* in *--safe-mode*) {safe};; *) {holey};; esac"));
+        let run = certify(&folder, "p.smt2 --no-oracle --keep kept");
+        assert_eq!((run.code, folder.read("calls").lines().count()), (code, 2), "{run:?}");
+        assert_eq!(check_again(&folder, &run).code, code);
+    }
+}
+
+#[test]
+fn a_log_whose_lemmas_are_too_hard_is_given_up() {
+    let lemma = "(= (bvmul x (bvadd y z)) (bvadd (bvmul x y) (bvmul x z)))";
+    let words = ["x", "y", "z"].map(|name| format!("(declare-const {name} (_ BitVec 32))")).concat();
+    let log = format!(
+        "echo '(step l :rule trust :args ({lemma})) (assume n (not {lemma}))
+                             (step c :rule contra :premises (l n))'; echo unsat"
+    );
+    let body = format!("case $* in *--proof-log*) {log};; *) echo unsat; {CPC};; esac");
+    let folder = folder_with(&format!("{words} (assert (not {lemma})) {PROBLEM}"), CVC5, &body);
+    let run = certify(&folder, "p.smt2 --lemma-timeout 3600");
+    assert!(run.code == 0 && run.stderr.contains("was run again"), "{run:?}");
+}
+
+#[test]
 fn each_answer_of_a_script_is_told_and_the_worst_counts() {
     let unsat = format!("echo unsat; {CPC}");
     let mixed = folder_with(SCRIPT, CVC5, &format!("echo sat; {unsat}; echo unknown; {unsat}"));

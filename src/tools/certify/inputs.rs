@@ -70,12 +70,16 @@ impl Inputs {
         matches!(self.problem, Problem::Dimacs(_))
     }
 
-    /// Whether the solver is called once for each query. veriT has no levels, and a reset may drop a solver's options.
+    /// Whether the solver is called once for each query. veriT has no levels, a reset may drop a solver's options, and
+    /// SMTInterpol may use a query's assumptions in the proof of a later one.
     pub(super) fn is_split_for(&self, solver: &Solver) -> bool {
         let Problem::Smt(script) = &self.problem else { return true };
-        self.queries.len() == 1
-            || solver.kind == Kind::VeriT
-            || script.commands().any(|command| command.head().starts_with(b"reset"))
+        let is_troublesome = |command: Sexp<'_>| match command.head() {
+            b"reset" | b"reset-assertions" => true,
+            b"check-sat-assuming" => solver.kind == Kind::SmtInterpol,
+            _ => false,
+        };
+        self.queries.len() == 1 || solver.kind == Kind::VeriT || script.commands().any(is_troublesome)
     }
 
     /// The text for one query, or for all.

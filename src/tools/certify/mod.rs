@@ -20,7 +20,7 @@ use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
@@ -29,13 +29,18 @@ use self::inputs::Inputs;
 pub(crate) use self::solver::Solver;
 use self::solver::{Filling, Route};
 use self::solving::{Solved, Solving};
-use super::checker;
+use super::checker::{self, CheckJob};
 use super::digest::{Basis, Digests};
 use super::report::Report;
 use crate::search::clausal;
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::files::{Role, Stream};
+use crate::trusted::holes::{HoleProver, OpenHoles};
 use crate::trusted::{Input, Options, OracleOptions, Verdict};
+
+/// The time of a full proof of cvc5, roughly, as a multiple of that of its log of lemmas.
+const PATIENCE_FACTOR: u32 = 10;
+const LEAST_PATIENCE: Duration = Duration::from_secs(3);
 
 pub(crate) struct Request {
     /// Its `oracle.solver` is the command, and its time limit is for everything.
@@ -124,21 +129,31 @@ impl<'a> Certifier<'a> {
             routes.retain(|route| route.filling != Filling::Lemmas);
         }
         let last = routes.pop().expect("a solver has a route that needs no oracle");
+        let start = Instant::now();
         let mut notes = Vec::new();
         let mut fallback = None;
         for route in &routes {
-            let tried = self.follow(route, false)?;
+            let tried = self.follow(route, false, self.deadline)?;
             if self.is_settled(&tried) {
                 return Ok(tried);
             }
             notes.push(format!("{} was run again, since its log of lemmas {}", self.solver.name, lack(&tried.report)));
             fallback = Some(tried).filter(|tried| tried.report.verdict == Verdict::Incomplete);
         }
-        let mut result = self.follow(&last, true)?;
+        let mut result = self.follow(&last, true, self.deadline)?;
         // A solver may leave a hole for a step that only keeps a problem satisfiable. That makes no proof wrong.
         if last.filling != Filling::Nothing && !oracle.fill_holes && has_false_hole(&result.report) {
             notes.push(format!("the holes stay open, since with --fill-holes the proof {}", lack(&result.report)));
-            result = self.follow(&Route { filling: Filling::Nothing, ..last }, true)?;
+            result = self.follow(&Route { filling: Filling::Nothing, ..last.clone() }, true, self.deadline)?;
+        }
+        if result.report.verdict == Verdict::Incomplete
+            && let Some(safer) = last.safer()
+        {
+            let tried = self.follow(&safer, false, Some(patience(start, self.deadline)))?;
+            if tried.report.verdict == Verdict::Valid {
+                notes.push(format!("{} was run again in its safe mode, since its proof has holes", self.solver.name));
+                result = tried;
+            }
         }
         if let Some(earlier) = fallback
             && result.report.verdict == Verdict::Undecided
@@ -184,7 +199,7 @@ impl<'a> Certifier<'a> {
     }
 
     /// Runs the solver, and checks its output. On the last route the solver may finish even if the check has failed.
-    fn follow(&self, route: &Route, is_last: bool) -> Result<Certification> {
+    fn follow(&self, route: &Route, is_last: bool, deadline: Option<Instant>) -> Result<Certification> {
         let Request { problem_name, proof_name, copy_in, wants_digests, .. } = self.request;
         let options = self.options_for(route);
         let mut copy = None;
@@ -197,12 +212,17 @@ impl<'a> Certifier<'a> {
             Some(log) => Input::reader(name, log.stream(stream, role)),
             None => Input::reader(name, stream),
         };
-        let solving = Solving::new(&self.solver, &route.flags, &self.inputs, copy, self.deadline);
+        let solving = Solving::new(&self.solver, &route.flags, &self.inputs, copy, deadline);
         let proof = input(proof_name, solving.stream(), Role::Proof);
         let problem = input(problem_name, Box::new(Cursor::new(self.problem.clone())), Role::Problem);
-        let timeout = self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        let timeout = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
         let files = log.as_ref().map_or_else(Default::default, |log| log.files());
-        let checked = checker::check(&Options { timeout, files, ..options.clone() }, proof, Some(problem));
+        let limited = Options { timeout, files, ..options.clone() };
+        let checked = if route.filling == Filling::Lemmas {
+            check_log(&limited, proof, problem)
+        } else {
+            checker::check(&limited, proof, Some(problem))
+        };
 
         let is_limited = checked.error.as_ref().is_some_and(|error| error.kind() == ErrorKind::Limit);
         let waits = checked.error.is_none() || is_last && !is_limited && !self.is_beyond_solver(&checked);
@@ -262,6 +282,31 @@ impl<'a> Certifier<'a> {
     }
 }
 
+/// Checks a log of lemmas, and gives it up once the provers have had more time than a full proof would take.
+fn check_log(options: &Options, log: Input, problem: Input) -> Report {
+    struct Impatient<'a>(&'a dyn HoleProver, Instant);
+
+    impl HoleProver for Impatient<'_> {
+        fn prove(&self, holes: &mut OpenHoles<'_>) -> Result<()> {
+            let budget = &mut holes.builder().kernel.budget;
+            budget.deadline = Some(patience(self.1, budget.deadline));
+            self.0.prove(holes)
+        }
+    }
+
+    let start = Instant::now();
+    let check_job: Box<CheckJob> = Box::new(move |signature, job, provers, phases| {
+        checker::check_job_plainly(signature, job, &Impatient(provers, start), phases)
+    });
+    checker::check_by(check_job, options, log, Some(problem)).0
+}
+
+/// When to give up on something that may never end, and that follows the work since `start`.
+fn patience(start: Instant, deadline: Option<Instant>) -> Instant {
+    let own = Instant::now() + LEAST_PATIENCE.max(PATIENCE_FACTOR * start.elapsed());
+    deadline.map_or(own, |deadline| deadline.min(own))
+}
+
 fn has_false_hole(report: &Report) -> bool {
     let is_by_oracle = |error: &Error| error.notes().iter().any(|note| note.label == "oracle");
     report.verdict == Verdict::Invalid && report.error.as_ref().is_some_and(is_by_oracle)
@@ -270,6 +315,7 @@ fn has_false_hole(report: &Report) -> bool {
 /// Why a proof is not `valid`, as the end of a sentence.
 fn lack(report: &Report) -> String {
     match &report.error {
+        Some(error) if error.kind() == ErrorKind::Limit => format!("is given up: {}", error.message()),
         Some(error) => format!("is {}: {}", report.verdict, error.message()),
         None => format!("is {}", report.verdict),
     }

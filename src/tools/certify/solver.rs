@@ -13,6 +13,8 @@ use crate::trusted::error::{Error, ErrorKind, Result};
 const PATIENCE: Duration = Duration::from_secs(20);
 /// The first release of cvc5 whose proofs are read.
 const OLDEST_CVC5: [u32; 3] = [1, 2, 1];
+/// cvc5's symmetry breaking has no proof, and adds formulas that do not follow.
+const NO_SYMMETRY: &str = "--no-symmetry-breaker";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -68,6 +70,16 @@ pub(super) struct Route {
     pub(super) format: Format,
     pub(super) flags: Vec<&'static str>,
     pub(super) filling: Filling,
+}
+
+impl Route {
+    /// A route of cvc5 to try if this one leaves holes. In its safe mode it uses no method that lacks proofs, and may not
+    /// find the answer. That mode takes few other options.
+    pub(super) fn safer(&self) -> Option<Route> {
+        let mut safer = self.clone();
+        *safer.flags.iter_mut().find(|flag| **flag == NO_SYMMETRY)? = "--safe-mode=safe";
+        Some(safer)
+    }
 }
 
 impl Solver {
@@ -132,13 +144,7 @@ impl Solver {
                 vec![route(Format::Alethe, &[&quiet[..], &proof].concat(), Filling::BuiltIn)]
             }
             Kind::SmtInterpol => vec![route(Format::Resolute, &["-q", "-no-success", "-smt2"], Filling::BuiltIn)],
-            Kind::Cadical => {
-                let mut routes = vec![route(Format::Drat, &["-q", "-n", "-", "-"], Filling::Nothing)];
-                if printed(&self.command, "--help", deadline)?.is_some_and(|help| help.contains("--lrat")) {
-                    routes.insert(0, route(Format::Lrat, &["--lrat", "-q", "-n", "-", "-"], Filling::Nothing));
-                }
-                routes
-            }
+            Kind::Cadical => cadical_routes(&printed(&self.command, "--help", deadline)?.unwrap_or_default()),
         };
         let format = wanted.unwrap_or(routes[0].format);
         routes.retain(|route| route.format == format);
@@ -165,10 +171,10 @@ impl Solver {
 }
 
 /// The log of lemmas comes first, since a full proof costs cvc5 several times as much. It has no log of an incremental
-/// script. Symmetry breaking is off, since it has no proof and adds formulas that do not follow.
+/// script.
 fn cvc5_routes(is_incremental: bool) -> Vec<Route> {
     let route = |format, own: &[&'static str], filling| {
-        let mut flags = vec!["--lang=smt2", "--proof-granularity=dsl-rewrite", "--no-symmetry-breaker"];
+        let mut flags = vec!["--lang=smt2", "--proof-granularity=dsl-rewrite", NO_SYMMETRY];
         flags.extend(own);
         if is_incremental {
             flags.push("--incremental");
@@ -181,6 +187,25 @@ fn cvc5_routes(is_incremental: bool) -> Vec<Route> {
     }
     routes.push(route(Format::Cpc, &["--dump-proofs"], Filling::Solver));
     routes.push(route(Format::Alethe, &["--dump-proofs", "--proof-format-mode=alethe"], Filling::Solver));
+    routes
+}
+
+/// Its help tells whether it has LRAT, and whether it was built with messages to turn off. It reads standard input, and
+/// writes the proof to standard output.
+fn cadical_routes(help: &str) -> Vec<Route> {
+    let mut flags = vec!["-n", "-", "-"];
+    if help.contains("--quiet") {
+        flags.insert(0, "-q");
+    }
+    let mut routes = Vec::new();
+    if help.contains("--lrat") {
+        routes.push(Route {
+            format: Format::Lrat,
+            flags: [&["--lrat"], &flags[..]].concat(),
+            filling: Filling::Nothing,
+        });
+    }
+    routes.push(Route { format: Format::Drat, flags, filling: Filling::Nothing });
     routes
 }
 

@@ -62,7 +62,7 @@ impl ProblemNames {
 }
 
 /// Checks a proof as [`checker::check_job`] does. If nothing fails, the report has the core.
-pub(super) fn check_job(
+pub(crate) fn check_job(
     mut signature: Signature,
     mut job: Job<'_>,
     holes: &dyn HoleProver,

@@ -77,7 +77,7 @@ pub(crate) fn certificate(signature: Signature, job: Job<'_>) -> (Report, Vec<u8
 /// checked with the oracle off.
 pub(crate) fn proof(signature: Signature, job: Job<'_>) -> Result<(Report, Vec<u8>)> {
     if job.format == Format::Z3 {
-        return super::z3::check(signature, job, Rules::Portable, check_job_plainly)
+        return super::z3::check(signature, job, Rules::Portable, &check_job_plainly)
             .map(|checked| (checked.report, checked.text));
     }
     let provers = Provers::new(&job);
