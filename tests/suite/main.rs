@@ -15,6 +15,7 @@ mod limits;
 mod logic;
 mod matching;
 mod messages;
+mod mutants;
 mod on_demand;
 mod operators;
 mod oracle;

@@ -16,6 +16,7 @@ mod digest;
 mod generate;
 mod instance;
 mod judge;
+pub(crate) mod mutants;
 mod proving;
 mod record;
 mod script;
@@ -44,9 +45,9 @@ use judge::Outcome;
 pub(crate) use record::{Entry, Record};
 use script::{Notation, Script};
 use search::{Counterexample, Search};
-use semantics::{Model, Sort, World};
+use semantics::{Model, World};
 
-/// The work that the kernel may do for one step.
+/// The work that the kernel may do for one step, unless the options say.
 const WORK: u64 = 1_000_000;
 
 /// The sorts that instances are about, beside the signature's.
@@ -114,6 +115,7 @@ pub(crate) struct Bench {
     symbols: Vec<Term>,
     sorts: Vec<Term>,
     seeds: seeds::Seeds,
+    work: u64,
 }
 
 impl Bench {
@@ -149,7 +151,7 @@ impl Bench {
         let has_scopes =
             env.rules.all().iter().flat_map(|rule| env.kernel.forms(rule.id)).any(|f| f.assumption.is_some());
         let conventions = Conventions { format, has_scopes, equality: env.symbols.theory_symbol("=") };
-        Ok(Bench { env, conventions, notation, symbols, sorts, seeds })
+        Ok(Bench { env, conventions, notation, symbols, sorts, seeds, work: options.max_work.unwrap_or(WORK) })
     }
 
     /// The rules with these names, or all if there is none.
@@ -217,7 +219,7 @@ impl Bench {
     }
 
     fn world(&self, env: &mut Sandbox, seed: u64) -> World {
-        env.kernel.budget.work = WORK;
+        env.kernel.budget.work = self.work;
         let programs: Vec<Term> = env.rules.declarations().iter().map(|declaration| declaration.program).collect();
         World::new(env.workspace(), self.notation.signature_end, &programs, seed)
     }
