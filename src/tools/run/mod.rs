@@ -45,7 +45,8 @@ pub(super) fn first_proof(start: &[u8]) -> std::result::Result<Vec<u8>, bool> {
     let output = Output::new(Box::new(Cursor::new(start.to_vec())), Layout::Either, None);
     let mut text = Vec::new();
     let Ok(Some(mut proof)) = output.next_proof() else { return Err(output.reply_count() > 0) };
-    proof.read_to_end(&mut text).expect("the text is in memory");
+    // A list that is never closed ends the text early. The check reports it, unless the output is only cut here.
+    let _ = proof.read_to_end(&mut text);
     Ok(text)
 }
 
