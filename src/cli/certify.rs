@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
+use clap::builder::Resettable;
+use clap::{Id, ValueEnum};
 use serde::Serialize;
 
 use super::arguments::CheckArguments;
@@ -25,6 +26,7 @@ use crate::{Options, OracleOptions, Report, Verdict};
 #[command(mut_arg("query", |flag| flag.help("Solve only this check-sat, counted from 1")))]
 #[command(mut_arg("format", |flag| flag.help("The format to ask the solver for [default: its cheapest]")))]
 #[command(mut_arg("timeout", |flag| flag.help("Give up after this long, solving and checking together")))]
+#[command(mut_arg("no_oracle", |flag| flag.conflicts_with(Resettable::<Id>::Reset).conflicts_with("fill_holes")))]
 #[command(mut_arg("fragment", |flag| flag.hide(true)))]
 #[command(mut_arg("witnesses", |flag| flag.hide(true)))]
 #[command(mut_arg("no_trim", |flag| flag.hide(true)))]

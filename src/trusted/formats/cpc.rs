@@ -216,7 +216,9 @@ fn define(env: &mut Env, problem: &mut Problem, declared: Mark, command: Sexp<'_
         let originals: Vec<Term> = env.symbols.meanings_before(declared, key).collect();
         let mut repeated = false;
         for &original in &originals {
-            repeated = repeated || problem.equivalent(env, original, term)? || problem.inline(env, original, term)?;
+            repeated = repeated
+                || problem.equivalent(env, original, term)?
+                || problem.assertions.inline(env, original, term)?;
         }
         if !repeated {
             let owner = match env.symbols.meanings_in(Layer::Proof, key).next() {

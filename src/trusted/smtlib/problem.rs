@@ -268,11 +268,6 @@ impl Problem {
     pub(in crate::trusted) fn equivalent(&mut self, env: &mut Env, original: Term, term: Term) -> Result<bool> {
         self.assertions.is_written_as(env, original, term)
     }
-
-    /// Lets a proof write a `lambda` for a function, if the problem asserts that they are equal.
-    pub(in crate::trusted) fn inline(&mut self, env: &mut Env, function: Term, lambda: Term) -> Result<bool> {
-        self.assertions.inline(env, function, lambda)
-    }
 }
 
 /// How many levels a `push` or `pop` is for. Solvers take none for one.
