@@ -9,6 +9,9 @@ use std::time::{Duration, Instant};
 use crate::search::lemmas::process::{LINGER, Running};
 
 const BLOCK: usize = 1 << 16;
+/// After a smaller block, the pipe is left to fill for a moment.
+const SMALL_BLOCK: usize = 1 << 12;
+const PAUSE: Duration = Duration::from_millis(3);
 /// The blocks that a solver may be ahead of the checker.
 const AHEAD: usize = 256;
 /// The bytes that are kept of the end of standard error.
@@ -81,7 +84,12 @@ fn for_each_block(mut pipe: impl Read, mut take: impl FnMut(&[u8]) -> bool) {
     let mut buffer = vec![0; BLOCK];
     loop {
         match pipe.read(&mut buffer) {
-            Ok(length) if length > 0 && take(&buffer[..length]) => {}
+            Ok(length) if length > 0 && take(&buffer[..length]) => {
+                // cvc5 writes its log a few bytes at a time. To be woken for each would add half to its time.
+                if length < SMALL_BLOCK {
+                    thread::sleep(PAUSE);
+                }
+            }
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
             _ => return,
         }
