@@ -25,6 +25,7 @@ use crate::trusted::{Format, Input, Options, Sandbox, Searches, Signature};
 /// Checks proofs. It loads each signature once, and can be shared between threads.
 pub struct Checker {
     options: Options,
+    check_job: Option<Box<CheckJob>>,
     /// For each format, in the order of its declaration.
     signatures: [Mutex<Option<Result<Arc<Signature>>>>; 8],
 }
@@ -32,7 +33,7 @@ pub struct Checker {
 impl Checker {
     /// A checker with these options. Nothing is read until the first proof.
     pub fn new(options: Options) -> Checker {
-        Checker { options, signatures: Default::default() }
+        Checker { options, check_job: None, signatures: Default::default() }
     }
 
     /// Checks a proof, against its problem if that is given.
@@ -84,6 +85,16 @@ pub fn check(options: &Options, proof: Input, problem: Option<Input>) -> Report 
 /// The same, with what was read, which a process about to end need not take apart.
 pub(crate) fn check_keeping(options: &Options, proof: Input, problem: Option<Input>) -> (Report, Option<Sandbox>) {
     check_files(options, proof, problem, None)
+}
+
+/// The same, with each proof checked through this function.
+pub(crate) fn check_by(
+    check_job: Box<CheckJob>,
+    options: &Options,
+    proof: Input,
+    problem: Option<Input>,
+) -> (Report, Option<Sandbox>) {
+    check_files(options, proof, problem, Some(&Checker { check_job: Some(check_job), ..Checker::new(options.clone()) }))
 }
 
 /// Checks every proof in the file, under the signatures of `shared` if that is given.
@@ -160,14 +171,16 @@ fn check_proof(mut job: Job<'_>, shared: Option<&Checker>, last: &mut Option<San
         Ok(signature) => signature,
         Err(error) => return stopped(options, None, error),
     };
-    let (report, sandbox) = if format == Format::Z3 {
-        match z3::check(signature, job, Rules::Bundled) {
-            Ok(checked) => (checked.report, checked.sandbox),
-            Err(error) => return stopped(options, Some(format), error),
-        }
+    let check = shared.and_then(|shared| shared.check_job.as_deref()).unwrap_or(&check_job_plainly);
+    let checked = if format == Format::Z3 {
+        z3::check(signature, job, Rules::Bundled, check).map(|checked| (checked.report, checked.sandbox))
     } else {
         let provers = Provers::new(&job);
-        check_job(signature, job, &provers, provers.phases.clone())
+        check(signature, job, &provers, provers.phases.clone())
+    };
+    let (report, sandbox) = match checked {
+        Ok(checked) => checked,
+        Err(error) => return stopped(options, Some(format), error),
     };
     *last = Some(sandbox);
     report
@@ -202,7 +215,20 @@ pub(super) fn check_job(
     check_job_with(signature, job, holes, &replay, &phases)
 }
 
-/// The same, with this search for MonoSAT's certificates.
+/// [`check_job_plainly`], or a function that wraps it.
+pub(crate) type CheckJob =
+    dyn Fn(Signature, Job<'_>, &dyn HoleProver, Arc<Phases>) -> Result<(Report, Sandbox)> + Send + Sync;
+
+pub(super) fn check_job_plainly(
+    signature: Signature,
+    job: Job<'_>,
+    holes: &dyn HoleProver,
+    phases: Arc<Phases>,
+) -> Result<(Report, Sandbox)> {
+    Ok(check_job(signature, job, holes, phases))
+}
+
+/// [`check_job`] with this search for MonoSAT's certificates.
 pub(super) fn check_job_with(
     mut signature: Signature,
     job: Job<'_>,

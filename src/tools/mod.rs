@@ -2,9 +2,11 @@
 
 pub(crate) mod added;
 pub(crate) mod batch;
+pub(crate) mod certify;
 pub(crate) mod checker;
 mod commands;
 mod conveniences;
+pub(crate) mod core;
 pub(crate) mod detect;
 pub(crate) mod digest;
 pub(crate) mod display;
@@ -20,6 +22,7 @@ pub(crate) mod pool;
 pub(crate) mod report;
 pub(crate) mod rule_tests;
 mod run;
+mod script;
 pub(crate) mod slice;
 pub(crate) mod soundness;
 mod z3;

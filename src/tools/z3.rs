@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::checker::check_job;
+use super::checker::CheckJob;
 use super::report::Report;
 use crate::search::Phases;
 use crate::search::lemmas::Provers;
@@ -25,7 +25,7 @@ pub(super) struct Checked {
     pub(super) text: Vec<u8>,
 }
 
-pub(super) fn check(signature: Signature, mut job: Job<'_>, rules: Rules) -> Result<Checked> {
+pub(super) fn check(signature: Signature, mut job: Job<'_>, rules: Rules, check_job: &CheckJob) -> Result<Checked> {
     let Job { options, deadline, .. } = job;
     let mut file = job.problem.take().ok_or_else(|| job.lacks_problem())?;
     let stream = file.take_stream();
@@ -43,7 +43,7 @@ pub(super) fn check(signature: Signature, mut job: Job<'_>, rules: Rules) -> Res
     let job = Job { options, format: Format::Cpc, proof, problem: Some(problem()), deadline };
     let mut provers = Provers::new(&job);
     provers.phases = phases.clone();
-    let (report, sandbox) = check_job(signature, job, &provers, phases);
+    let (report, sandbox) = check_job(signature, job, &provers, phases)?;
     Ok(Checked { report: in_own_words(report, translation), sandbox, text })
 }
 

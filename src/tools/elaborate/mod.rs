@@ -11,7 +11,7 @@ use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 
-use super::checker::{check_job, check_job_with};
+use super::checker::{check_job, check_job_plainly, check_job_with};
 use super::commands::{item, premises, source};
 use super::report::Report;
 use crate::search::lemmas::calculi::{self, Session};
@@ -77,7 +77,8 @@ pub(crate) fn certificate(signature: Signature, job: Job<'_>) -> (Report, Vec<u8
 /// checked with the oracle off.
 pub(crate) fn proof(signature: Signature, job: Job<'_>) -> Result<(Report, Vec<u8>)> {
     if job.format == Format::Z3 {
-        return super::z3::check(signature, job, Rules::Portable).map(|checked| (checked.report, checked.text));
+        return super::z3::check(signature, job, Rules::Portable, &check_job_plainly)
+            .map(|checked| (checked.report, checked.text));
     }
     let provers = Provers::new(&job);
     let Job { options, format, proof, problem, deadline } = job;

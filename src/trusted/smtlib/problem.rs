@@ -27,7 +27,7 @@ pub(crate) struct Problem {
     pub(crate) reader: TermReader,
     pub(in crate::trusted) definitions: Vec<FunctionDefinition>,
     pub(in crate::trusted) logic: Option<String>,
-    pub(super) assertions: Assertions,
+    pub(crate) assertions: Assertions,
     /// The state before any command.
     pub(super) start: AssertionLevel,
     pub(super) pushes: Vec<Push>,
@@ -267,11 +267,6 @@ impl Problem {
     /// Whether a term of the problem and another are the same up to what a solver's parser does.
     pub(in crate::trusted) fn equivalent(&mut self, env: &mut Env, original: Term, term: Term) -> Result<bool> {
         self.assertions.is_written_as(env, original, term)
-    }
-
-    /// Lets a proof write a `lambda` for a function, if the problem asserts that they are equal.
-    pub(in crate::trusted) fn inline(&mut self, env: &mut Env, function: Term, lambda: Term) -> Result<bool> {
-        self.assertions.inline(env, function, lambda)
     }
 }
 
