@@ -197,6 +197,17 @@ fn with_rules(file: &str, rules: &str, conclusion: &str, premises: &[&str], argu
 }
 
 #[test]
+fn a_printed_rare_rule_keeps_the_sorts_inside_its_arguments() {
+    let rule =
+        "(declare-rule my-floor ((@T0 Type) (x Int)) :args ((- x)) :conclusion (= (> x (- x x)) (> x (- x x x))))";
+    let step = |x: &str| {
+        let conclusion = format!("(= (> {x} (- {x} {x})) (> {x} (- {x} {x} {x})))");
+        with_rules("rules.eo", rule, &conclusion, &[], &format!("\"my-floor\" (- {x})")).code
+    };
+    assert_eq!([step("i"), step("u")], [3, 1]);
+}
+
+#[test]
 fn rare_files_add_rewrites() {
     assert_eq!(by_rare("(= (* 2 i) (+ i i))", &[], "\"my-double\" i"), 3);
     assert_eq!(by_rare("(= (* 2 i) (+ i 1))", &[], "\"my-double\" i"), 1);

@@ -54,7 +54,8 @@ impl Translator<'_> {
         while let Some((pair, plan)) = pending.pop() {
             if done.contains_key(&pair) {
                 continue;
-            } else if let Some(fact) = self.at_once(pair, &given)? {
+            }
+            if let Some(fact) = self.at_once(pair, &given)? {
                 done.insert(pair, Some(fact));
                 continue;
             }

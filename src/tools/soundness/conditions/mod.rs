@@ -29,7 +29,7 @@ use symbolic::{Case, Cases, Explorer, Recursion, Stop};
 use super::instance::{Form, Instance};
 use super::semantics::World;
 use crate::trusted::error::Result;
-use crate::trusted::kernel::Term;
+use crate::trusted::kernel::{Kind, Term};
 
 /// A program of this name, followed by another's, is that one's contract.
 pub(super) const CONTRACT_PREFIX: &str = "$contract.";
@@ -178,6 +178,7 @@ impl<'a> Prover<'a> {
         for recursion in (LEAST_FINDINGS..=most).map(Recursion::Sized) {
             match self.explore(goal, recursion) {
                 Ok(cases) if cases.all.len() <= MOST_SIZED || best.is_err() => best = Ok((cases, recursion)),
+                Err(stop) if best.is_err() => return Err(stop),
                 _ => break,
             }
         }
@@ -185,6 +186,13 @@ impl<'a> Prover<'a> {
     }
 
     fn attempt_at_each_scale(&mut self, cases: &Cases, recursion: Recursion) -> Result<Proof> {
+        let inputs: Vec<Term> = cases.all.iter().flat_map(|case| case.inputs.iter().copied()).collect();
+        let terms = &self.world.kernel.terms;
+        if cases.has_function_head
+            && terms.subterms(&inputs, |_| true).iter().any(|&part| terms.kind(part) == Kind::Variable)
+        {
+            return Ok(no_condition("it is about variables, and a bound would leave out their binders"));
+        }
         let parts = self.state(cases, None, &|_| false).map(|statement| statement.formulas);
         let has = |part: fn(&Encoded) -> bool| parts.as_ref().map(|all| all.iter().any(|own| part(&own.0)));
         let mut scales = Vec::new();
