@@ -43,6 +43,12 @@ def resolute(n: int) -> str:
 """
 
 
+def z3(n: int) -> str:
+    return f"""(let ((?t{n} (f ?t{n - 1})))
+(let ((@e{n} (trans @e0 (monotonicity @e{n - 1} (= ?t0 ?t{n})) (= a ?t{n}))))
+"""
+
+
 SHAPES = {
     "cpc": Shape(
         DECLARATIONS + "(declare-const f (-> U U))\n(define @t0 () (f a))\n(assume @h (= a @t0))\n"
@@ -62,6 +68,13 @@ SHAPES = {
         resolute,
         lambda n: f"(res (= a a) (res (= a t{n}) e{n} (res (= t{n} a) (symm t{n} a) (trans a t{n} a)))\n"
         "(res (not (= a a)) (assume (not (= a a))) (not- (not (= a a)))))\n" + "))" * (n + 1) + "\n",
+    ),
+    "z3": Shape(
+        "((proof (let ((?t0 (f a))) (let ((@e0 (asserted (= a ?t0))))\n",
+        z3,
+        lambda n: f"(unit-resolution (trans @e{n} (symm @e{n} (= ?t{n} a)) (= a a)) (asserted (not (= a a))) false)\n"
+        + "))" * (n + 2)
+        + "\n",
     ),
 }
 

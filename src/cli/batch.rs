@@ -9,6 +9,7 @@ use super::output::{say, warn, write_file};
 use crate::tools::batch::{self, Journal, Plan, Record, Shard, exit_code, latest, read_records, summary, write_csv};
 use crate::tools::digest::Basis;
 use crate::tools::display::printable;
+use crate::tools::view::write_batch_page;
 use crate::trusted::error::{Error, ErrorKind, Result};
 
 #[derive(clap::Args)]
@@ -106,6 +107,20 @@ pub(super) struct Merge {
     /// Write it as CSV to this file, or to standard output for -
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
+    /// Write it as a web page to this file, or to standard output for -
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+}
+
+/// A flag that is taken for a switch must not overwrite the report that follows it.
+fn expect_no_report(path: &Path, flag: &str) -> Result<()> {
+    if path.is_file() && std::fs::read(path).is_ok_and(|text| text.starts_with(b"{")) {
+        return Err(Error::input(format!(
+            "{} is a report: {flag} takes the name of the file to write",
+            path.display()
+        )));
+    }
+    Ok(())
 }
 
 impl Merge {
@@ -121,18 +136,17 @@ impl Merge {
         }
         let records = latest(merged);
         if let Some(path) = &self.csv {
-            if path.is_file() && std::fs::read(path).is_ok_and(|text| text.starts_with(b"{")) {
-                return Err(Error::input(format!(
-                    "{} is a report: --csv takes the name of the file to write",
-                    path.display()
-                )));
-            }
+            expect_no_report(path, "--csv")?;
             write_file(path, |out| write_csv(&records, out))?;
+        }
+        if let Some(path) = &self.html {
+            expect_no_report(path, "--html")?;
+            write_file(path, |out| write_batch_page(&records, out))?;
         }
         if let Some(path) = &self.out {
             write_file(path, |out| records.iter().try_for_each(|record| writeln!(out, "{}", record.line())))?;
         }
-        conclude(&records, is_stdout(self.csv.as_deref()) || is_stdout(self.out.as_deref()));
+        conclude(&records, [&self.csv, &self.html, &self.out].iter().any(|path| is_stdout(path.as_deref())));
         Ok(0)
     }
 }

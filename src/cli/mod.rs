@@ -17,6 +17,7 @@ mod soundness;
 mod test;
 mod trim;
 mod values;
+mod view;
 mod watchdog;
 
 use std::ffi::OsString;
@@ -45,8 +46,10 @@ enum Command {
     Check(check::Check),
     /// Check many proofs on all cores
     Batch(batch::Batch),
-    /// Merge and summarize the reports of batches, or export them as CSV
+    /// Merge and summarize the reports of batches, or export them as CSV or as a web page
     Report(batch::Merge),
+    /// Check a proof, and write a web page to walk through it
+    View(view::View),
     /// Write a small file that reproduces one step, or draw the steps that lead to it
     Slice(slice::Slice),
     /// Check a DRAT proof, and write its core, a trimmed proof and LRAT
@@ -85,6 +88,7 @@ fn run(command: Command) -> Result<u8> {
         Command::Check(command) => command.run(),
         Command::Batch(command) => command.run(),
         Command::Report(command) => command.run(),
+        Command::View(command) => command.run(),
         Command::Slice(command) => command.run(),
         Command::Trim(command) => command.run(),
         Command::Elaborate(command) => command.run(),

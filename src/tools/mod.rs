@@ -22,6 +22,7 @@ pub(crate) mod rule_tests;
 mod run;
 pub(crate) mod slice;
 pub(crate) mod soundness;
+pub(crate) mod view;
 mod z3;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};

@@ -10,7 +10,7 @@ use super::checker::check_job;
 use super::report::Report;
 use crate::search::Phases;
 use crate::search::lemmas::Provers;
-use crate::search::z3::{self, Rules, Translation};
+use crate::search::z3::{self, Rules, Translation, Watcher};
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::formats::Job;
 use crate::trusted::{Format, Input, Sandbox, Signature, Verdict};
@@ -25,7 +25,16 @@ pub(super) struct Checked {
     pub(super) text: Vec<u8>,
 }
 
-pub(super) fn check(signature: Signature, mut job: Job<'_>, rules: Rules) -> Result<Checked> {
+pub(super) fn check(signature: Signature, job: Job<'_>, rules: Rules) -> Result<Checked> {
+    check_watched(signature, job, rules, None)
+}
+
+pub(super) fn check_watched(
+    signature: Signature,
+    mut job: Job<'_>,
+    rules: Rules,
+    watcher: Option<Watcher<'_>>,
+) -> Result<Checked> {
     let Job { options, deadline, .. } = job;
     let mut file = job.problem.take().ok_or_else(|| job.lacks_problem())?;
     let stream = file.take_stream();
@@ -34,7 +43,7 @@ pub(super) fn check(signature: Signature, mut job: Job<'_>, rules: Rules) -> Res
     let name = format!("<{} as CPC>", job.proof.name);
     let phases = Arc::<Phases>::default();
     let start = Instant::now();
-    let mut translation = z3::translate(&mut signature.fork().into_sandbox(), job, problem(), rules, &phases)?;
+    let mut translation = z3::translate(&mut signature.fork().into_sandbox(), job, problem(), rules, &phases, watcher)?;
     phases.add("steps of Z3 translated", translation.steps as usize, start.elapsed());
 
     let text = if rules == Rules::Portable { translation.text.clone() } else { Vec::new() };

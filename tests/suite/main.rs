@@ -31,4 +31,5 @@ mod soundness;
 mod support;
 mod tools;
 mod trust;
+mod view;
 mod z3;

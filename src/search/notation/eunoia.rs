@@ -18,7 +18,7 @@ pub(crate) struct Printer<'a> {
     pub(crate) names: FxHashMap<Term, String>,
 }
 
-enum Piece {
+pub(crate) enum Piece {
     Text(String),
     Term(Term),
     List(Vec<Piece>),
@@ -110,7 +110,8 @@ impl<'a> Printer<'a> {
         out
     }
 
-    fn layout(&mut self, term: Term) -> Piece {
+    /// The outermost level of a term's text.
+    pub(crate) fn layout(&mut self, term: Term) -> Piece {
         let terms = &self.kernel.terms;
         let list = |head: Piece, items: &[Term]| {
             Piece::List([head].into_iter().chain(items.iter().map(|&t| Piece::Term(t))).collect())

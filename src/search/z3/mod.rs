@@ -21,6 +21,10 @@ mod script;
 mod terms;
 mod translator;
 
+pub(crate) use proof::{Kind, Proof};
+
+use std::time::Duration;
+
 use super::Phases;
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::formats::{Job, cpc};
@@ -50,6 +54,9 @@ pub(crate) struct Translation {
     pub(crate) failures: Vec<Error>,
 }
 
+/// Is shown the steps once they are translated, with the time of each that was.
+pub(crate) type Watcher<'a> = &'a mut dyn FnMut(&Proof<'_>, &[Option<Duration>]);
+
 /// The job's problem is not read, but this one.
 pub(crate) fn translate(
     env: &mut Sandbox,
@@ -57,6 +64,7 @@ pub(crate) fn translate(
     mut problem: Opened,
     rules: Rules,
     phases: &Phases,
+    watcher: Option<Watcher<'_>>,
 ) -> Result<Translation> {
     let Job { options, proof: mut file, deadline, .. }: Job<'_> = job;
     env.kernel.budget.deadline = deadline;
@@ -68,7 +76,14 @@ pub(crate) fn translate(
         return Err(Error::new(ErrorKind::Rejected, format!("there is no proof in {}", file.name)));
     };
     let mut translator = Translator::new(env, problem, &proof, options, rules, phases);
-    translator.run()?;
+    if watcher.is_some() {
+        translator.times = vec![None; proof.steps.len()];
+    }
+    let outcome = translator.run();
+    if let Some(watch) = watcher {
+        watch(&proof, &translator.times);
+    }
+    outcome?;
     translator.finish(signature_end)
 }
 

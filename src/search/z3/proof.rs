@@ -12,7 +12,7 @@ use crate::trusted::syntax::{Items, Mark, Scopes, Sexp, Shape};
 
 /// What a step is to the translation. The rest is told from its formulas.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Asserted,
     Hypothesis,
     /// It discharges every hypothesis of its premise.
@@ -46,14 +46,14 @@ const KINDS: [(Kind, &str); 8] = [
     (Kind::Theory, "rewrite rewrite* th-lemma commutativity distributivity der elim-unused pull-quant push-quant"),
 ];
 
-pub(super) struct Step<'a> {
-    pub(super) kind: Kind,
-    pub(super) at: Sexp<'a>,
-    pub(super) rule: Sexp<'a>,
+pub(crate) struct Step<'a> {
+    pub(crate) kind: Kind,
+    pub(crate) at: Sexp<'a>,
+    pub(crate) rule: Sexp<'a>,
     /// What a `let` calls it.
-    pub(super) name: Option<Sexp<'a>>,
+    pub(crate) name: Option<Sexp<'a>>,
     /// The positions of earlier steps.
-    pub(super) premises: Vec<usize>,
+    pub(crate) premises: Vec<usize>,
     /// The terms of an instance.
     pub(super) terms: Vec<Term>,
     pub(super) conclusion: Term,
@@ -61,11 +61,11 @@ pub(super) struct Step<'a> {
     pub(super) is_open: bool,
 }
 
-pub(super) struct Proof<'a> {
-    pub(super) steps: Vec<Step<'a>>,
-    pub(super) root: usize,
+pub(crate) struct Proof<'a> {
+    pub(crate) steps: Vec<Step<'a>>,
+    pub(crate) root: usize,
     /// The command that has them all.
-    pub(super) whole: Sexp<'a>,
+    pub(crate) whole: Sexp<'a>,
     /// The variables that stand for the symbols that Z3 declares.
     pub(super) declared: Vec<Term>,
     /// Whether a bound variable hides a name. Z3 renames nothing, so it may then have printed another term than it means.

@@ -1,6 +1,6 @@
 //! Takes the steps in order. Those under a hypothesis are taken in the scope of each lemma that discharges it.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -43,6 +43,10 @@ pub(super) struct Translator<'a> {
     /// Each with its step, and the reason.
     holes: Vec<(Fact, usize, String)>,
     failures: Vec<Error>,
+    /// By step, the time that it took. It is empty unless somebody watches.
+    pub(super) times: Vec<Option<Duration>>,
+    /// The end of the last step that was timed.
+    since: Instant,
 }
 
 impl<'a> Translator<'a> {
@@ -68,6 +72,8 @@ impl<'a> Translator<'a> {
             facts: vec![None; proof.steps.len()],
             holes: Vec::new(),
             failures: Vec::new(),
+            times: Vec::new(),
+            since: Instant::now(),
         }
     }
 
@@ -80,6 +86,7 @@ impl<'a> Translator<'a> {
         }
         let needed = self.below(self.proof.root, |_| true);
         self.define(&needed).map_err(|failure| self.unable(failure))?;
+        self.since = Instant::now();
         for position in needed.into_iter().filter(|&position| !self.proof.steps[position].is_open) {
             self.take(position)?;
             self.script.keep();
@@ -125,6 +132,10 @@ impl<'a> Translator<'a> {
             Ok(fact) => fact,
             Err(failure) => self.fail(position, &premises, failure)?,
         });
+        if let Some(time) = self.times.get_mut(position) {
+            let start = std::mem::replace(&mut self.since, Instant::now());
+            *time.get_or_insert_default() += self.since - start;
+        }
         Ok(())
     }
 
@@ -328,7 +339,7 @@ impl<'a> Places<'a> {
             if byte == b'\n' {
                 self.location.line += 1;
                 self.location.column = 1;
-            } else if byte & 0xc0 != 0x80 {
+            } else {
                 self.location.column += 1;
             }
         }

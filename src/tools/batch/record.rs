@@ -84,6 +84,10 @@ impl Record {
         (self.proof.clone(), self.problem.clone())
     }
 
+    pub(crate) fn without_digests(&self) -> Record {
+        Record { digests: None, ..self.clone() }
+    }
+
     pub(crate) fn line(&self) -> String {
         serde_json::to_string(self).unwrap_or_default()
     }
