@@ -22,8 +22,9 @@ NEXT_FRAME = "await new Promise((done) => requestAnimationFrame(() => setTimeout
 
 
 def act(page: Page, script: str) -> str:
-    timed = f"async () => {{ const start = performance.now(); {script}; {NEXT_FRAME}; return performance.now() - start }}"
-    return f"{page.evaluate(timed):.0f} ms"
+    timed = f"const start = performance.now(); {script}; {NEXT_FRAME}; return performance.now() - start"
+    milliseconds = page.evaluate(f"async () => {{ {timed} }}")
+    return f"{milliseconds:.0f} ms"
 
 
 def click(page: Page, selector: str) -> str:
@@ -67,9 +68,9 @@ def time_proof(page: Page, kanon: Path, folder: Path, form: str, steps: int) -> 
 
 def time_batch(page: Page, kanon: Path, folder: Path, proofs: int) -> list[str]:
     (folder / "one.cpc").write_text("(assume a false)")
-    line = subprocess.run([kanon, "batch", "one.cpc", "-o", "-"], cwd=folder, check=True, capture_output=True, text=True)
+    line = subprocess.check_output([kanon, "batch", "one.cpc", "-o", "-"], cwd=folder, stderr=subprocess.DEVNULL)
     report = folder / "run.jsonl"
-    report.write_text("".join(line.stdout.replace("one.cpc", f"{n}.cpc") for n in range(proofs)))
+    report.write_text("".join(line.decode().replace("one.cpc", f"{n}.cpc") for n in range(proofs)))
     cells = write_and_open(page, [kanon, "report", report, "--html"], folder / "batch.html")
     cells += [click(page, "#list a"), "", search(page, f"{proofs - 1}.cpc"), ""]
     expect(page.locator("#list .row")).to_have_count(1)

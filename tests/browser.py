@@ -75,7 +75,7 @@ class Pages(unittest.TestCase):
         (self.folder / file).write_text(text.replace(right, wrong, 1))
 
     def plant_in_schedule(self) -> None:
-        self.plant("schedule.cpc", "(@list true) (@list @t31)", "(@list false) (@list @t31)")
+        self.plant("schedule.cpc", ":premises (@p107 @p179)", ":premises (@p32 @p179)")
 
     def expect_step(self, name: str, rule: str, status: str) -> None:
         expect(self.page.locator("#step h1 > *")).to_have_text([name, rule, status])
@@ -112,7 +112,7 @@ class Pages(unittest.TestCase):
             ("alethe/parcel-verit.alethe alethe/parcel.smt2", "t5", "th_resolution"),
             ("resolute/symmetry.resolute", "low-is-a-share", "res"),
             ("z3/shifts.z3", "@x702", "rewrite"),
-            ("schedule.cpc schedule.smt2", "@p144", "chain_m_resolution"),
+            ("schedule.cpc schedule.smt2", "@p180", "contra"),
         ]:
             self.view(*files.split())
             self.expect_step(name, rule, "fails")
@@ -120,7 +120,7 @@ class Pages(unittest.TestCase):
             self.screenshot(f"failure-{rule}")
         self.screenshot("failure")
         self.tab("Failures")
-        self.expect_rows("@p144")
+        self.expect_rows("@p180")
         self.page.emulate_media(color_scheme="dark")
         self.page.set_viewport_size({"width": 600, "height": 800})
         self.screenshot("narrow")
@@ -212,7 +212,8 @@ class Pages(unittest.TestCase):
     def test_holes_core_and_time_by_rule(self) -> None:
         self.view_text(
             """(declare-const p Bool) (assume a p) (assume idle true) (step x :rule refl :args (p))
-            (step y :rule refl :args (true)) (step gap :rule trust :args ((not p))) (step end :rule contra :premises (a gap))"""
+            (step y :rule refl :args (true)) (step gap :rule trust :args ((not p)))
+            (step end :rule contra :premises (a gap))"""
         )
         expect(self.page.locator("#verdict")).to_have_text("incomplete")
         self.tab("Holes")
@@ -270,7 +271,7 @@ class Pages(unittest.TestCase):
         self.report("schedule.cpc", "alethe/parcel.smt2.alethe", "clausal", "skeleton/room.cpc", "z3")
         rows = self.page.locator("#list .rest")
         expect(self.page.locator("#record h1 > *")).to_have_text(["schedule.cpc", "invalid"])
-        expect(self.page.locator("#record .error")).to_contain_text("@p144")
+        expect(self.page.locator("#record .error")).to_contain_text("@p180")
         expect(rows).to_have_count(5)
         expect(rows.first).to_have_text("schedule.cpc")
         self.screenshot("batch")

@@ -19,8 +19,11 @@ impl Page {
     fn of(name: &str, proof: &str, problem: &str) -> Page {
         let folder = Folder::with(&[(name, proof), ("x.smt2", problem)]);
         let run = folder.kanon(&format!("view {name} x.smt2 -o -"));
-        assert_eq!(run.code, folder.kanon(&format!("check {name} x.smt2")).code, "{}", run.stderr);
-        Page::read(&run.stdout)
+        let check = folder.kanon(&format!("check --json {name} x.smt2"));
+        assert_eq!(run.code, check.code, "{}", run.stderr);
+        let page = Page::read(&run.stdout);
+        assert_eq!(page.0["failures"][0]["error"], records(&check.stdout)[0]["error"], "watching changes no message");
+        page
     }
 
     fn term(&self, node: i64) -> String {
@@ -32,7 +35,7 @@ impl Page {
         let mut cell = node;
         while cell > 0 {
             items.push(self.term(terms["firsts"][cell as usize - 1].as_i64().unwrap()));
-            cell = terms["rests"][cell as usize - 1].as_i64().unwrap();
+            cell -= terms["gaps"][cell as usize - 1].as_i64().unwrap();
         }
         format!("({})", items.join(" "))
     }
@@ -161,7 +164,9 @@ fn resolute_has_clauses_and_a_wrong_claim_is_at_its_step() {
     assert_eq!(lines[2], "one res(3:1 4:1) holds (- (< 0.0 x))");
     assert_eq!(lines[4], "5:1 res(6:1 one) holds ()");
     assert_eq!(Page::of("x.resolute", &proof.replace("(- high)", "(- low)"), problem).failing()[0], "one");
-    assert_eq!(Page::of("x.resolute", &proof.replace("1 low 1", "1 low 2"), problem).failing()[0], "4:1");
+    for wrong in ["1 low 2", "0 low 1"] {
+        assert_eq!(Page::of("x.resolute", &proof.replace("1 low 1", wrong), problem).failing()[0], "4:1");
+    }
 }
 
 #[test]

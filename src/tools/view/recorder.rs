@@ -46,6 +46,8 @@ pub(super) struct Recording {
     derived: Derived,
     /// That of the one term which a proof in RESOLUTE is.
     origin: Option<Origin>,
+    /// Of the step at hand.
+    formulas: Option<Formulas>,
     since: Option<Instant>,
 }
 
@@ -77,24 +79,32 @@ impl Recorder {
 }
 
 impl StepObserver for Recorder {
-    fn before(&self, _: &mut Kernel, _: Site<'_>, _: RuleId, _: &Step<'_>) {
-        locked(&self.recording).since = Some(Instant::now());
+    fn before(&self, kernel: &mut Kernel, _: Site<'_>, _: RuleId, step: &Step<'_>) {
+        let recording = &mut *locked(&self.recording);
+        // A step of Alethe states its clause, and RESOLUTE's are shown in a notation of their own.
+        if matches!(self.format, Format::Cpc | Format::Eunoia) {
+            recording.formulas = Some(Formulas {
+                premises: recording.nodes(kernel, step.premises.iter().map(|premise| premise.formula())),
+                arguments: recording.nodes(kernel, step.arguments.iter().copied()),
+                conclusion: recording.nodes(kernel, step.conclusion).pop(),
+            });
+        }
+        recording.since = Some(Instant::now());
     }
 
-    fn after(&self, kernel: &mut Kernel, site: Site<'_>, rule: RuleId, step: &Step<'_>, conclusion: Option<Term>) {
+    fn after(&self, kernel: &mut Kernel, site: Site<'_>, rule: RuleId, _: &Step<'_>, conclusion: Option<Term>) {
         let recording = &mut *locked(&self.recording);
         let time = recording.since.take().map_or(Duration::ZERO, |since| since.elapsed());
+        let mut formulas = recording.formulas.take();
         let Some(place) = self.place(recording, site) else { return };
-        let shown = conclusion.or(step.conclusion);
-        let mut formulas = None;
-        match self.format {
-            // Every step states its clause.
-            Format::Alethe => {}
-            Format::Resolute => {
+        // After a failure the kernel is left alone, since the message is made from the state that it is in.
+        if let Some(conclusion) = conclusion {
+            if let Some(formulas) = &mut formulas {
+                formulas.conclusion = recording.nodes(kernel, [conclusion]).pop();
+            } else if self.format == Format::Resolute {
                 kernel.commit();
-                recording.clauses.extend(shown.map(|clause| (place, clause)));
+                recording.clauses.push((place, conclusion));
             }
-            _ => formulas = Some(recording.formulas(kernel, step, shown)),
         }
         let holds = conclusion.is_some();
         let applied = recording.applied.entry(place).or_insert(Applied { rule, holds, time: Duration::ZERO, formulas });
@@ -104,16 +114,12 @@ impl StepObserver for Recorder {
 }
 
 impl Recording {
-    fn formulas(&mut self, kernel: &mut Kernel, step: &Step<'_>, conclusion: Option<Term>) -> Formulas {
+    fn nodes(&mut self, kernel: &mut Kernel, terms: impl IntoIterator<Item = Term>) -> Vec<Node> {
         let mut printer = Printer::brief(kernel);
-        let mut node = |term| self.derived.node(&mut self.terms, term, |term| printer.layout(term));
-        let formulas = Formulas {
-            premises: step.premises.iter().map(|premise| node(premise.formula())).collect(),
-            arguments: step.arguments.iter().map(|&argument| node(argument)).collect(),
-            conclusion: conclusion.map(node),
-        };
+        let node = |term| self.derived.node(&mut self.terms, term, |term| printer.layout(term));
+        let nodes = terms.into_iter().map(node).collect();
         self.derived.forget_young(&kernel.terms);
-        formulas
+        nodes
     }
 
     pub(super) fn annotate(mut self, outline: &mut Outline, rules: &Rules) {
@@ -125,7 +131,8 @@ impl Recording {
                 let both = RuleName { written: written.clone(), inner: Some(name.clone()) };
                 outline.steps[position].rule = outline.rule(both);
             }
-            let (earlier, [step, ..]) = outline.steps.split_at_mut(position) else { unreachable!() };
+            let (earlier, later) = outline.steps.split_at_mut(position);
+            let step = &mut later[0];
             step.status = if applied.holds { Status::Holds } else { Status::Unchecked };
             step.nanoseconds = applied.time.as_nanos() as u64;
             let Some(Formulas { premises, arguments, conclusion }) = applied.formulas else { continue };

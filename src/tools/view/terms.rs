@@ -17,9 +17,10 @@ impl Node {
 #[derive(Default, Serialize)]
 pub(super) struct Terms {
     atoms: Vec<String>,
-    /// Of each cell, its first item and the list of the others. Both come before it.
+    /// Of each cell, its first item, which comes before it.
     firsts: Vec<Node>,
-    rests: Vec<Node>,
+    /// Of each cell, how far before it the list of the other items is. Mostly 1, which keeps a page small.
+    gaps: Vec<i64>,
     /// What the proof first calls a list.
     names: BTreeMap<Node, String>,
     #[serde(skip)]
@@ -42,7 +43,7 @@ impl Terms {
     pub(super) fn cell(&mut self, first: Node, rest: Node) -> Node {
         *self.known_cells.entry((first, rest)).or_insert_with(|| {
             self.firsts.push(first);
-            self.rests.push(rest);
+            self.gaps.push(self.firsts.len() as i64 - rest.0);
             Node(self.firsts.len() as i64)
         })
     }
@@ -61,7 +62,7 @@ impl Terms {
     pub(super) fn items(&self, mut list: Node) -> impl Iterator<Item = Node> {
         std::iter::from_fn(move || {
             let cell = usize::try_from(list.0 - 1).ok()?;
-            list = self.rests[cell];
+            list.0 -= self.gaps[cell];
             Some(self.firsts[cell])
         })
     }

@@ -33,9 +33,10 @@ function sum(numbers) {
 const holeCounts = records.map((record) => sum(Object.values(record.holes)));
 
 /** What a search looks through, for each record. */
-const haystacks = records.map(({ proof, problem, format, holes, error, trusted }) =>
-  [proof, problem, format, ...Object.keys(holes), error?.message, error?.rule, ...(trusted ?? [])].join("\n").toLowerCase(),
-);
+const haystacks = records.map(({ proof, problem, format, holes, error, trusted }) => {
+  const texts = [proof, problem, format, Object.keys(holes), error?.message, error?.rule, trusted];
+  return texts.flat().join("\n").toLowerCase();
+});
 
 /** @type {Record<string, (position: number) => number>} For each order, the key to sort by. */
 const KEYS = {
@@ -123,11 +124,15 @@ function showChosenRecord() {
   if (format !== null) facts.push(formatName(format));
   facts.push(counted(steps, "step"), duration(seconds));
   /** @type {HTMLElement[]} */
-  const parts = [element("h1", "", element("span", "", proof), badge(verdict)), element("p", "faint", facts.join(" · "))];
+  const parts = [element("h1", "", element("span", "", proof), badge(verdict))];
+  parts.push(element("p", "faint", facts.join(" · ")));
   if (error) parts.push(errorBox(error));
-  parts.push(...table("Queries", ["query", "verdict"], (queries ?? []).map((own) => [String(own.query), badge(own.verdict)])));
-  parts.push(...table("Holes", ["holes", "rule"], Object.entries(holes).map(([rule, count]) => [NUMBERS.format(count), rule])));
-  if (trusted?.length) parts.push(element("h2", "", "Taken on trust"), ...trusted.map((note) => element("p", "", note)));
+  const queryRows = (queries ?? []).map((own) => [String(own.query), badge(own.verdict)]);
+  const holeRows = Object.entries(holes).map(([rule, count]) => [NUMBERS.format(count), rule]);
+  parts.push(...table("Queries", ["query", "verdict"], queryRows));
+  parts.push(...table("Holes", ["holes", "rule"], holeRows));
+  if (trusted?.length) parts.push(element("h2", "", "Taken on trust"));
+  for (const note of trusted ?? []) parts.push(element("p", "", note));
   if (VIEWED.includes(format ?? "")) {
     const files = (problem === null ? [proof] : [proof, problem]).map(shellWord).join(" ");
     const query = queries?.find((own) => own.verdict === verdict);

@@ -75,6 +75,7 @@ function counted(count, noun) {
 /** @param {number} seconds */
 function duration(seconds) {
   if (seconds >= 1) return `${seconds.toFixed(1)} s`;
+  if (seconds >= 0.1) return `${(seconds * 1e3).toFixed(0)} ms`;
   if (seconds >= 1e-3) return `${(seconds * 1e3).toFixed(1)} ms`;
   return `${(seconds * 1e6).toFixed(0)} µs`;
 }

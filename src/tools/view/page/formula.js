@@ -53,8 +53,9 @@ class Formula {
   unfold(part, room) {
     part.isOpen = true;
     const added = [];
-    for (; part.rest > 0 && added.length < Math.max(PORTION, part.items.length); part.rest = this.terms.rest(part.rest)) {
+    while (part.rest > 0 && added.length < Math.max(PORTION, part.items.length)) {
       added.push(this.terms.first(part.rest));
+      part.rest = this.terms.rest(part.rest);
     }
     const lengths = added.map((term) => this.terms.length(term)).sort((a, b) => a - b);
     let left = room - 2;
@@ -133,7 +134,21 @@ class Formula {
   }
 
   /**
-   * A list that is too wide has its items on lines of their own. Small ones share a line.
+   * Whether an item stays on the line of the one before: two small ones, a keyword's value, a binder's variables.
+   * @param {Part[]} items
+   * @param {number} position
+   */
+  goesWithPrevious(items, position) {
+    const isSmall = (/** @type {Part} */ item) => item.term <= 0 || !item.isOpen;
+    const item = items[position];
+    const previous = items[position - 1];
+    if (isSmall(previous) && isSmall(item)) return true;
+    if (previous.term >= 0) return false;
+    return this.terms.text(previous.term).startsWith(":") || (position === 1 && this.terms.first(item.term) > 0);
+  }
+
+  /**
+   * A list that is too wide has its items on lines of their own.
    * @param {Part} part
    * @param {number} column
    */
@@ -146,14 +161,12 @@ class Formula {
     const isSigned = this.style.isSigned && part === this.root;
     const isTall = column + this.width(part) > this.style.width;
     const indent = Math.min(column + (isSigned ? 1 : 2), this.style.width / 2);
-    const isSmall = (/** @type {Part} */ item) => item.term <= 0 || !item.isOpen;
     let cursor = column + 1;
     part.items.forEach((item, position) => {
       const width = this.width(item);
       if (position > 0) {
-        const sharesLine = isSigned
-          ? position % 2 === 1
-          : isSmall(item) && isSmall(part.items[position - 1]) && cursor + width < this.style.width;
+        const fits = cursor + width < this.style.width;
+        const sharesLine = isSigned ? position % 2 === 1 : fits && this.goesWithPrevious(part.items, position);
         const breaks = isTall && !sharesLine;
         drawn.append(breaks ? `\n${" ".repeat(indent)}` : " ");
         cursor = breaks ? indent : cursor + 1;

@@ -2,6 +2,10 @@
 
 /** A search for the steps of one rule starts so. */
 const BY_RULE = "rule:";
+/** The notes that are not folded away. */
+const SHOWN_NOTES = 2;
+/** The characters of a name that the list has room for. */
+const LONGEST_NAME = 14;
 
 const list = new RowList(byId("list"));
 const everyStep = proof.steps.map((_, position) => position);
@@ -43,6 +47,7 @@ function drawStepRow(position) {
   row.append(element("span", "name", stepName(step)), element("span", "rule", ruleName(step)));
   row.append(element("span", "rest", formula));
   if (searchField().value.startsWith(BY_RULE)) row.append(element("span", "number", duration(step.ns / 1e9)));
+  row.title = visible(`${stepName(step)}: ${ruleName(step)}`);
   row.setAttribute("aria-current", String(position === chosenStep));
   return row;
 }
@@ -99,11 +104,11 @@ function describe(tab) {
   const count = tabs[tab].length;
   switch (tab) {
     case "Failures":
-      return count === 0 ? "No step fails." : "The first is the one that kanon check reports.";
+      return count === 0 ? "No step fails." : "In the order of the proof. A later one may be a consequence.";
     case "Holes":
       return count === 0 ? "The proof has no hole." : "These steps were taken on trust.";
     case "Core":
-      return `The conclusion rests on ${NUMBERS.format(coreAssumptions.length)} of ${counted(assumptions.length, "assumption")}.`;
+      return `The conclusion rests on ${coreAssumptions.length} of ${counted(assumptions.length, "assumption")}.`;
     case "Rules":
       return "The steps of each rule, and the time of their checks.";
     default:
@@ -170,17 +175,27 @@ function openFirstResult() {
   else if (list.items.length > 0) listRule(list.items[0]);
 }
 
-/** What is about the whole proof: the errors that are in no step, and the notes. */
+/**
+ * What is about the whole proof: the notes, and the errors that are in no step. Such an error is folded away unless it
+ * is the first, since it then tends to be a consequence.
+ */
 function showRemarks() {
-  const general = proof.failures.filter(({ step }) => step === null);
-  inPortions(byId("remarks"), general, ({ error }) => errorBox(error));
-  if (proof.notes.length > 0) {
-    const notes = element("details", "", element("summary", "", `${counted(proof.notes.length, "note")} on the verdict`));
-    notes.open = proof.notes.length === 1;
-    byId("remarks").append(inPortions(notes, proof.notes, (note) => element("p", "faint", note)));
+  const remarks = byId("remarks");
+  const drawNote = (/** @type {string} */ note) => element("p", "faint", `Note: ${note}`);
+  const folded = (/** @type {string} */ summary) => element("details", "", element("summary", "", summary));
+  const [first, ...later] = proof.failures;
+  if (first?.step === null) remarks.append(errorBox(first.error));
+  remarks.append(...proof.notes.slice(0, SHOWN_NOTES).map(drawNote));
+  const notes = proof.notes.slice(SHOWN_NOTES);
+  if (notes.length > 0) remarks.append(inPortions(folded(counted(notes.length, "more note")), notes, drawNote));
+  const errors = later.filter(({ step }) => step === null).map(({ error }) => error);
+  if (errors.length > 0) {
+    remarks.append(inPortions(folded(`${counted(errors.length, "later error")} outside every step`), errors, errorBox));
   }
 }
 
+const longestName = proof.steps.reduce((longest, step) => Math.max(longest, stepName(step).length), 0);
+byId("list").style.setProperty("--name", `${Math.min(longestName, LONGEST_NAME) + 1}ch`);
 const stepCount = ruleTotals.reduce((sum, totals) => sum + totals.steps, 0);
 showHeader(proof.verdict, proof.file, [
   proof.problem === null ? "without a problem" : `against ${proof.problem}`,

@@ -68,6 +68,16 @@ function isAssumed(step) {
   return step.status === "assumption" || step.status === "hypothesis";
 }
 
+/**
+ * What the step does with its formula. That of a failed `:proves` in RESOLUTE is not the claim, but what was derived.
+ * @param {Step} step
+ */
+function verb(step) {
+  if (isAssumed(step)) return "assumes";
+  if (step.status === "holds" || step.status === "filled") return "concludes";
+  return step.status === "fails" && proof.format === "resolute" ? "clause" : "claims";
+}
+
 /** @param {Step} step */
 function statusMark(step) {
   const mark = element("span", `mark ${step.status}`, STATUSES[step.status].mark);
@@ -109,7 +119,7 @@ function showStep(position, hits) {
     new Formula(terms, term, { hits, width, isSigned }).element;
   const drawFormula = (/** @type {Step} */ own) =>
     own.formula === undefined
-      ? element("span", "faint", "unknown: the step states no formula, and none was derived")
+      ? element("span", "faint", "not stated, and not derived")
       : drawTerm(own.formula, proof.format === "resolute");
 
   const parts = heading(position);
@@ -117,13 +127,12 @@ function showStep(position, hits) {
     const drawPremise = (/** @type {number} */ cited) => {
       const premise = proof.steps[cited];
       const link = linkTo(cited, "", stepName(premise));
-      const label = element("div", "", statusMark(premise), link, element("small", "", ruleName(premise)));
+      const label = element("div", "cited", statusMark(premise), link, element("small", "", ruleName(premise)));
       return element("div", "line", label, drawFormula(premise));
     };
     parts.push(element("h2", "", "Premises"), inPortions(element("div", "premises"), step.premises, drawPremise));
   }
-  const verb = isAssumed(step) ? "assumes" : step.status === "holds" || step.status === "filled" ? "concludes" : "claims";
-  const conclusion = element("div", "line conclusion", element("div", "faint", verb), drawFormula(step));
+  const conclusion = element("div", "line conclusion", element("div", "faint", verb(step)), drawFormula(step));
   conclusion.classList.toggle("concluded", step.premises.length > 0);
   if (step.premises.length === 0) parts.push(element("h2", "", "Formula"));
   parts.push(conclusion);

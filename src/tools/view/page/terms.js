@@ -2,16 +2,16 @@
 
 /**
  * @typedef {number} Term 0 is the empty list, -n the n-th atom and n the n-th cell, both counted from 1.
- * @typedef {{atoms: string[], firsts: Term[], rests: Term[], names: Record<Term, string>}} TermData
+ * @typedef {{atoms: string[], firsts: Term[], gaps: number[], names: Record<Term, string>}} TermData
  * @typedef {string | Pattern[]} Pattern An S-expression in which `_` is any term, and `...` any rest of a list.
  */
 
 class Terms {
   /** @param {TermData} data */
-  constructor({ atoms, firsts, rests, names }) {
+  constructor({ atoms, firsts, gaps, names }) {
     this.atoms = atoms;
     this.firsts = firsts;
-    this.rests = rests;
+    this.gaps = gaps;
     this.names = names;
     /** Of each list, the characters of its text. Sharing can make that infinite. */
     this.lengths = new Float64Array(firsts.length + 1);
@@ -34,7 +34,7 @@ class Terms {
 
   /** @param {Term} list */
   rest(list) {
-    return this.rests[list - 1];
+    return list - this.gaps[list - 1];
   }
 
   /** @param {Term} term */
