@@ -173,7 +173,7 @@ fn check_proof(mut job: Job<'_>, shared: Option<&Checker>, last: &mut Option<San
     };
     let check = shared.and_then(|shared| shared.check_job.as_deref()).unwrap_or(&check_job_plainly);
     let checked = if format == Format::Z3 {
-        z3::check(signature, job, Rules::Bundled, check).map(|checked| (checked.report, checked.sandbox))
+        z3::check(signature, job, Rules::Bundled, check, None).map(|checked| (checked.report, checked.sandbox))
     } else {
         let provers = Provers::new(&job);
         check(signature, job, &provers, provers.phases.clone())

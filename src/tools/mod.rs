@@ -25,6 +25,7 @@ mod run;
 mod script;
 pub(crate) mod slice;
 pub(crate) mod soundness;
+pub(crate) mod view;
 mod z3;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
