@@ -218,8 +218,11 @@ fn the_example_is_valid_and_its_elaboration_needs_no_oracle() {
     assert_eq!(kanon("check examples/z3/shifts.z3 examples/z3/shifts.smt2").code, 0);
     assert_eq!(kanon("check --no-oracle examples/z3/shifts.z3 examples/z3/shifts.smt2").code, 3);
     let [proof, problem] = ["z3", "smt2"].map(|extension| project_file(&format!("examples/z3/shifts.{extension}")));
-    let folder =
-        Folder::with(&[("a.z3", &proof), ("a.smt2", &problem), ("b.smt2", &problem.replace("(<= next last)", "(<= next 7)"))]);
+    let folder = Folder::with(&[
+        ("a.z3", &proof),
+        ("a.smt2", &problem),
+        ("b.smt2", &problem.replace("(<= next last)", "(<= next 7)")),
+    ]);
     assert_eq!(folder.kanon("elaborate a.z3 a.smt2 -o out.cpc").code, 0);
     assert!(!folder.read("out.cpc").contains("linear_clause"));
     assert_eq!(folder.kanon("check --no-oracle out.cpc a.smt2").code, 0);

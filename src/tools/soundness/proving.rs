@@ -35,7 +35,8 @@ impl Bench {
                 refutation: None,
             });
         }
-        let ground = Ground::new(&mut world, self.conventions.equality, env.symbols.theory_symbol("str.to_re"));
+        let ground =
+            Ground::new(&mut world, self.conventions.equality, env.symbols.theory_symbol("str.to_re"), &self.sorts);
         let any_sort = self.uninterpreted_sort(&mut world);
         let mut prover = Prover::new(&mut world, ground, solvers, contracts(&self.env), any_sort);
         let mut proof = prover.prove(&forms)?;

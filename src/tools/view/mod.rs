@@ -89,7 +89,13 @@ pub(crate) fn check(options: &Options, proof: Input, problem: Option<Input>) -> 
         }
         let mut outline = Outline::new(text.clone());
         let mut watch = |proof: &crate::search::z3::Proof<'_>, times: &[_]| z3::outline(&mut outline, proof, times);
-        let report = match super::z3::check(signature, job, Rules::Bundled, &super::checker::check_job_plainly, Some(&mut watch)) {
+        let report = match super::z3::check(
+            signature,
+            job,
+            Rules::Bundled,
+            &super::checker::check_job_plainly,
+            Some(&mut watch),
+        ) {
             Ok(checked) => checked.report,
             Err(error) => Report { trusted: options.trusted(), notes: options.trusted(), ..Report::of_error(error) },
         };

@@ -286,6 +286,9 @@ impl<'a> Prover<'a> {
             if cases.has_plain_operand {
                 statement.bounds.push("operands that are no applications".into());
             }
+            if cases.has_sample {
+                statement.bounds.push("three sample datatypes".into());
+            }
             if cases.has_function_head {
                 statement.bounds.push("heads that are functions, and no binders".into());
             }

@@ -8,12 +8,14 @@
 //! | `sorts` | sorts |
 //! | `core` | connectives, arithmetic, arrays, and what the operators on literals compute |
 //! | `sequences` | strings and sequences |
+//! | `datatypes` | the simplest datatypes |
 //! | `members` | sets and regular languages, by their members |
 //! | `words`, `matching` | the same up to a length, and the regular languages of such strings |
 //! | `integers`, `digits` | bit-vectors of any width, as integers |
 //! | `vectors` | bit-vectors of given widths |
 
 mod core;
+mod datatypes;
 mod digits;
 mod integers;
 mod matching;
@@ -349,6 +351,9 @@ impl<'a> Encoder<'a> {
         if let Some(call) = self.application(term)?
             && let Some(text) = self.translate(&call)?
         {
+            return Ok(text);
+        }
+        if let Some(text) = self.on_datatype(term)? {
             return Ok(text);
         }
         let (head, arguments) = spine(&self.world.kernel, term);

@@ -91,6 +91,9 @@ impl Encoder<'_> {
             SmtSort::Members(element) => format!("(Array {} Bool)", self.part_text(element)?),
             SmtSort::Map(key, value) => format!("(Array {} {})", self.part_text(key)?, self.part_text(value)?),
             SmtSort::Uninterpreted(ty) => {
+                if let Some(name) = self.datatype(*ty) {
+                    return Ok(name);
+                }
                 let (name, is_new) = self.name_of(format!("sort {ty:?}"));
                 if is_new {
                     let _ = writeln!(self.declarations, "(declare-sort {name} 0)");

@@ -143,6 +143,9 @@ impl Path<'_> {
         if self.is_contradictory() || self.state.ill_typed.clone().into_iter().any(|term| self.is_typed(term)) {
             return Err(Stop::Stuck);
         }
+        if self.recursion.rounds().is_some() {
+            self.expect_only_samples()?;
+        }
         self.resolved(case)
     }
 

@@ -133,6 +133,9 @@ impl Path<'_> {
                 }
                 Ok(holds.into())
             }
+            ("eo::dt_constructors" | "eo::dt_selectors", &[subject]) if self.recursion.rounds().is_some() => {
+                self.of_sample(callee, subject, name == "eo::dt_constructors")
+            }
             ("kanon::alpha_equal", &[a, b]) => self.alike(callee, arguments, a, b),
             ("kanon::symmetric_equal", &[f, a, b]) if self.name(f) == "=" => self.alike(callee, arguments, a, b),
             ("kanon::substitute", &[term, Term::NIL, values]) => self.require(values, Term::NIL).map(|()| term),

@@ -5,9 +5,11 @@
 //! | `path` | unknowns, choices and unification |
 //! | `programs`, `literals`, `lists` | what Eunoia computes |
 //! | `lemmas` | what operators do to values, for lists of any length |
+//! | `datatypes` | the samples that stand for an unknown datatype |
 //! | `typing` | what the types of terms demand |
 //! | `finish` | what is to be proved of a path |
 
+mod datatypes;
 mod finish;
 mod lemmas;
 mod lists;
@@ -64,6 +66,8 @@ pub(super) struct Cases {
     pub(super) has_function_head: bool,
     /// Whether one took an operand to be no application. That cuts it too.
     pub(super) has_plain_operand: bool,
+    /// Whether one took a datatype to be a sample. So does that.
+    pub(super) has_sample: bool,
     /// Whether a result was left unknown that a bound would have given.
     pub(super) is_abstract: bool,
     /// The programs whose contracts were used.
@@ -82,6 +86,8 @@ pub(crate) struct Ground {
     equality: Option<Term>,
     /// Terms to try a terminator on.
     samples: Vec<Term>,
+    /// What stands for an unknown datatype under a bound.
+    datatypes: Vec<Term>,
     recursive: FxHashMap<Term, bool>,
     ranking: FxHashMap<Term, bool>,
     monoids: FxHashMap<Term, bool>,
@@ -89,7 +95,7 @@ pub(crate) struct Ground {
 
 impl Ground {
     /// `word` makes a regular expression of a string.
-    pub(crate) fn new(world: &mut World, equality: Option<Term>, word: Option<Term>) -> Ground {
+    pub(crate) fn new(world: &mut World, equality: Option<Term>, word: Option<Term>, sorts: &[Term]) -> Ground {
         let values = [
             Value::Integer(2.into()),
             Value::Rational(2.into()),
@@ -105,7 +111,10 @@ impl Ground {
         let larger = world.kernel.terms.list(&[Term::TRUE]);
         let includes = world.kernel.operator_named("eo::list_minclude");
         let includes_larger_first = world.kernel.call(includes, &[Term::CONS, larger, Term::NIL]) == Ok(Term::TRUE);
+        let datatypes: BTreeSet<Term> =
+            sorts.iter().copied().filter(|&sort| !world.kernel.constructors(sort).is_empty()).collect();
         Ground {
+            datatypes: datatypes.into_iter().collect(),
             parameters: Vec::new(),
             numbers: FxHashMap::default(),
             literal_sorts,
@@ -245,7 +254,8 @@ impl Explorer<'_> {
             // A path that is stuck for its head's type may stand for steps too.
             cases.has_function_head |= path.state.has_function_head;
             cases.has_plain_operand |= path.state.has_plain_operand;
-            cases.is_cut |= path.state.has_plain_operand;
+            cases.has_sample |= path.state.has_sample;
+            cases.is_cut |= path.state.has_plain_operand || path.state.has_sample;
             cases.is_abstract |= !path.state.opaque.is_empty();
             cases.contracts.append(&mut path.used);
             choices = path.choices;

@@ -115,6 +115,8 @@ pub(super) struct State {
     pub(super) has_function_head: bool,
     /// Whether one has been taken to be no application, by a program with many cases that has called itself.
     pub(super) has_plain_operand: bool,
+    /// Whether a datatype has been taken to be a sample.
+    pub(super) has_sample: bool,
 }
 
 pub(super) struct Path<'a> {
@@ -176,10 +178,11 @@ impl Path<'_> {
         let outcome = run(self);
         self.frozen = outer;
         if outcome.is_err() {
-            // These two say why a path is cut.
-            let State { has_function_head, has_plain_operand, .. } = self.state;
+            // These say why a path is cut.
+            let State { has_function_head, has_plain_operand, has_sample, .. } = self.state;
             let is_cut = outcome.as_ref().is_err_and(|stop| *stop != Stop::Undetermined);
-            self.state = if is_cut { State { has_function_head, has_plain_operand, ..before } } else { before };
+            self.state =
+                if is_cut { State { has_function_head, has_plain_operand, has_sample, ..before } } else { before };
             self.running.truncate(depth);
         }
         outcome
