@@ -11,14 +11,24 @@ use crate::trusted::kernel::{Bounded, Number, Term};
 pub(crate) enum Prover {
     Propositional,
     Equality,
+    Definitions,
     Arrays,
+    Datatypes,
     Arithmetic,
     BitVectors,
 }
 
 impl Prover {
     pub(super) fn name(self) -> &'static str {
-        ["propositional reasoning", "equality", "arrays", "linear arithmetic", "bit-blasting"][self as usize]
+        match self {
+            Prover::Propositional => "propositional reasoning",
+            Prover::Equality => "equality",
+            Prover::Definitions => "definitions and evaluation",
+            Prover::Arrays => "arrays",
+            Prover::Datatypes => "datatypes",
+            Prover::Arithmetic => "linear arithmetic",
+            Prover::BitVectors => "bit-blasting",
+        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! Terms as linear forms.
+//! Terms as linear forms. A product of unknowns is an unknown of its own, whatever the order of its factors.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -6,11 +6,15 @@ use std::rc::Rc;
 use num_integer::Integer;
 use rustc_hash::FxHashMap;
 
-use crate::search::lemmas::words::Words;
+use crate::search::lemmas::words::{Words, sort_of};
 use crate::trusted::kernel::{Bounded, Kernel, Number, Term, Value};
 
-/// A constant plus multiples of unknowns, which are any terms that are not built by linear operations.
-#[derive(Clone)]
+/// A product with more monomials than this, or with a monomial of more factors, is not multiplied out.
+const MOST_MONOMIALS: usize = 256;
+const MOST_FACTORS: usize = 32;
+
+/// A constant plus multiples of unknowns, which are monomials, and terms that no operation of a ring builds.
+#[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Form {
     /// No coefficient is zero.
     pub(super) coefficients: BTreeMap<Term, Number>,
@@ -34,7 +38,7 @@ impl Form {
         self
     }
 
-    fn as_constant(&self) -> Option<&Number> {
+    pub(super) fn as_constant(&self) -> Option<&Number> {
         self.coefficients.is_empty().then_some(&self.constant)
     }
 }
@@ -48,13 +52,20 @@ pub(super) fn normalizer<'a>(numbers: impl Iterator<Item = &'a Number>) -> Numbe
 
 /// The forms of the terms met so far.
 #[derive(Default)]
-pub(crate) struct Forms(FxHashMap<Term, Rc<Form>>);
+pub(crate) struct Forms {
+    known: FxHashMap<Term, Rc<Form>>,
+    /// The factors of each monomial that has several, in order.
+    factors: FxHashMap<Term, Vec<Term>>,
+}
 
 impl Forms {
     pub(crate) fn of(&mut self, kernel: &mut Kernel, words: &Words, root: Term) -> Bounded<Rc<Form>> {
+        if let Some(form) = self.known.get(&root) {
+            return Ok(form.clone());
+        }
         let mut pending = vec![root];
         while let Some(&term) = pending.last() {
-            if self.0.contains_key(&term) {
+            if self.known.contains_key(&term) {
                 pending.pop();
                 continue;
             }
@@ -65,28 +76,80 @@ impl Forms {
                 operands.clear();
             }
             let waiting = pending.len();
-            pending.extend(operands.iter().filter(|operand| !self.0.contains_key(operand)));
+            pending.extend(operands.iter().filter(|operand| !self.known.contains_key(operand)));
             if pending.len() == waiting {
-                let operands: Vec<&Form> = operands.iter().map(|operand| &*self.0[operand]).collect();
-                let form = combine(kernel, words, head, &operands).unwrap_or_else(|| Form::unknown(term));
+                let forms: Vec<Rc<Form>> = operands.iter().map(|operand| self.known[operand].clone()).collect();
+                let form = match (combine(kernel, words, term, head, &forms), &forms[..]) {
+                    (None, [a, b]) if head == words.times => self.product(kernel, words, a, b)?,
+                    (form, _) => form,
+                };
+                let form = form.unwrap_or_else(|| Form::unknown(term));
                 kernel.charge_size(form.coefficients.values().chain([&form.constant]).map(|n| n.bits() + 64).sum())?;
-                self.0.insert(term, Rc::new(form));
+                self.known.insert(term, Rc::new(form));
             }
         }
-        Ok(self.0[&root].clone())
+        Ok(self.known[&root].clone())
+    }
+
+    /// The form of `a - b`.
+    pub(super) fn difference(&mut self, kernel: &mut Kernel, words: &Words, a: Term, b: Term) -> Bounded<Form> {
+        let minuend = Form::clone(&*self.of(kernel, words, a)?);
+        Ok(minuend.plus(&Number::from(-1), &*self.of(kernel, words, b)?))
+    }
+
+    /// Whether a number is a literal, or is built from others by linear operations alone.
+    pub(super) fn is_linear(&mut self, kernel: &mut Kernel, words: &Words, term: Term) -> Bounded<bool> {
+        let form = self.of(kernel, words, term)?;
+        Ok(form.coefficients.keys().all(|unknown| *unknown != term && !self.factors.contains_key(unknown)))
+    }
+
+    fn product(&mut self, kernel: &mut Kernel, words: &Words, a: &Form, b: &Form) -> Bounded<Option<Form>> {
+        if a.coefficients.len() * b.coefficients.len() > MOST_MONOMIALS {
+            return Ok(None);
+        }
+        let mut product = Form::ZERO.plus(&a.constant, b);
+        for (&x, c) in &a.coefficients {
+            product = product.plus(&(c * &b.constant), &Form::unknown(x));
+            for (&y, d) in &b.coefficients {
+                let Some(monomial) = self.monomial(kernel, words, [x, y])? else { return Ok(None) };
+                product = product.plus(&(c * d), &Form::unknown(monomial));
+            }
+        }
+        Ok(Some(product))
+    }
+
+    /// The one term that stands for the product of two unknowns. It is an integer if they both are.
+    fn monomial(&mut self, kernel: &mut Kernel, words: &Words, unknowns: [Term; 2]) -> Bounded<Option<Term>> {
+        let factors_of = |unknown: Term| self.factors.get(&unknown).cloned().unwrap_or_else(|| vec![unknown]);
+        let mut factors = unknowns.map(factors_of).concat();
+        if factors.len() > MOST_FACTORS {
+            return Ok(None);
+        }
+        factors.sort_unstable();
+        let mut written = factors.clone();
+        if sort_of(kernel, unknowns[0])? == words.real || sort_of(kernel, unknowns[1])? == words.real {
+            for factor in &mut written {
+                if sort_of(kernel, *factor)? == words.int {
+                    *factor = kernel.terms.apply(words.to_real, *factor);
+                }
+            }
+        }
+        let monomial = kernel.application(words.times, &written)?;
+        self.factors.insert(monomial, factors);
+        Ok(Some(monomial))
     }
 }
 
-fn combine(kernel: &Kernel, words: &Words, head: Term, operands: &[&Form]) -> Option<Form> {
+fn combine(kernel: &Kernel, words: &Words, term: Term, head: Term, operands: &[Rc<Form>]) -> Option<Form> {
     let (one, minus_one) = (Number::ONE, Number::from(-1));
-    Some(match *operands {
-        [] => match kernel.terms.value(head)? {
+    Some(match operands {
+        [] => match kernel.terms.value(term)? {
             Value::Integer(n) | Value::Rational(n) | Value::Decimal(n) => Form { constant: n.clone(), ..Form::ZERO },
             _ => return None,
         },
         [a] => Form::ZERO.plus(if head == words.negate { &minus_one } else { &one }, a),
-        [a, b] if head == words.plus => b.clone().plus(&one, a),
-        [a, b] if head == words.minus => a.clone().plus(&minus_one, b),
+        [a, b] if head == words.plus => Form::clone(b).plus(&one, a),
+        [a, b] if head == words.minus => Form::clone(a).plus(&minus_one, b),
         [a, b] if head == words.times => match a.as_constant() {
             Some(factor) => Form::ZERO.plus(factor, b),
             None => Form::ZERO.plus(b.as_constant()?, a),

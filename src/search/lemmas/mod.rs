@@ -3,13 +3,14 @@
 //! | module | job |
 //! | --- | --- |
 //! | `fill` | who is asked to prove what |
-//! | `provers`, `axiom`, `linear`, `words` | the search for a lemma's proof |
+//! | `provers`, `axiom`, `law`, `linear`, `words` | the search for a lemma's proof |
 //! | `calculi` | that proof in each format's rules, which the kernel checks |
 //! | `solver` | the text of queries, and the external solver, whose proofs are checked |
 
 mod axiom;
 pub(crate) mod calculi;
 mod fill;
+mod law;
 mod linear;
 pub(crate) mod provers;
 pub(crate) mod solver;
@@ -22,6 +23,15 @@ pub(crate) use solver::process;
 
 use crate::trusted::Options;
 use crate::trusted::holes::{Attempt, Unproved};
+
+/// What was found, or nothing if it could not be. Only an error that ends the check is passed on.
+fn optional<T>(attempt: Attempt<T>) -> Attempt<Option<T>> {
+    match attempt {
+        Ok(found) => Ok(Some(found)),
+        Err(Unproved::Undecided(_)) => Ok(None),
+        Err(other) => Err(other),
+    }
+}
 
 /// When a prover that starts now gives up on a goal.
 pub(crate) fn patience(options: &Options) -> Option<Instant> {

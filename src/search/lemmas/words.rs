@@ -1,9 +1,10 @@
 //! The signature's symbols that the provers interpret.
 
+use crate::search::notation::is_declared;
 use crate::trusted::Format;
 use crate::trusted::eunoia::{Builder, Layer};
 use crate::trusted::holes::{Connectives, Literal, symbol};
-use crate::trusted::kernel::{Attribute, Bounded, Kernel, Number, Store, Term, Value};
+use crate::trusted::kernel::{Attribute, Bounded, Kernel, Kind, Number, Store, Term, Value};
 use crate::trusted::smtlib::negation;
 
 /// A symbol that the signature lacks is one that no term has.
@@ -35,6 +36,9 @@ pub(crate) struct Words {
     pub(super) array: Term,
     pub(super) select: Term,
     pub(super) store: Term,
+    pub(super) constant_array: Term,
+    pub(super) tester: Term,
+    pub(super) int_to_bv: Term,
     pub(super) bit_vector: Term,
     pub(super) bit: Term,
 }
@@ -68,6 +72,9 @@ impl Words {
             array: word("Array"),
             select: word("select"),
             store: word("store"),
+            constant_array: word("const"),
+            tester: word("is"),
+            int_to_bv: word("int_to_bv"),
             bit_vector: word("BitVec"),
             bit: word("@bit"),
         }
@@ -108,6 +115,19 @@ impl Words {
         let literal = terms.literal(if sort == self.int { Value::Integer(value) } else { Value::Rational(value) });
         if negated { terms.apply(self.negate, literal) } else { literal }
     }
+}
+
+/// Whether a theory leaves the meaning of this symbol open: it is a variable, or was declared by a problem or a proof.
+pub(super) fn is_free(builder: &Builder<'_>, symbol: Term) -> bool {
+    builder.kernel.terms.kind(symbol) == Kind::Variable || is_declared(builder, symbol)
+}
+
+/// The name of the signature's symbol at the head of a term, and its indices and arguments. With any other head the
+/// name is empty.
+pub(super) fn operation(builder: &Builder<'_>, term: Term) -> (String, Vec<Term>) {
+    let (head, operands) = builder.kernel.terms.spine(term);
+    let name = builder.kernel.name(head).filter(|_| !is_declared(builder, head));
+    (name.unwrap_or_default().to_owned(), operands)
 }
 
 /// The sort of a term that is known to be well-typed.

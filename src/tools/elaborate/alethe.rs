@@ -6,7 +6,7 @@ use super::{Scribe, Steps, attribute};
 use crate::search::notation::Writer;
 use crate::trusted::eunoia::Env;
 use crate::trusted::holes::{Attempt, Unproved};
-use crate::trusted::holes::{Entry, symbol};
+use crate::trusted::holes::{Entry, Line, symbol};
 use crate::trusted::kernel::Term;
 use crate::trusted::syntax::Sexp;
 
@@ -29,12 +29,33 @@ impl Alethe {
         terms.iter().map(text).collect()
     }
 
+    /// The premises and arguments that a step is written with. One that rests on an inner rule names that rule, and
+    /// has its arguments and the clauses of its premises.
+    fn operands(
+        &mut self,
+        env: &mut Env,
+        steps: &Steps,
+        premises: &[Line],
+        arguments: &[Term],
+    ) -> Attempt<(Vec<Line>, Vec<String>)> {
+        let first = premises.first().map(|line| &steps.lines[line.0]).filter(|line| is_inner(env, line.0));
+        let Some((_, Entry::Step { rule, premises, arguments, .. })) = first else {
+            return Ok((premises.to_vec(), self.terms(env, arguments)?));
+        };
+        let clause = |literal: &Line| match &steps.lines[literal.0].1 {
+            Entry::Step { premises, .. } => premises[0],
+            _ => *literal,
+        };
+        let name = format!("\"{}\"", env.rules.info(*rule).name);
+        Ok((premises.iter().map(clause).collect(), [vec![name], self.terms(env, arguments)?].concat()))
+    }
+
     fn steps(&mut self, env: &mut Env, steps: &Steps) -> Attempt<()> {
         let closes = |position: &usize| matches!(steps.lines[*position].1, Entry::Step { discharges: true, .. });
         // No prover nests one subproof in another.
         let mut assumption = None;
         for (position, ((clause, entry), name)) in steps.lines.iter().zip(&steps.names).enumerate() {
-            if matches!(entry, Entry::Premise) {
+            if matches!(entry, Entry::Premise) || is_inner(env, *clause) {
                 continue;
             }
             let literals: Vec<Term> = env.kernel.terms.elements(symbol(&env.symbols, "or"), *clause).collect();
@@ -45,8 +66,8 @@ impl Alethe {
                     writeln!(self.out, "(step {name} (cl{literals}) :rule {}{discharged})", env.rules.info(*rule).name)
                 }
                 Entry::Step { rule, premises, arguments, .. } => {
-                    let (premises, arguments) =
-                        (steps.premises(premises), attribute("args", self.terms(env, arguments)?));
+                    let (premises, arguments) = self.operands(env, steps, premises, arguments)?;
+                    let (premises, arguments) = (steps.premises(&premises), attribute("args", arguments));
                     writeln!(
                         self.out,
                         "(step {name} (cl{literals}) :rule {}{premises}{arguments})",
@@ -62,6 +83,11 @@ impl Alethe {
         }
         Ok(())
     }
+}
+
+/// Whether a line is an equation and no clause: a premise or the conclusion of a rule that another names.
+fn is_inner(env: &Env, formula: Term) -> bool {
+    env.kernel.terms.binary(symbol(&env.symbols, "="), formula).is_some()
 }
 
 impl Scribe for Alethe {

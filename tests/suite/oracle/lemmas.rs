@@ -31,6 +31,82 @@ pub const PAIRS: &[(&str, &str)] = &[
         "(=> (<= x y) (= (select (store A x a) y) (select A y)))",
     ),
     ("(= (store A x (select A x)) A)", "(or (= A B) (not (= (select A x) (select B x))))"),
+    ("(=> (distinct a b c) (not (= c a)))", "(=> (distinct a b c) (not (= c (f a))))"),
+    ("(or (distinct x y 0) (= x y) (<= x 0) (<= y 0))", "(or (distinct x y 0) (= x y) (<= x 0))"),
+    ("(= x (+ (* 3 (div x 3)) (mod x 3)))", "(= x (* 3 (div x 3)))"),
+    ("(< (mod x (- 3)) 3)", "(< (mod x (- 3)) 2)"),
+    ("(= (mod (- (- 4) x) 2) (mod x 2))", "(= (mod (- (- 3) x) 2) (mod x 2))"),
+    ("(= (div (- 2) 3) (- 1))", "(= (div (- 2) 3) 0)"),
+    ("(and (>= (abs x) x) (>= (abs u) (- u)))", "(> (abs u) (- u))"),
+    ("(< (- u 1.0) (to_real (to_int u)))", "(< (to_real (to_int u)) u)"),
+    ("(=> (is_int u) (is_int (+ u 1.0)))", "(=> (is_int u) (is_int (+ u 0.5)))"),
+    ("(=> ((_ divisible 4) x) ((_ divisible 2) x))", "(=> ((_ divisible 2) x) ((_ divisible 4) x))"),
+    (
+        "(= (select (store ((as const (Array Int U)) a) x b) (+ x 1)) a)",
+        "(= (select (store ((as const (Array Int U)) a) x b) y) a)",
+    ),
+    ("(= (head (cons x l)) x)", "(= (head nil) x)"),
+    ("(=> (= (cons x k) (cons y l)) (and (<= x y) (= k l)))", "(=> (= (cons x k) (cons y l)) (= k nil))"),
+    ("(=> (= l nil) (not (= l (cons x k))))", "(=> (= k nil) (not (= l (cons x k))))"),
+    ("(or ((_ is nil) l) (= l (cons (head l) (tail l))))", "(= l (cons (head l) (tail l)))"),
+    ("(not (and (= l (cons x k)) (= k (cons y l))))", "(not (and (= l (cons x k)) (= k (cons y nil))))"),
+    ("(or (= d e) (= d red) (= e red))", "(or (= d e) (= d red))"),
+    ("(or (= w (box d p)) (= w (box d (not p))) (not (= (colour w) d)))", "(or (= w (box d p)) (= w (box d (not p))))"),
+];
+
+/// Valid formulas about which a model proves nothing, each with a false one, and the formats that prove them.
+pub const ONE_SIDED: &[(&str, &str, &[&str])] = &[
+    ("(= (* (+ x y) (- x y)) (- (* x x) (* y y)))", "(= (* (+ x y) (- x y)) (+ (* x x) (* y y)))", &FORMATS),
+    ("(=> (< (* x y) z) (<= (+ (* y x) 1) z))", "(=> (< (* x y) z) (<= (+ (* y x) 2) z))", &FORMATS),
+    ("(=> (and (< 1 x) (< x 3)) (= (* x y) (+ y y)))", "(=> (and (< 0 x) (< x 3)) (= (* x y) (+ y y)))", &FORMATS),
+    ("(or (= y 0) (and (<= 0 (mod x y)) (< (mod x y) (abs y))))", "(<= 0 (mod x y))", &FORMATS),
+    ("(or (= v 0.0) (= (* (/ u v) v) u))", "(= (* (/ u v) v) u)", &FORMATS),
+    (
+        "(=> (= (store ((as const (Array Int U)) a) x c) ((as const (Array Int U)) b)) (= a b))",
+        "(not (= (store ((as const (Array Int U)) a) x c) ((as const (Array Int U)) b)))",
+        &FORMATS,
+    ),
+    ("(< (ubv_to_int m) 16)", "(< (ubv_to_int m) 15)", &FORMATS),
+    ("(< (sbv_to_int m) 8)", "(< (sbv_to_int m) 7)", &FORMATS),
+    ("(= (bvsub (bvadd m n) n) m)", "(= (bvsub (bvadd m n) m) m)", &["resolute"]),
+    ("(= (bvashr m #b0000) m)", "(= (bvashr m #b0001) m)", &["resolute"]),
+    ("(=> (= s \"ab\") (= (str.len s) 2))", "(=> (= s \"ab\") (= (str.len s) 3))", &["cpc", "alethe"]),
+    ("(not (and (= s \"a\") (= s (str.at \"ab\" 1))))", "(not (and (= s \"a\") (= s (str.at \"ab\" 0))))", &["cpc", "alethe"]),
+    ("(str.in_re \"b\" (re.range \"a\" \"c\"))", "(str.in_re \"d\" (re.range \"a\" \"c\"))", &["cpc"]),
+];
+
+/// The same as [`PAIRS`], for the formats that have circuits.
+pub const VECTORS: &[(&str, &str)] = &[
+    ("(= (bvsdiv m #b0001) m)", "(= (bvsdiv m m) #b0001)"),
+    ("(=> (bvsge m #b0000) (bvsge (bvsrem m n) #b0000))", "(=> (bvsge n #b0000) (bvsge (bvsrem m n) #b0000))"),
+    ("(=> (bvsgt n #b0000) (bvsge (bvsmod m n) #b0000))", "(=> (bvsgt m #b0000) (bvsge (bvsmod m n) #b0000))"),
+    ("(= ((_ rotate_left 5) m) ((_ rotate_right 3) m))", "(= ((_ rotate_left 1) m) ((_ rotate_right 1) m))"),
+    ("(= ((_ rotate_left 4) m) ((_ rotate_right 0) m))", "(= ((_ rotate_left 4) m) ((_ rotate_right 2) m))"),
+    ("(= ((_ repeat 2) m) (concat m ((_ repeat 1) m)))", "(= ((_ repeat 2) m) (concat m n))"),
+    ("(= (bvcomp m n) (ite (= n m) #b1 #b0))", "(= (bvcomp m n) (ite (bvuge n m) #b1 #b0))"),
+    ("(= (bvuaddo m n) (bvugt m (bvadd m n)))", "(= (bvsaddo m n) (bvugt m (bvadd m n)))"),
+    ("(= (bvusubo m n) (bvult m n))", "(= (bvssubo m n) (bvslt m n))"),
+    ("(=> (bvsdivo m n) (bvnego m))", "(=> (bvsdivo m n) (bvnego n))"),
+    ("(bvule (bvredand m) (bvredor m))", "(bvule (bvredor m) (bvredand m))"),
+];
+
+/// Rewrites that CPC proves with no search, each with the most steps that this takes and with a false neighbour.
+const REWRITES: &[(&str, usize, &str)] = &[
+    ("(= (f a) (f a))", 1, "(= (f a) (f b))"),
+    ("(= (not (not p)) p)", 1, "(= (not (not p)) q)"),
+    ("(= (= a b) (= b a))", 1, "(= (= a b) (= b c))"),
+    ("(= (ite false a b) b)", 1, "(= (ite false a b) a)"),
+    ("(= (mod 7 4) 3)", 1, "(= (mod 7 4) 1)"),
+    ("(= (* 2 (- 3)) (- 6))", 4, "(= (* 2 (- 3)) 6)"),
+    ("(= (- x (* 2 y) x) (* (- 2) y))", 1, "(= (- x (* 2 y) x) (* 2 y))"),
+    ("(= (or (or p false) q p) (or q p))", 1, "(= (or (or p true) q p) (or q p))"),
+    ("(= (and p false q) false)", 1, "(= (and p true q) false)"),
+    ("(= (bvadd m m) (bvmul #b0010 m))", 1, "(= (bvadd m m) (bvmul #b0011 m))"),
+    ("(= (<= (* 2 x) (+ y 2)) (<= (- (* 4 x) (* 2 y)) 4))", 2, "(= (<= x y) (<= (- x) (- y)))"),
+    ("(= (= u v) (= (- v u) 0.0))", 2, "(= (= u v) (= (- v u) 1.0))"),
+    ("(= (<= (- y x) (- 1)) (>= (- x y) 1))", 4, "(= (<= (- y x) (- 1)) (> (- x y) 1))"),
+    ("(= (> u v) (not (<= u v)))", 5, "(= (> u v) (not (< u v)))"),
+    ("(= (<= u (+ u 1.0)) true)", 4, "(= (<= u (+ u 1.0)) false)"),
 ];
 
 fn filler() -> Checker {
@@ -69,7 +145,6 @@ fn bit_vectors_are_blasted() {
         ("(=> (= m n) (not (bvult (ite p m n) n)))", Verdict::Valid),
         ("(bvule (bvurem m n) m)", Verdict::Valid),
         ("(bvule (bvudiv m n) m)", Verdict::Invalid),
-        ("(= (bvsdiv m #b0001) m)", Verdict::Incomplete),
     ] {
         for format in ["cpc", "alethe"] {
             let report = fill(&checker, format, formula);
@@ -79,9 +154,84 @@ fn bit_vectors_are_blasted() {
 }
 
 #[test]
+fn operators_with_no_circuit_are_written_by_others() {
+    let checker = filler();
+    let products = [("(=> (bvumulo m n) (bvugt m #b0001))", "(=> (bvsmulo m n) (bvsgt m #b0001))")];
+    for (format, pairs) in [("cpc", VECTORS), ("alethe", VECTORS), ("cpc", &products)] {
+        for (right, wrong) in pairs {
+            for (formula, verdict) in [(right, Verdict::Valid), (wrong, Verdict::Invalid)] {
+                let report = fill(&checker, format, formula);
+                assert_eq!(report.verdict, verdict, "{format} {formula}: {report:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_lemma_with_a_symbol_that_is_known_in_part_is_proved_or_left_open() {
+    let checker = filler();
+    for &(right, wrong, formats) in ONE_SIDED {
+        for format in formats {
+            let report = fill(&checker, format, right);
+            assert_eq!(report.verdict, Verdict::Valid, "{format} {right}: {report:?}");
+            let report = fill(&checker, format, wrong);
+            assert_eq!(report.verdict, Verdict::Incomplete, "{format} {wrong}: {report:?}");
+        }
+    }
+}
+
+/// The steps that `kanon elaborate` writes for a formula in CPC.
+fn steps_for(formula: &str) -> usize {
+    let (problem, proof) = with_hole("cpc", formula);
+    let folder = Folder::with(&[("p.cpc", &proof), ("p.smt2", &problem)]);
+    let run = folder.kanon("elaborate p.cpc p.smt2 -o full.cpc");
+    assert_eq!(run.code, 0, "{formula}: {run:?}");
+    // One step is the proof's own.
+    folder.read("full.cpc").matches("(step").count() - 1
+}
+
+#[test]
+fn common_rewrites_take_a_few_steps() {
+    let checker = filler();
+    for &(right, most, wrong) in REWRITES {
+        assert!(steps_for(right) <= most, "{right}: {}", steps_for(right));
+        assert_eq!(fill(&checker, "cpc", wrong).verdict, Verdict::Invalid, "{wrong}");
+    }
+}
+
+#[test]
+fn a_shared_subterm_is_opened_only_if_the_lemma_rests_on_it() {
+    let rewrite = |shared: &str| format!("(= (=> {shared} q) (or (not {shared}) q))");
+    let large = "(and (< (div x 3) (abs y)) (xor r (= (ite r a b) (select (store A x c) y))))";
+    assert_eq!(steps_for(&rewrite(large)), steps_for(&rewrite("p")));
+    for format in FORMATS {
+        let report = fill(&filler(), format, "(= (or (and p (< x x)) q) (and (not (and p (< x x))) q))");
+        assert_eq!(report.verdict, Verdict::Valid, "{format}: {report:?}");
+    }
+}
+
+#[test]
+fn a_free_variable_is_like_a_declared_symbol() {
+    let variables = r#"(define F () (@var "F" (-> Int Int))) (define X () (@var "X" Int))
+                       (define M () (@var "M" (BitVec 4)))"#;
+    for (formula, code) in [
+        ("(=> (and (<= X y) (<= y X)) (= (F X) (F y)))", 0),
+        ("(=> (<= X y) (= (F X) (F y)))", 1),
+        ("(bvule (bvand M m) M)", 0),
+        ("(bvule (bvor M m) M)", 1),
+    ] {
+        let proof = format!("{variables} (step l :rule trust :args ({formula}))");
+        let folder = Folder::with(&[("p.cpc", &proof), ("p.smt2", &problem(&[]))]);
+        let run = folder.kanon("check --fill-holes --fragment p.cpc p.smt2");
+        assert_eq!(run.code, code, "{formula}: {run:?}");
+        assert_eq!(run.stderr.contains("is a false lemma"), code == 1, "{run:?}");
+    }
+}
+
+#[test]
 fn what_no_prover_understands_stays_a_hole() {
     let checker = filler();
-    let formulas = ["(>= (* x x) 0)", "(>= (str.len s) 0)", "(= (div x 1) x)", "(= (/ u 0.0) 0.0)"];
+    let formulas = ["(>= (* x x) 0)", "(>= (str.len s) 0)", "(= (div x 0) x)", "(= (/ u 0.0) 0.0)"];
     for (format, formula) in FORMATS.iter().flat_map(|format| formulas.map(|formula| (format, formula))) {
         let report = fill(&checker, format, formula);
         assert_eq!((report.verdict, report.holes.len()), (Verdict::Incomplete, 1), "{format} {formula}");

@@ -11,7 +11,10 @@ const SYMBOLS: &str = "(set-logic ALL) (declare-sort U 0) (declare-const a U) (d
     (declare-const p Bool) (declare-const q Bool) (declare-const r Bool)
     (declare-const x Int) (declare-const y Int) (declare-const z Int) (declare-const u Real) (declare-const v Real)
     (declare-const A (Array Int U)) (declare-const B (Array Int U))
-    (declare-const m (_ BitVec 4)) (declare-const n (_ BitVec 4)) (declare-const s String)";
+    (declare-const m (_ BitVec 4)) (declare-const n (_ BitVec 4)) (declare-const s String)
+    (declare-datatypes ((L 0) (Colour 0) (Box 0))
+      (((nil) (cons (head Int) (tail L))) ((red) (green)) ((box (colour Colour) (flag Bool)))))
+    (declare-const k L) (declare-const l L) (declare-const d Colour) (declare-const e Colour) (declare-const w Box)";
 
 /// A problem with these assertions.
 fn problem(assertions: &[&str]) -> String {

@@ -1,8 +1,9 @@
 //! Alethe, whose facts are `or`-lists and whose axioms are mostly rules with no premises.
 
 use super::blast::{Ground, blast};
-use super::{Calculus, Clause, Link, Session};
+use super::{Calculus, Clause, Link, Session, alethe_laws};
 use crate::search::lemmas::axiom::{Axiom, triple};
+use crate::search::lemmas::law::Law;
 use crate::search::lemmas::{Attempt, Unproved};
 use crate::trusted::eunoia::Builder;
 use crate::trusted::holes::{Connective, Gate, Line, Literal, symbol};
@@ -32,7 +33,7 @@ const VARIABLE: &str = "bitblast_var";
 pub(super) struct Alethe;
 
 /// A step that concludes these literals.
-fn step(
+pub(super) fn step(
     session: &mut Session<'_, '_>,
     rule: &'static str,
     premises: &[Line],
@@ -123,11 +124,23 @@ impl Calculus for Alethe {
                     literals,
                 });
             }
-            Axiom::Different(..) | Axiom::Name(..) => {
+            Axiom::Different(..) => {
+                let never = Literal::yes(Term::FALSE);
+                let value = Literal::yes(session.equation(literals[0].atom, Term::FALSE));
+                let evaluated = step(session, "evaluate", &[], &[], &[value])?;
+                let implied = step(session, "equiv1", &[evaluated], &[], &[literals[0], never])?;
+                let denied = step(session, "false", &[], &[], &[!never])?;
+                return session.resolve(self, implied, &[(never, denied)], literals);
+            }
+            Axiom::Name(..) => {
                 return Err(Unproved::undecided("its proof needs an axiom that no built-in prover writes in Alethe"));
             }
         };
         Ok(Clause { line: step(session, rule, &[], &arguments, &literals)?, literals })
+    }
+
+    fn law(&self, session: &mut Session<'_, '_>, law: Law) -> Attempt<Vec<Line>> {
+        alethe_laws::derive(session, law)
     }
 
     fn blasting_rule(&self) -> Option<&'static str> {

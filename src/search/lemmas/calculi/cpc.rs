@@ -3,9 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::blast::{Ground, blast};
-use super::{Calculus, Clause, Link, Session, cpc_arithmetic};
+use super::{Calculus, Clause, Link, Session, cpc_arithmetic, cpc_laws, cpc_shortcuts};
 use crate::search::lemmas::Attempt;
-use crate::search::lemmas::axiom::Axiom;
+use crate::search::lemmas::axiom::{Axiom, Prover};
+use crate::search::lemmas::law::Law;
+use crate::search::lemmas::words::operation;
 use crate::trusted::eunoia::Builder;
 use crate::trusted::holes::{Connective, Gate, Line, Literal, symbol};
 use crate::trusted::kernel::{Attribute, Term};
@@ -104,6 +106,14 @@ impl Calculus for Cpc {
         Ok(Clause { line, literals })
     }
 
+    fn law(&self, session: &mut Session<'_, '_>, law: Law) -> Attempt<Vec<Line>> {
+        cpc_laws::derive(session, law)
+    }
+
+    fn shortcut(&self, session: &mut Session<'_, '_>, given: &[Line], claim: Term) -> Attempt<Option<(Line, Prover)>> {
+        cpc_shortcuts::prove(session, given, claim)
+    }
+
     fn witness(&self, builder: &mut Builder<'_>, a: Term, b: Term) -> Option<Term> {
         builder.symbols.theory_symbol("@array_deq_diff").map(|witness| builder.kernel.terms.apply2(witness, a, b))
     }
@@ -196,10 +206,29 @@ fn congruence(session: &mut Session<'_, '_>, term: Term, equations: &[Line]) -> 
 }
 
 fn equate(session: &mut Session<'_, '_>, a: Term, b: Term, ground: Ground<'_>) -> Attempt<Line> {
-    let equation = session.equation(a, b);
     match ground {
         Ground::Congruence(equations) => congruence(session, a, equations),
-        Ground::Circuit(_) => session.steps.derive(BLAST, &[], &[equation]),
+        Ground::Circuit(_) => circuit_step(session, a, b),
         Ground::Chain(equations) => session.steps.derive("trans", &equations, &[]),
     }
+}
+
+/// That a term equals its circuit. cvc5's own signature blasts some operators only once they are written by others.
+fn circuit_step(session: &mut Session<'_, '_>, term: Term, circuit: Term) -> Attempt<Line> {
+    let (name, operands) = operation(&session.steps.builder(), term);
+    let rule = match name.as_str() {
+        "bvugt" => "bv-ugt-eliminate",
+        "bvuge" => "bv-uge-eliminate",
+        "bvsgt" => "bv-sgt-eliminate",
+        "bvsge" => "bv-sge-eliminate",
+        _ => {
+            let equation = session.equation(term, circuit);
+            return session.steps.derive(BLAST, &[], &[equation]);
+        }
+    };
+    let turned = session.steps.derive(rule, &[], &operands)?;
+    let converse = cpc_laws::right_side(session, turned)?;
+    let equation = session.equation(converse, circuit);
+    let blasted = session.steps.derive(BLAST, &[], &[equation])?;
+    session.steps.derive("trans", &[turned, blasted], &[])
 }

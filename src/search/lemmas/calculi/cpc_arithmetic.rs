@@ -72,13 +72,27 @@ fn multiple(session: &mut Session<'_, '_>, sort: Term, factor: &Number, a: Term,
 
 /// The line's relation between `side` and zero, where `side` is a multiple of the difference of the line's sides.
 fn restate(session: &mut Session<'_, '_>, line: Line, sort: Term, factor: &Number, side: Term) -> Attempt<Line> {
-    let ((_, relation, a, b), zero) = (comparison(session, line)?, session.number(sort, &Number::ZERO));
-    let (old, new) = (multiple(session, sort, factor, a, b)?, multiple(session, sort, &Number::ONE, side, zero)?);
-    let restated = session.terms().apply2(relation, side, zero);
-    let (same, equivalent) = (session.equation(old, new), session.equation(session.steps.formula(line), restated));
-    let same = session.steps.derive("arith_poly_norm", &[], &[same])?;
-    let equivalent = session.steps.derive("arith_poly_norm_rel", &[same], &[equivalent])?;
+    let (_, relation, a, b) = comparison(session, line)?;
+    let zero = session.number(sort, &Number::ZERO);
+    let equivalent = proportional(session, relation, sort, [(factor, a, b), (&Number::ONE, side, zero)])?;
     session.steps.derive("eq_resolve", &[line, equivalent], &[])
+}
+
+/// That two comparisons by one relation are equivalent. Each comes with a factor and its two sides, and the two
+/// multiples of the differences are the same polynomial of this sort.
+pub(super) fn proportional(
+    session: &mut Session<'_, '_>,
+    relation: Term,
+    sort: Term,
+    [(m, a, b), (n, c, d)]: [(&Number, Term, Term); 2],
+) -> Attempt<Line> {
+    let left = multiple(session, sort, m, a, b)?;
+    let right = multiple(session, sort, n, c, d)?;
+    let same = session.equation(left, right);
+    let same = session.steps.derive("arith_poly_norm", &[], &[same])?;
+    let [first, second] = [(a, b), (c, d)].map(|(x, y)| session.terms().apply2(relation, x, y));
+    let equivalent = session.equation(first, second);
+    session.steps.derive("arith_poly_norm_rel", &[same], &[equivalent])
 }
 
 /// `false`, from bounds whose weighted sum is a false statement about constants.

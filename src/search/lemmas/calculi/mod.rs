@@ -1,21 +1,27 @@
 //! How each format's rules prove axioms and resolve clauses. A rule that the signature lacks leaves a goal open.
 
 mod alethe;
+mod alethe_laws;
 mod blast;
 mod cpc;
 mod cpc_arithmetic;
+mod cpc_laws;
+mod cpc_shortcuts;
 mod resolute;
+mod resolute_laws;
+mod rewrites;
 
 use rustc_hash::FxHashSet;
 
 pub(super) use blast::circuit;
 
-use super::Attempt;
-use super::axiom::Axiom;
+use super::axiom::{Axiom, Prover};
+use super::law::Law;
 use super::words::Words;
+use super::{Attempt, Unproved};
 use crate::trusted::Format;
 use crate::trusted::eunoia::Builder;
-use crate::trusted::holes::{Derivation, Line, Literal};
+use crate::trusted::holes::{Derivation, Line, Literal, symbol};
 use crate::trusted::kernel::{Number, Store, Term};
 
 /// A line, read as a set of literals.
@@ -44,6 +50,14 @@ pub(crate) trait Calculus {
     }
 
     fn axiom(&self, session: &mut Session<'_, '_>, axiom: &Axiom) -> Attempt<Clause>;
+
+    /// The lines that state a law. There are none if the format has no rule for it.
+    fn law(&self, session: &mut Session<'_, '_>, law: Law) -> Attempt<Vec<Line>>;
+
+    /// The claim, if a few steps give it with no search.
+    fn shortcut(&self, _session: &mut Session<'_, '_>, _given: &[Line], _claim: Term) -> Attempt<Option<(Line, Prover)>> {
+        Ok(None)
+    }
 
     /// The step that resolves a chain, which leaves these literals.
     fn resolve(&self, session: &mut Session<'_, '_>, first: Line, chain: &[Link], result: &[Literal]) -> Attempt<Line>;
@@ -105,6 +119,24 @@ impl Session<'_, '_> {
 
     fn index(&mut self, position: usize) -> Term {
         self.terms().integer(position as i64)
+    }
+
+    /// The signature's symbol of this name, applied.
+    fn apply(&mut self, name: &str, arguments: &[Term]) -> Attempt<Term> {
+        let head = symbol(self.steps.builder().symbols, name);
+        Ok(self.steps.kernel_mut().application(head, arguments)?)
+    }
+
+    /// What a program of the rule's file gives, for a step that must state it.
+    fn compute(&mut self, rule: &str, program: &str, arguments: &[Term]) -> Attempt<Term> {
+        let failed = || Unproved::undecided(format!("its proof needs a result of `{program}`"));
+        if !self.steps.has_rule(rule)? {
+            return Err(failed());
+        }
+        let builder = self.steps.builder();
+        let callee = builder.symbols.inner_meanings(program).next().ok_or_else(failed)?;
+        let result = builder.kernel.call(callee, arguments)?;
+        if builder.kernel.terms.is_value(result) { Ok(result) } else { Err(failed()) }
     }
 
     fn negated(&self, formula: Term) -> Option<Term> {

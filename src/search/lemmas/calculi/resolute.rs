@@ -1,7 +1,8 @@
 //! RESOLUTE, whose facts are `or`-lists of signed literals, and whose one rule of inference is binary resolution.
 
-use super::{Calculus, Clause, Link, Session};
+use super::{Calculus, Clause, Link, Session, resolute_laws};
 use crate::search::lemmas::axiom::{Axiom, triple};
+use crate::search::lemmas::law::Law;
 use crate::search::lemmas::{Attempt, Unproved};
 use crate::trusted::eunoia::Builder;
 use crate::trusted::holes::{Connective, Gate, Line, Literal};
@@ -10,7 +11,7 @@ use crate::trusted::kernel::{Number, Term};
 pub(super) struct Resolute;
 
 /// A step with no premises.
-fn axiom(session: &mut Session<'_, '_>, rule: &'static str, arguments: &[Term]) -> Attempt<Line> {
+pub(super) fn axiom(session: &mut Session<'_, '_>, rule: &'static str, arguments: &[Term]) -> Attempt<Line> {
     session.steps.derive(rule, &[], arguments)
 }
 
@@ -101,6 +102,10 @@ impl Calculus for Resolute {
             }
         };
         Ok(Clause { line, literals })
+    }
+
+    fn law(&self, session: &mut Session<'_, '_>, law: Law) -> Attempt<Vec<Line>> {
+        resolute_laws::derive(session, law)
     }
 
     fn witness(&self, builder: &mut Builder<'_>, a: Term, b: Term) -> Option<Term> {

@@ -43,8 +43,7 @@ pub(super) fn check(
         let is_lower = symbol == words.greater || symbol == words.at_least;
         let is_strict = symbol == words.greater || symbol == words.less;
         let (low, high) = if is_lower == literal.positive { (b, a) } else { (a, b) };
-        let form =
-            Form::clone(&*forms.of(kernel, words, low)?).plus(&Number::from(-1), &*forms.of(kernel, words, high)?);
+        let form = forms.difference(kernel, words, low, high)?;
         let relation = match (symbol == words.equals, literal.positive) {
             (true, false) => {
                 disequalities.push((a, b, form));

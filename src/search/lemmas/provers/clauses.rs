@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::search::lemmas::axiom::Axiom;
+use crate::search::lemmas::axiom::{Axiom, Prover};
 use crate::search::lemmas::words::Words;
 use crate::trusted::clausal::{Formula, Lit};
 use crate::trusted::eunoia::Builder;
@@ -10,8 +10,11 @@ use crate::trusted::holes::{Line, Literal};
 use crate::trusted::kernel::{Bounded, Kernel, Term};
 
 pub(super) enum Origin {
-    Premise(Line),
+    /// A premise or a law, and the prover to credit for it.
+    Line(Line, Prover),
     Axiom(Axiom),
+    /// It was learned from a conflict, with hints as in [`Learned`].
+    Conflict(Vec<usize>),
 }
 
 /// A clause, and earlier ones that become units in turn once it is false. The last of those becomes false.
@@ -21,8 +24,13 @@ pub(super) struct Learned {
 }
 
 #[derive(Default)]
-struct Variable {
-    value: Option<bool>,
+pub(super) struct Variable {
+    pub(super) value: Option<bool>,
+    /// The value that it had last.
+    pub(super) phase: bool,
+    /// While it has a value: the number of guesses so far, and the clause that forced it, if one did.
+    pub(super) level: usize,
+    pub(super) reason: Option<usize>,
     /// Whether [`Clauses::unopened`] has given it out.
     opened: bool,
     /// The clauses that have it.
@@ -37,10 +45,12 @@ pub(super) struct Clauses {
     axioms: FxHashSet<Axiom>,
     atoms: Vec<Term>,
     numbers: FxHashMap<Term, usize>,
-    variables: Vec<Variable>,
-    /// The clauses that fixed a variable, in order, and those that may do so next.
-    reasons: Vec<usize>,
-    waiting: std::collections::VecDeque<usize>,
+    pub(super) variables: Vec<Variable>,
+    /// The literals that hold, in order, and the positions of those among them that are guesses.
+    pub(super) trail: Vec<Lit>,
+    pub(super) guesses: Vec<usize>,
+    /// The clauses that may fix a variable next.
+    pub(super) waiting: std::collections::VecDeque<usize>,
     /// The variables that were fixed and may not be opened yet.
     fresh: Vec<usize>,
 }
@@ -49,7 +59,7 @@ impl Clauses {
     pub(super) fn new(target: Option<Literal>) -> Clauses {
         let mut clauses = Clauses::default();
         clauses.target = target.map(|target| clauses.number(target));
-        clauses.target.into_iter().for_each(|target| clauses.fix(!target));
+        clauses.target.into_iter().for_each(|target| clauses.fix(!target, None));
         clauses
     }
 
@@ -58,6 +68,10 @@ impl Clauses {
         if variable == self.atoms.len() {
             self.atoms.push(literal.atom);
             self.variables.push(Variable::default());
+            // The gate of a constant gives it its value.
+            if matches!(literal.atom, Term::TRUE | Term::FALSE) {
+                self.fresh.push(variable);
+            }
         }
         Lit::new(variable, literal.positive)
     }
@@ -73,10 +87,14 @@ impl Clauses {
         clause.dedup();
         let is_true = clause.iter().any(|&lit| Some(!lit) == self.target) || clause.windows(2).any(|w| w[0] == !w[1]);
         if !is_true {
-            clause.iter().for_each(|lit| self.variables[lit.variable()].occurrences.push(self.all.len()));
-            self.waiting.push_back(self.all.len());
-            self.all.push((clause, origin));
+            self.push(clause, origin);
         }
+    }
+
+    pub(super) fn push(&mut self, clause: Vec<Lit>, origin: Origin) {
+        clause.iter().for_each(|lit| self.variables[lit.variable()].occurrences.push(self.all.len()));
+        self.waiting.push_back(self.all.len());
+        self.all.push((clause, origin));
     }
 
     /// Returns whether the axiom is new.
@@ -90,30 +108,60 @@ impl Clauses {
         Ok(true)
     }
 
-    fn fix(&mut self, lit: Lit) {
+    pub(super) fn fix(&mut self, lit: Lit, reason: Option<usize>) {
         let variable = &mut self.variables[lit.variable()];
         variable.value = Some(lit.is_positive());
+        variable.phase = lit.is_positive();
+        variable.level = self.guesses.len();
+        variable.reason = reason;
+        self.trail.push(lit);
         self.waiting.extend(&variable.occurrences);
-        self.fresh.push(lit.variable());
+        if !variable.opened {
+            self.fresh.push(lit.variable());
+        }
     }
 
-    /// Fixes what the clauses force. On a conflict, gives the derivation of the empty clause.
-    pub(super) fn propagate(&mut self) -> Option<Learned> {
+    /// Fixes what the clauses force. On a conflict, gives the clause that is false.
+    pub(super) fn propagate(&mut self) -> Option<usize> {
         while let Some(position) = self.waiting.pop_front() {
             let value = |lit: &Lit| self.variables[lit.variable()].value.map(|value| value == lit.is_positive());
             let mut open = self.all[position].0.iter().filter(|lit| value(lit) != Some(false));
             match (open.next(), open.next()) {
-                (None, _) => {
-                    return Some(Learned { clause: Vec::new(), hints: [&self.reasons[..], &[position]].concat() });
-                }
-                (Some(&unit), None) if value(&unit).is_none() => {
-                    self.reasons.push(position);
-                    self.fix(unit);
-                }
+                (None, _) => return Some(position),
+                (Some(&unit), None) if value(&unit).is_none() => self.fix(unit, Some(position)),
                 _ => {}
             }
         }
         None
+    }
+
+    /// The derivation of the empty clause, from one that is false with no guess.
+    pub(super) fn refutation(&self, conflict: usize) -> Learned {
+        let mut needed: FxHashSet<usize> = self.all[conflict].0.iter().map(|lit| lit.variable()).collect();
+        let mut hints = vec![conflict];
+        for lit in self.trail.iter().rev() {
+            if let Some(reason) = self.variables[lit.variable()].reason
+                && needed.contains(&lit.variable())
+            {
+                needed.extend(self.all[reason].0.iter().map(|other| other.variable()));
+                hints.push(reason);
+            }
+        }
+        hints.reverse();
+        Learned { clause: Vec::new(), hints }
+    }
+
+    pub(super) fn atoms(&self) -> &[Term] {
+        &self.atoms
+    }
+
+    /// Has [`Clauses::unopened`] give an atom out once more, when it would have done so the first time.
+    pub(super) fn reopen(&mut self, atom: Term) {
+        let number = self.numbers[&atom];
+        self.variables[number].opened = false;
+        if self.variables[number].value.is_some() {
+            self.fresh.push(number);
+        }
     }
 
     /// The atoms that were not given out before: those that are fixed, or else all.

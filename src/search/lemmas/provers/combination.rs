@@ -3,17 +3,17 @@
 use rustc_hash::FxHashMap;
 
 use super::arithmetic::Model;
+use super::datatypes::is_datatype;
 use super::equality::{Node, NodeId};
 use super::simplex::Amount;
 use super::theories::{Theories, is_free_sort};
 use crate::search::lemmas::axiom::Axiom;
-use crate::search::notation::is_declared;
 use crate::trusted::eunoia::Builder;
 use crate::trusted::kernel::Bounded;
 
 impl Theories<'_> {
     /// For each node that is a number, its value.
-    fn amounts(&mut self, builder: &mut Builder<'_>, model: &Model) -> Bounded<FxHashMap<NodeId, Amount>> {
+    pub(super) fn amounts(&mut self, builder: &mut Builder<'_>, model: &Model) -> Bounded<FxHashMap<NodeId, Amount>> {
         let numbers = self.graph.nodes().filter(|(_, node)| self.words.is_numeric(node.sort));
         numbers
             .map(|(id, node)| Ok((id, model.value(&*self.forms.of(builder.kernel, self.words, node.term)?))))
@@ -48,14 +48,15 @@ impl Theories<'_> {
             let is_read = node.function == [words.select];
             let is_unknown = amounts.contains_key(&id)
                 && node.function != [words.ite]
-                && self.forms.of(builder.kernel, words, node.term)?.coefficients.contains_key(&node.term);
-            if !is_read && !is_unknown && !is_declared(builder, node.function[0]) {
+                && ![words.plus, words.minus, words.negate, words.to_real].contains(&node.head())
+                && !self.forms.is_linear(builder.kernel, words, node.term)?;
+            if !is_read && !is_unknown && !node.is_free && node.head() != words.int_to_bv {
                 continue;
             }
             // Nothing here knows the values of formulas, vectors and arrays, so any two of a sort may be equal.
             let key = |(position, &argument): (usize, &NodeId)| {
                 let Node { class, sort, .. } = graph[argument];
-                let by_class = is_read && position == 0 || is_free_sort(builder, sort);
+                let by_class = is_read && position == 0 || is_free_sort(builder, sort) || is_datatype(builder.kernel, sort);
                 (sort, by_class.then_some(class), amounts.get(&argument))
             };
             let group = groups.entry((&node.function, node.arguments.iter().enumerate().map(key).collect::<Vec<_>>()));

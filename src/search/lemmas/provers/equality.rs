@@ -1,12 +1,15 @@
 //! Congruence closure, with explanations.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::hash::{Hash, Hasher};
+
+use hashbrown::HashTable;
+use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
 use crate::search::lemmas::axiom::Axiom;
-use crate::search::lemmas::words::sort_of;
+use crate::search::lemmas::words::{is_free, sort_of};
 use crate::search::notation::{Shape, shape};
 use crate::trusted::eunoia::Builder;
-use crate::trusted::kernel::{Bounded, Term};
+use crate::trusted::kernel::{Bounded, Kind, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct NodeId(usize);
@@ -25,6 +28,10 @@ pub(super) struct Node {
     /// The symbol and its indices. It is empty for a leaf, and for a term that is taken as a whole.
     pub(super) function: Vec<Term>,
     pub(super) arguments: Vec<NodeId>,
+    /// Whether its head is a variable or a declared symbol.
+    pub(super) is_free: bool,
+    /// Whether it is built from literals and the signature's symbols alone.
+    pub(super) is_ground: bool,
     /// The node that stands for its class.
     pub(super) class: NodeId,
     /// For such a node, the members of the class and the applications that have one as an argument.
@@ -34,12 +41,24 @@ pub(super) struct Node {
     link: Option<(NodeId, Reason)>,
 }
 
+impl Node {
+    /// The symbol that is applied, or else the term itself.
+    pub(super) fn head(&self) -> Term {
+        self.function.first().copied().unwrap_or(self.term)
+    }
+}
+
+/// The nodes last through a search. The classes do for as long as their equations hold.
 #[derive(Default)]
 pub(super) struct Graph {
+    /// The terms that are taken as a whole, though they have parts.
+    closed: FxHashSet<Term>,
     nodes: Vec<Node>,
     numbers: FxHashMap<Term, NodeId>,
-    /// An application for each function and classes of arguments.
-    applications: FxHashMap<(Vec<Term>, Vec<NodeId>), NodeId>,
+    /// An application for each function and classes of arguments, with the hash that these had when it was entered.
+    applications: HashTable<(u64, NodeId)>,
+    /// The equations that have joined two classes.
+    given: Vec<(NodeId, NodeId)>,
 }
 
 impl std::ops::Index<NodeId> for Graph {
@@ -51,19 +70,39 @@ impl std::ops::Index<NodeId> for Graph {
 }
 
 impl Graph {
+    pub(super) fn leaving_closed(closed: FxHashSet<Term>) -> Graph {
+        Graph { closed, ..Graph::default() }
+    }
+
+    pub(super) fn is_closed(&self, term: Term) -> bool {
+        self.closed.contains(&term)
+    }
+
+    pub(super) fn has_closed_terms(&self) -> bool {
+        !self.closed.is_empty()
+    }
+
+    /// In the order in which they were made, so each comes after its arguments.
     pub(super) fn nodes(&self) -> impl DoubleEndedIterator<Item = (NodeId, &Node)> {
         self.nodes.iter().enumerate().map(|(id, node)| (NodeId(id), node))
     }
 
+    pub(super) fn arguments(&self, node: &Node) -> Vec<Term> {
+        node.arguments.iter().map(|&argument| self[argument].term).collect()
+    }
+
     /// The node of a term, made with those of its subterms if need be.
     pub(super) fn insert(&mut self, builder: &mut Builder<'_>, root: Term) -> Bounded<NodeId> {
+        if let Some(&id) = self.numbers.get(&root) {
+            return Ok(id);
+        }
         let mut pending = vec![(root, None)];
         while let Some((term, parts)) = pending.pop() {
             if self.numbers.contains_key(&term) {
                 continue;
             }
             let Some((function, arguments)): Option<(Vec<Term>, Vec<Term>)> = parts else {
-                let (function, arguments) = parts_of(builder, term)?;
+                let (function, arguments) = if self.is_closed(term) { Default::default() } else { parts_of(builder, term)? };
                 let children: Vec<_> = arguments.iter().map(|&argument| (argument, None)).collect();
                 pending.push((term, Some((function, arguments))));
                 pending.extend(children);
@@ -71,30 +110,85 @@ impl Graph {
             };
             let (id, sort) = (NodeId(self.nodes.len()), sort_of(builder.kernel, term)?);
             let arguments: Vec<NodeId> = arguments.iter().map(|argument| self.numbers[argument]).collect();
-            for &argument in &arguments {
-                let class = self[argument].class;
-                self.nodes[class.0].parents.push(id);
-            }
-            let (members, parents) = (vec![id], Vec::new());
-            self.nodes.push(Node { term, sort, function, arguments, class: id, members, parents, link: None });
+            let head = function.first().copied().unwrap_or(term);
+            let is_free = is_free(builder, head);
+            let is_ground = !is_free
+                && matches!(builder.kernel.terms.kind(head), Kind::Constant | Kind::Literal)
+                && arguments.iter().all(|&argument| self[argument].is_ground);
+            self.nodes.push(Node {
+                term,
+                sort,
+                function,
+                arguments,
+                is_free,
+                is_ground,
+                class: id,
+                members: vec![id],
+                parents: Vec::new(),
+                link: None,
+            });
             self.numbers.insert(term, id);
-            if let Some(other) = self.congruent_to(id) {
-                self.join(id, other, Reason::Congruence);
-            }
+            self.enter(id);
         }
         Ok(self.numbers[&root])
     }
 
-    /// An application with the same function and equal arguments, which may be this one.
-    fn congruent_to(&mut self, id: NodeId) -> Option<NodeId> {
-        let node = Some(&self[id]).filter(|node| !node.arguments.is_empty())?;
-        let key = (node.function.clone(), node.arguments.iter().map(|&argument| self[argument].class).collect());
-        Some(*self.applications.entry(key).or_insert(id))
+    /// Makes a node that is alone in its class known to the classes of its arguments.
+    fn enter(&mut self, id: NodeId) {
+        for position in 0..self[id].arguments.len() {
+            let class = self[self[id].arguments[position]].class;
+            self.nodes[class.0].parents.push(id);
+        }
+        if let Some(other) = self.congruent_to(id) {
+            self.join(id, other, Reason::Congruence);
+        }
     }
 
-    /// Takes the equation with these sides to hold.
-    pub(super) fn equate(&mut self, left: NodeId, right: NodeId) {
-        self.join(left, right, Reason::Given(left));
+    /// An application with the same function and equal arguments, which may be this one.
+    fn congruent_to(&mut self, id: NodeId) -> Option<NodeId> {
+        let nodes = &self.nodes;
+        let classes = |id: NodeId| nodes[id.0].arguments.iter().map(|argument| nodes[argument.0].class);
+        if nodes[id.0].arguments.is_empty() {
+            return None;
+        }
+        let mut hasher = FxHasher::default();
+        nodes[id.0].function.hash(&mut hasher);
+        classes(id).for_each(|class| class.hash(&mut hasher));
+        let hash = hasher.finish();
+        let is_alike = |&(own, other): &(u64, NodeId)| {
+            own == hash && nodes[other.0].function == nodes[id.0].function && classes(other).eq(classes(id))
+        };
+        Some(self.applications.entry(hash, is_alike, |entry| entry.0).or_insert((hash, id)).get().1)
+    }
+
+    /// Takes the equations with these sides to hold, and no others.
+    pub(super) fn equate(&mut self, equations: &[(NodeId, NodeId)]) {
+        let holding: FxHashSet<&(NodeId, NodeId)> = equations.iter().collect();
+        if !self.given.iter().all(|equation| holding.contains(equation)) {
+            self.separate();
+        }
+        for &(left, right) in equations {
+            if self[left].class != self[right].class {
+                self.given.push((left, right));
+                self.join(left, right, Reason::Given(left));
+            }
+        }
+    }
+
+    /// Forgets every equation.
+    fn separate(&mut self) {
+        self.given.clear();
+        self.applications.clear();
+        for (number, node) in self.nodes.iter_mut().enumerate() {
+            node.class = NodeId(number);
+            node.members.clear();
+            node.members.push(node.class);
+            node.parents.clear();
+            node.link = None;
+        }
+        for number in 0..self.nodes.len() {
+            self.enter(NodeId(number));
+        }
     }
 
     fn join(&mut self, a: NodeId, b: NodeId, reason: Reason) {

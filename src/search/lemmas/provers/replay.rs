@@ -1,5 +1,7 @@
 //! Turns a refutation into resolution steps, and proves the axioms that it uses.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashSet;
 
 use super::clauses::{Clauses, Learned, Origin};
@@ -19,12 +21,12 @@ pub(super) fn replay(
     let given = clauses.all.len();
     let stated = |id: usize| id.checked_sub(given).map_or_else(|| &clauses.all[id].0, |step| &learned[step].clause);
     // What is proved of a clause may lack some of its literals, and may have the target.
-    let (mut proved, mut prover) = (vec![None::<Clause>; given], Prover::Propositional);
+    let (mut proved, mut prover) = (vec![None::<Clause>; given + learned.len()], Prover::Propositional);
     let lost = || Unproved::undecided("the SAT solver's hints reach no conflict");
-    for step in learned {
-        let mut falsified: FxHashSet<Lit> = step.clause.iter().copied().collect();
+    for (derived, hints) in steps(clauses, learned) {
+        let mut falsified: FxHashSet<Lit> = stated(derived).iter().copied().collect();
         let mut trail = Vec::new();
-        for &id in &step.hints {
+        for &id in hints {
             let unit = stated(id).iter().copied().find(|lit| !falsified.contains(lit));
             trail.push((id, unit.map(|unit| clauses.literal(unit))));
             let Some(unit) = unit else { break };
@@ -38,7 +40,8 @@ pub(super) fn replay(
             }
             let clause = match (proved[id].take(), clauses.all.get(id)) {
                 (Some(clause), _) => clause,
-                (_, Some((_, Origin::Premise(line)))) => {
+                (_, Some((_, Origin::Line(line, credited)))) => {
+                    prover = prover.max(*credited);
                     let literals = calculus.literals(session, session.steps.formula(*line));
                     session.normalize(calculus, Clause { line: *line, literals })?
                 }
@@ -60,7 +63,21 @@ pub(super) fn replay(
             proved[id] = Some(clause);
         }
         literals.retain(|literal| present.remove(literal));
-        proved.push(Some(session.resolve(calculus, first.ok_or_else(lost)?, &chain, literals)?));
+        proved[derived] = Some(session.resolve(calculus, first.ok_or_else(lost)?, &chain, literals)?);
     }
     Ok((proved.pop().flatten().ok_or_else(lost)?, prover))
+}
+
+/// The hints of the refutation's clauses, and of the earlier ones that it needs, by their positions.
+fn steps<'a>(clauses: &'a Clauses, learned: &'a [Learned]) -> BTreeMap<usize, &'a [usize]> {
+    let mut steps: BTreeMap<_, _> = (clauses.all.len()..).zip(learned.iter().map(|step| &step.hints[..])).collect();
+    let mut pending: Vec<usize> = learned.iter().flat_map(|step| &step.hints).copied().collect();
+    while let Some(id) = pending.pop() {
+        if let Some((_, Origin::Conflict(hints))) = clauses.all.get(id)
+            && steps.insert(id, hints).is_none()
+        {
+            pending.extend(hints);
+        }
+    }
+    steps
 }

@@ -2,18 +2,18 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::clauses::Clauses;
+use super::clauses::{Clauses, Origin};
 use super::equality::{Graph, Node, NodeId};
-use super::{arithmetic, arrays};
-use crate::search::lemmas::Attempt;
-use crate::search::lemmas::axiom::Axiom;
-use crate::search::lemmas::calculi::Calculus;
+use super::{arithmetic, datatypes};
+use crate::search::lemmas::axiom::{Axiom, Prover};
+use crate::search::lemmas::calculi::{Calculus, Session};
+use crate::search::lemmas::law::Law;
+use crate::search::lemmas::{Attempt, optional};
 use crate::search::lemmas::linear::Forms;
 use crate::search::lemmas::words::Words;
 use crate::search::notation::is_declared;
 use crate::trusted::eunoia::Builder;
-use crate::trusted::holes::Derivation;
-use crate::trusted::holes::Literal;
+use crate::trusted::holes::{Derivation, Line, Literal};
 use crate::trusted::kernel::{Attribute, Bounded, Term};
 
 enum Stage {
@@ -21,36 +21,101 @@ enum Stage {
     Tightening,
     Definitions,
     Reads { all: bool },
+    Datatypes { all: bool },
     Disequalities,
     SharedEquations,
     Branching,
     Guesses,
+    Instances,
 }
 
 /// What is asked of any assignment, and what only of a total one, since it needs case splits.
-const PARTIAL: [Stage; 5] =
-    [Stage::Congruence, Stage::Tightening, Stage::Definitions, Stage::Reads { all: false }, Stage::Disequalities];
-const TOTAL: [Stage; 4] = [Stage::SharedEquations, Stage::Branching, Stage::Guesses, Stage::Reads { all: true }];
+const PARTIAL: [Stage; 6] = [
+    Stage::Congruence,
+    Stage::Tightening,
+    Stage::Definitions,
+    Stage::Reads { all: false },
+    Stage::Datatypes { all: false },
+    Stage::Disequalities,
+];
+const TOTAL: [Stage; 6] = [
+    Stage::SharedEquations,
+    Stage::Branching,
+    Stage::Guesses,
+    Stage::Reads { all: true },
+    Stage::Datatypes { all: true },
+    Stage::Instances,
+];
+
+enum Atom {
+    Equation(NodeId, NodeId),
+    Predicate(NodeId),
+    Gate,
+}
 
 pub(super) struct Theories<'a> {
     pub(super) words: &'a Words,
     pub(super) calculus: &'a dyn Calculus,
     pub(super) forms: Forms,
-    /// The terms of the last assignment, with its equations and its disequalities.
+    /// The terms met so far, with the equations and the disequalities of the last assignment.
     pub(super) graph: Graph,
     pub(super) apart: Vec<(NodeId, NodeId)>,
-    /// The terms whose definitions were looked for.
-    pub(super) defined: FxHashSet<Term>,
+    /// The number of nodes whose definitions were looked for, and of atoms that [`Theories::define`] has seen.
+    pub(super) defined: usize,
+    entered: usize,
     pub(super) witnesses: FxHashSet<Term>,
-    /// The atoms about bit-vectors, and one of them that is neither a circuit nor a bit of a constant or an `ite`.
+    /// The atoms that were looked at for a circuit, and those among them that are about bit-vectors.
+    pub(super) examined: FxHashSet<Term>,
     pub(super) blasted: FxHashSet<Term>,
-    pub(super) unblasted: Option<Term>,
+    /// The vectors that are taken bit by bit, and the atoms about vectors that have no circuit.
+    pub(super) unblasted: Vec<Term>,
+    /// The laws that were asked for, and whether the calculus has each.
+    pub(super) laws: FxHashMap<Law, bool>,
+    /// The laws that are yet to be asked for, and the lines of laws that are no clauses yet.
+    pub(super) wanted: Vec<Law>,
+    lines: Vec<(Line, Prover)>,
+    pub(super) rounds_of_instances: usize,
 }
 
 impl<'a> Theories<'a> {
-    pub(super) fn new(words: &'a Words, calculus: &'a dyn Calculus) -> Theories<'a> {
-        let (forms, graph, apart, defined, witnesses, blasted, unblasted) = Default::default();
-        Theories { words, calculus, forms, graph, apart, defined, witnesses, blasted, unblasted }
+    /// They do not look into the closed terms until [`Theories::open`] is called.
+    pub(super) fn new(words: &'a Words, calculus: &'a dyn Calculus, closed: FxHashSet<Term>) -> Theories<'a> {
+        Theories {
+            words,
+            calculus,
+            forms: Forms::default(),
+            graph: Graph::leaving_closed(closed),
+            apart: Vec::new(),
+            defined: 0,
+            entered: 0,
+            witnesses: FxHashSet::default(),
+            examined: FxHashSet::default(),
+            blasted: FxHashSet::default(),
+            unblasted: Vec::new(),
+            laws: FxHashMap::default(),
+            wanted: Vec::new(),
+            lines: Vec::new(),
+            rounds_of_instances: 0,
+        }
+    }
+
+    pub(super) fn open(&mut self) {
+        self.graph = Graph::default();
+        self.apart.clear();
+        self.defined = 0;
+        self.entered = 0;
+    }
+
+    /// Adds what holds of the terms in all new atoms, and returns whether there was anything. Every total assignment
+    /// would need it.
+    pub(super) fn define(&mut self, steps: &mut Derivation<'_>, clauses: &mut Clauses) -> Attempt<bool> {
+        let atoms = clauses.atoms()[self.entered..].to_vec();
+        self.entered += atoms.len();
+        for &atom in &atoms {
+            self.enter(&mut steps.builder(), atom)?;
+        }
+        let axioms = [self.definitions(steps)?, self.circuits(steps, &atoms)?].concat();
+        self.add(steps, clauses, axioms)
     }
 
     /// Adds axioms to the clauses, and returns whether one was new. If the assignment is `total` and none is, the
@@ -63,52 +128,104 @@ impl<'a> Theories<'a> {
         total: bool,
     ) -> Attempt<bool> {
         let words = self.words;
-        let builder = &mut steps.builder();
-        let mut add = |builder: &mut Builder<'_>, axioms: Vec<Axiom>| -> Bounded<bool> {
-            axioms.into_iter().try_fold(false, |any, axiom| Ok(clauses.add_axiom(builder, words, axiom)? | any))
-        };
+        let open: Vec<Literal> = assignment.iter().filter(|literal| !self.graph.is_closed(literal.atom)).copied().collect();
         // Congruence gives the shorter proof of a chain of equations. With no equation it seldom has anything to say.
-        let has_equation =
-            assignment.iter().any(|literal| builder.kernel.terms.binary(words.equals, literal.atom).is_some());
-        if has_equation && self.close(builder, assignment).and_then(|axioms| add(builder, axioms))? {
-            return Ok(true);
+        let has_equation = open.iter().any(|literal| steps.kernel().terms.binary(words.equals, literal.atom).is_some());
+        if has_equation {
+            let axioms = self.close(&mut steps.builder(), assignment)?;
+            if self.add(steps, clauses, axioms)? {
+                return Ok(true);
+            }
         }
-        let model = match arithmetic::check(builder.kernel, words, &mut self.forms, assignment)? {
+        let model = match arithmetic::check(steps.kernel_mut(), words, &mut self.forms, &open)? {
             Ok(model) => model,
-            Err(conflict) => return Ok(add(builder, vec![conflict])?),
+            Err(conflict) => return self.add(steps, clauses, vec![conflict]),
         };
         for stage in PARTIAL.iter().skip(usize::from(has_equation)).chain(TOTAL.iter().filter(|_| total)) {
             let builder = &mut steps.builder();
             let axioms = match stage {
+                // These may go on for long, which is in vain if the goal rests on what is closed.
+                Stage::Branching | Stage::Instances if self.graph.has_closed_terms() => continue,
                 Stage::Congruence => self.close(builder, assignment)?,
                 Stage::Tightening => model.tightenings(builder.kernel, words)?,
-                Stage::Definitions => [self.definitions(builder)?, self.circuits(steps, assignment)?].concat(),
-                Stage::Reads { all } => arrays::reads(&self.graph, words, *all),
+                Stage::Definitions if total => continue,
+                Stage::Definitions => {
+                    let atoms: Vec<Term> = open.iter().map(|literal| literal.atom).collect();
+                    [self.definitions(steps)?, self.circuits(steps, &atoms)?].concat()
+                }
+                Stage::Reads { all } => self.reads(builder, *all)?,
+                Stage::Datatypes { all } => {
+                    self.wanted.extend(datatypes::laws(builder.kernel, &self.graph, words, *all)?);
+                    Vec::new()
+                }
                 Stage::Disequalities => model.orderings(),
                 Stage::SharedEquations => self.shared_equations(builder, &model)?,
                 Stage::Branching => model.branch(builder.kernel, words)?.into_iter().collect(),
                 Stage::Guesses => [self.extensions(builder), self.candidates(builder, &model)?].concat(),
+                Stage::Instances => self.instances(builder, &model)?,
             };
-            if add(&mut steps.builder(), axioms)? {
+            if self.add(steps, clauses, axioms)? {
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    /// Closes the assignment's equations under congruence, and explains an equation that contradicts it.
-    fn close(&mut self, builder: &mut Builder<'_>, assignment: &[Literal]) -> Bounded<Vec<Axiom>> {
-        let (mut graph, mut predicates) = (Graph::default(), Vec::new());
-        self.apart.clear();
-        for &Literal { atom, positive } in assignment {
+    /// Has a law derived, unless it was before, and returns whether the calculus has it.
+    pub(super) fn invoke(&mut self, steps: &mut Derivation<'_>, law: Law) -> Attempt<bool> {
+        if let Some(&holds) = self.laws.get(&law) {
+            return Ok(holds);
+        }
+        let lines = optional(self.calculus.law(&mut Session { steps, words: self.words }, law))?.unwrap_or_default();
+        self.laws.insert(law, !lines.is_empty());
+        self.lines.extend(lines.iter().map(|&line| (line, law.prover())));
+        Ok(!lines.is_empty())
+    }
+
+    /// Adds the axioms and the laws that are due, and returns whether one was new.
+    fn add(&mut self, steps: &mut Derivation<'_>, clauses: &mut Clauses, axioms: Vec<Axiom>) -> Attempt<bool> {
+        let words = self.words;
+        for law in std::mem::take(&mut self.wanted) {
+            self.invoke(steps, law)?;
+        }
+        let mut is_new = !self.lines.is_empty();
+        for (line, prover) in self.lines.drain(..) {
+            let fact = steps.formula(line);
+            let literals = self.calculus.literals(&mut Session { steps, words }, fact);
+            clauses.add(steps.kernel(), words, &literals, Origin::Line(line, prover));
+        }
+        for axiom in axioms {
+            is_new |= clauses.add_axiom(&mut steps.builder(), words, axiom)?;
+        }
+        Ok(is_new)
+    }
+
+    /// What an atom is to the graph, which gets its terms.
+    fn enter(&mut self, builder: &mut Builder<'_>, atom: Term) -> Bounded<Atom> {
+        if !self.graph.is_closed(atom) {
             if let Some((a, b)) = builder.kernel.terms.binary(self.words.equals, atom) {
-                let (a, b) = (graph.insert(builder, a)?, graph.insert(builder, b)?);
-                if positive { graph.equate(a, b) } else { self.apart.push((a, b)) }
-            } else if self.words.connectives.gate(builder.kernel, atom)?.is_none() {
-                predicates.push((graph.insert(builder, atom)?, Term::from(positive)));
+                return Ok(Atom::Equation(self.graph.insert(builder, a)?, self.graph.insert(builder, b)?));
+            } else if self.words.connectives.gate(builder.kernel, atom)?.is_some() {
+                return Ok(Atom::Gate);
             }
         }
-        self.graph = graph;
+        Ok(Atom::Predicate(self.graph.insert(builder, atom)?))
+    }
+
+    /// Closes the assignment's equations under congruence, and explains an equation that contradicts it.
+    fn close(&mut self, builder: &mut Builder<'_>, assignment: &[Literal]) -> Bounded<Vec<Axiom>> {
+        let mut equations = Vec::new();
+        let mut predicates = Vec::new();
+        self.apart.clear();
+        for &Literal { atom, positive } in assignment {
+            match self.enter(builder, atom)? {
+                Atom::Equation(a, b) if positive => equations.push((a, b)),
+                Atom::Equation(a, b) => self.apart.push((a, b)),
+                Atom::Predicate(node) => predicates.push((node, Term::from(positive))),
+                Atom::Gate => {}
+            }
+        }
+        self.graph.equate(&equations);
         let graph = &self.graph;
         if let Some(&(a, b)) = self.apart.iter().find(|&&(a, b)| graph[a].class == graph[b].class) {
             return Ok(graph.explain(a, b));

@@ -1,0 +1,84 @@
+//! The laws in CPC.
+
+use super::Session;
+use super::cpc::Cpc;
+use super::rewrites::{self, Rewriter};
+use crate::search::lemmas::law::Law;
+use crate::search::lemmas::words::operation;
+use crate::search::lemmas::{Attempt, Unproved, optional};
+use crate::trusted::holes::Line;
+use crate::trusted::kernel::Term;
+
+impl Rewriter for Cpc {
+    fn rewrite(&self, session: &mut Session<'_, '_>, rule: &str, premises: &[Line], arguments: &[Term]) -> Attempt<Line> {
+        session.steps.derive(rule, premises, arguments)
+    }
+
+    fn evaluate(&self, session: &mut Session<'_, '_>, term: Term) -> Attempt<(Line, Term)> {
+        let line = session.steps.derive("evaluate", &[], &[term])?;
+        Ok((line, right_side(session, line)?))
+    }
+
+    fn turn(&self, session: &mut Session<'_, '_>, line: Line, _: Term, _: Term) -> Attempt<Line> {
+        session.steps.derive("symm", &[line], &[])
+    }
+}
+
+pub(super) fn right_side(session: &Session<'_, '_>, line: Line) -> Attempt<Term> {
+    let sides = session.steps.kernel().terms.binary(session.words.equals, session.steps.formula(line));
+    sides.map(|sides| sides.1).ok_or_else(|| Unproved::undecided("a rewrite rule concludes no equation"))
+}
+
+/// The step of a rule whose argument is the equation that it concludes.
+pub(super) fn by_equation(session: &mut Session<'_, '_>, rule: &str, a: Term, b: Term) -> Attempt<Line> {
+    let equation = session.equation(a, b);
+    session.steps.derive(rule, &[], &[equation])
+}
+
+pub(super) fn derive(session: &mut Session<'_, '_>, law: Law) -> Attempt<Vec<Line>> {
+    match law {
+        Law::Meaning(term) => meaning(session, term),
+        Law::Value(term) => Ok(vec![value(session, term)?]),
+        Law::ConstantRead { array, index } => {
+            let Some((_, element)) = session.terms().children(array) else { return Ok(Vec::new()) };
+            let read = session.apply("select", &[array, index])?;
+            Ok(vec![by_equation(session, "arrays-select-const", read, element)?])
+        }
+        _ => rewrites::datatype(session, &Cpc, law),
+    }
+}
+
+fn value(session: &mut Session<'_, '_>, term: Term) -> Attempt<Line> {
+    if operation(&session.steps.builder(), term).0 != "str.in_re" {
+        return session.steps.derive("evaluate", &[], &[term]);
+    }
+    match optional(by_equation(session, "str-in-re-eval", term, Term::TRUE))? {
+        Some(line) => Ok(line),
+        None => by_equation(session, "str-in-re-eval", term, Term::FALSE),
+    }
+}
+
+fn meaning(session: &mut Session<'_, '_>, term: Term) -> Attempt<Vec<Line>> {
+    let (name, operands) = operation(&session.steps.builder(), term);
+    let line = match (name.as_str(), &operands[..]) {
+        ("abs" | "to_int" | "is_int" | "int.log2", [_])
+        | ("/" | "div" | "mod" | "/_total" | "div_total" | "mod_total", [_, _]) => {
+            session.steps.derive("arith_reduction", &[], &[term])?
+        }
+        ("repeat", &[times, vector]) => {
+            let equation = rewrites::repetition(session, term, times, vector)?;
+            session.steps.derive("bv-repeat-elim", &[], &[equation])?
+        }
+        ("bvumulo" | "bvsmulo", &[a, b]) => {
+            let (rule, program) = match name.as_str() {
+                "bvumulo" => ("bv-umulo-elim", "$bv_unsigned_overflow"),
+                _ => ("bv-smulo-elim", "$bv_signed_overflow"),
+            };
+            let width = rewrites::width(session, a)?;
+            let test = session.compute(rule, program, &[width, a, b])?;
+            by_equation(session, rule, term, test)?
+        }
+        _ => return rewrites::meaning(session, &Cpc, term),
+    };
+    Ok(vec![line])
+}

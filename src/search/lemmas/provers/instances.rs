@@ -1,0 +1,106 @@
+//! Products, and functions that can only be evaluated, at the values that their arguments have in a model.
+
+use rustc_hash::FxHashMap;
+
+use super::arithmetic::Model;
+use super::equality::{Node, NodeId};
+use super::simplex::Amount;
+use super::theories::Theories;
+use crate::search::lemmas::axiom::Axiom;
+use crate::search::lemmas::law::Law;
+use crate::trusted::eunoia::Builder;
+use crate::trusted::kernel::{Bounded, Number, Term};
+
+/// There is no end to the values that a model can try, so only this many rounds of a search have instances.
+const MOST_ROUNDS: usize = 20;
+
+/// The most bits of a value that is put for a factor, and for an argument of any other function, which may be a power.
+const FACTOR_BITS: u64 = 32;
+const ARGUMENT_BITS: u64 = 10;
+
+impl Theories<'_> {
+    /// That each such term equals the one with literals for arguments, if its arguments equal these.
+    pub(super) fn instances(&mut self, builder: &mut Builder<'_>, model: &Model) -> Bounded<Vec<Axiom>> {
+        if self.rounds_of_instances == MOST_ROUNDS {
+            return Ok(Vec::new());
+        }
+        self.rounds_of_instances += 1;
+        let amounts = self.amounts(builder, model)?;
+        let graph = &self.graph;
+        let is_literal = |node: &Node| builder.kernel.terms.value(node.term).is_some();
+        let literals = graph.nodes().filter(|(_, node)| is_literal(node)).map(|(_, node)| (node.class, node.term));
+        let literals: FxHashMap<NodeId, Term> = literals.collect();
+        let mut axioms = Vec::new();
+        for (id, node) in graph.nodes().filter(|(_, node)| !node.is_ground && !node.arguments.is_empty()) {
+            let instances = if node.head() == self.words.times {
+                self.with_one_factor_fixed(builder, id, &amounts)
+            } else if self.is_unexplained(builder, node) {
+                self.with_all_fixed(builder, id, &amounts, &literals).into_iter().collect()
+            } else {
+                continue;
+            };
+            for arguments in instances {
+                let operands = [&node.function[1..], &arguments].concat();
+                axioms.push(Axiom::Congruent(node.term, builder.kernel.application(node.head(), &operands)?));
+            }
+        }
+        Ok(axioms)
+    }
+
+    /// Whether the meaning of the node's symbol was asked for in vain, and it is none that has a circuit.
+    fn is_unexplained(&self, builder: &Builder<'_>, node: &Node) -> bool {
+        let is_vector = |id: &NodeId| self.words.is_bit_vector(&builder.kernel.terms, self.graph[*id].sort);
+        !node.is_free && self.laws.get(&Law::Meaning(node.term)) == Some(&false) && !node.arguments.iter().any(is_vector)
+    }
+
+    fn numeral(&self, builder: &mut Builder<'_>, id: NodeId, amount: &Amount, most_bits: u64) -> Option<Term> {
+        let sort = self.graph[id].sort;
+        let fits = amount.1.is_zero() && amount.0.bits() <= most_bits && (sort != self.words.int || amount.is_integer());
+        fits.then(|| self.words.number(&mut builder.kernel.terms, sort, &amount.0))
+    }
+
+    /// The factors of a product that the model gets wrong, once for each that can be replaced by its value.
+    fn with_one_factor_fixed(
+        &self,
+        builder: &mut Builder<'_>,
+        id: NodeId,
+        amounts: &FxHashMap<NodeId, Amount>,
+    ) -> Vec<Vec<Term>> {
+        let node = &self.graph[id];
+        let unknown = node.arguments.iter().filter(|&&factor| !self.graph[factor].is_ground);
+        let product = node.arguments.iter().fold(Number::ONE, |product, factor| &product * &amounts[factor].0);
+        if unknown.count() < 2 || amounts[&id] == Amount(product, Number::ZERO) {
+            return Vec::new();
+        }
+        let mut instances = Vec::new();
+        for (position, &factor) in node.arguments.iter().enumerate() {
+            if !self.graph[factor].is_ground
+                && let Some(value) = self.numeral(builder, factor, &amounts[&factor], FACTOR_BITS)
+            {
+                let mut factors = self.graph.arguments(node);
+                factors[position] = value;
+                instances.push(factors);
+            }
+        }
+        instances
+    }
+
+    /// The values of a node's arguments: the literals of their classes, or for a function on numbers the model's.
+    fn with_all_fixed(
+        &self,
+        builder: &mut Builder<'_>,
+        id: NodeId,
+        amounts: &FxHashMap<NodeId, Amount>,
+        literals: &FxHashMap<NodeId, Term>,
+    ) -> Option<Vec<Term>> {
+        let node = &self.graph[id];
+        let is_arithmetic = amounts.contains_key(&id) && node.arguments.len() == 1;
+        let value = |&argument: &NodeId| match literals.get(&self.graph[argument].class) {
+            Some(&literal) => Some(literal),
+            None if self.graph[argument].is_ground => Some(self.graph[argument].term),
+            None if is_arithmetic => self.numeral(builder, argument, amounts.get(&argument)?, ARGUMENT_BITS),
+            None => None,
+        };
+        node.arguments.iter().map(value).collect()
+    }
+}
