@@ -1,6 +1,6 @@
 //! `kanon elaborate`.
 
-use super::lemmas::PAIRS;
+use super::lemmas::{ONE_SIDED, PAIRS, VECTORS};
 use super::{problem, with_hole};
 use crate::support::Folder;
 
@@ -23,10 +23,13 @@ fn a_skeleton_becomes_a_proof_without_its_idle_lemmas() {
 
 #[test]
 fn every_prover_writes_both_formats() {
-    let all: Vec<&str> = PAIRS.iter().map(|pair| pair.0).collect();
     for format in ["cpc", "alethe"] {
-        let (problem, proof) = with_hole(format, &format!("(and {})", all.join(" ")));
-        elaborated(&format!("p.{format}"), &proof, &problem);
+        let partial = ONE_SIDED.iter().filter(|case| case.2.contains(&format)).map(|case| case.0);
+        let all: Vec<&str> = PAIRS.iter().chain(VECTORS).map(|pair| pair.0).chain(partial).collect();
+        for some in all.chunks(4) {
+            let (problem, proof) = with_hole(format, &format!("(and true {})", some.join(" ")));
+            elaborated(&format!("p.{format}"), &proof, &problem);
+        }
     }
 }
 

@@ -72,7 +72,7 @@ pub const ONE_SIDED: &[(&str, &str, &[&str])] = &[
     ("(= (bvashr m #b0000) m)", "(= (bvashr m #b0001) m)", &["resolute"]),
     ("(=> (= s \"ab\") (= (str.len s) 2))", "(=> (= s \"ab\") (= (str.len s) 3))", &["cpc", "alethe"]),
     ("(not (and (= s \"a\") (= s (str.at \"ab\" 1))))", "(not (and (= s \"a\") (= s (str.at \"ab\" 0))))", &["cpc", "alethe"]),
-    ("(str.in_re \"b\" (re.range \"a\" \"c\"))", "(str.in_re \"d\" (re.range \"a\" \"c\"))", &["cpc"]),
+    ("(str.in_re \"b\" (re.range \"a\" \"c\"))", "(str.in_re \"d\" (re.range \"a\" \"c\"))", &["cpc", "alethe"]),
 ];
 
 /// The same as [`PAIRS`], for the formats that have circuits.

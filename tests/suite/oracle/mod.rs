@@ -27,6 +27,7 @@ fn with_hole(format: &str, formula: &str) -> (String, String) {
     let denial = format!("(not {formula})");
     let proof = match format {
         "cpc" => {
+            let [formula, denial] = [formula, &denial].map(|text| text.replace("((_ is nil)", "(is nil"));
             format!("(assume d {denial}) (step l :rule trust :args ({formula})) (step e :rule contra :premises (l d))")
         }
         "alethe" => format!(

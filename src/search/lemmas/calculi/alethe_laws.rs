@@ -39,7 +39,7 @@ fn unit(session: &mut Session<'_, '_>, rule: &'static str, formula: Term) -> Att
 pub(super) fn derive(session: &mut Session<'_, '_>, law: Law) -> Attempt<Vec<Line>> {
     match law {
         Law::Meaning(term) => meaning(session, term),
-        Law::Value(term) => Ok(vec![Alethe.evaluate(session, term)?.0]),
+        Law::Value(term) => Ok(vec![rewrites::value(session, &Alethe, term)?]),
         Law::ConstantRead { array, index } => {
             let Some((_, element)) = session.terms().children(array) else { return Ok(Vec::new()) };
             let read = session.apply("select", &[array, index])?;

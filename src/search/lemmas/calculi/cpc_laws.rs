@@ -5,7 +5,7 @@ use super::cpc::Cpc;
 use super::rewrites::{self, Rewriter};
 use crate::search::lemmas::law::Law;
 use crate::search::lemmas::words::operation;
-use crate::search::lemmas::{Attempt, Unproved, optional};
+use crate::search::lemmas::{Attempt, Unproved};
 use crate::trusted::holes::Line;
 use crate::trusted::kernel::Term;
 
@@ -38,23 +38,13 @@ pub(super) fn by_equation(session: &mut Session<'_, '_>, rule: &str, a: Term, b:
 pub(super) fn derive(session: &mut Session<'_, '_>, law: Law) -> Attempt<Vec<Line>> {
     match law {
         Law::Meaning(term) => meaning(session, term),
-        Law::Value(term) => Ok(vec![value(session, term)?]),
+        Law::Value(term) => Ok(vec![rewrites::value(session, &Cpc, term)?]),
         Law::ConstantRead { array, index } => {
             let Some((_, element)) = session.terms().children(array) else { return Ok(Vec::new()) };
             let read = session.apply("select", &[array, index])?;
             Ok(vec![by_equation(session, "arrays-select-const", read, element)?])
         }
         _ => rewrites::datatype(session, &Cpc, law),
-    }
-}
-
-fn value(session: &mut Session<'_, '_>, term: Term) -> Attempt<Line> {
-    if operation(&session.steps.builder(), term).0 != "str.in_re" {
-        return session.steps.derive("evaluate", &[], &[term]);
-    }
-    match optional(by_equation(session, "str-in-re-eval", term, Term::TRUE))? {
-        Some(line) => Ok(line),
-        None => by_equation(session, "str-in-re-eval", term, Term::FALSE),
     }
 }
 

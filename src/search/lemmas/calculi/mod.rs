@@ -2,6 +2,7 @@
 
 mod alethe;
 mod alethe_laws;
+mod binders;
 mod blast;
 mod cpc;
 mod cpc_arithmetic;
@@ -14,6 +15,7 @@ mod rewrites;
 use rustc_hash::FxHashSet;
 
 pub(super) use blast::circuit;
+pub(crate) use cpc::gate_rule;
 
 use super::axiom::{Axiom, Prover};
 use super::law::Law;
@@ -22,7 +24,7 @@ use super::{Attempt, Unproved};
 use crate::trusted::Format;
 use crate::trusted::eunoia::Builder;
 use crate::trusted::holes::{Derivation, Line, Literal, symbol};
-use crate::trusted::kernel::{Number, Store, Term};
+use crate::trusted::kernel::{Abstraction, Bounded, Number, Store, Term};
 
 /// A line, read as a set of literals.
 #[derive(Clone)]
@@ -69,6 +71,15 @@ pub(crate) trait Calculus {
 
     /// What replaces a literal whose atom is the negation of `inner` by `inner` with the other sign.
     fn unnegate(&self, session: &mut Session<'_, '_>, literal: Literal, inner: Term) -> Attempt<Link>;
+
+    /// Whether its rules take `exists` for the negation of a `forall`, and have none of their own for it.
+    fn defines_exists(&self) -> bool {
+        true
+    }
+
+    fn witnesses(&self, builder: &mut Builder<'_>, _formula: Term, bound: &Abstraction) -> Bounded<binders::Witnesses> {
+        binders::by_choice(builder, bound)
+    }
 
     /// The index at which two arrays differ if they do, where the format has a term for it.
     fn witness(&self, _env: &mut Builder<'_>, _a: Term, _b: Term) -> Option<Term> {

@@ -3,7 +3,7 @@
 use super::Session;
 use crate::search::lemmas::law::Law;
 use crate::search::lemmas::words::{operation, sort_of};
-use crate::search::lemmas::{Attempt, Unproved};
+use crate::search::lemmas::{Attempt, Unproved, optional};
 use crate::trusted::holes::{Line, symbol};
 use crate::trusted::kernel::Term;
 
@@ -17,6 +17,18 @@ pub(super) trait Rewriter {
 
     /// That `b` equals `a`, from the line that `a` equals `b`.
     fn turn(&self, session: &mut Session<'_, '_>, line: Line, a: Term, b: Term) -> Attempt<Line>;
+}
+
+/// That a term with no uninterpreted symbol equals its value.
+pub(super) fn value(session: &mut Session<'_, '_>, format: &dyn Rewriter, term: Term) -> Attempt<Line> {
+    if operation(&session.steps.builder(), term).0 != "str.in_re" {
+        return Ok(format.evaluate(session, term)?.0);
+    }
+    let [holds, fails] = [Term::TRUE, Term::FALSE].map(|value| session.equation(term, value));
+    match optional(format.rewrite(session, "str-in-re-eval", &[], &[holds]))? {
+        Some(line) => Ok(line),
+        None => format.rewrite(session, "str-in-re-eval", &[], &[fails]),
+    }
 }
 
 /// A law of datatypes. Any other has no lines here.

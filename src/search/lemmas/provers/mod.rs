@@ -6,18 +6,20 @@
 
 mod arithmetic;
 mod arrays;
+mod binders;
 mod clauses;
 mod combination;
 mod counterexample;
 mod datatypes;
 mod definitions;
 mod equality;
-mod instances;
+mod integers;
 mod replay;
 mod shared;
 mod simplex;
 mod splits;
 mod theories;
+mod values;
 
 use std::time::Instant;
 

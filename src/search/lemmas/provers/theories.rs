@@ -2,9 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::arithmetic::Arithmetic;
 use super::clauses::{Clauses, Origin};
 use super::equality::{Graph, Node, NodeId};
-use super::{arithmetic, datatypes};
+use super::datatypes;
 use crate::search::lemmas::axiom::{Axiom, Prover};
 use crate::search::lemmas::calculi::{Calculus, Session};
 use crate::search::lemmas::law::Law;
@@ -26,7 +27,8 @@ enum Stage {
     SharedEquations,
     Branching,
     Guesses,
-    Instances,
+    Quantifiers,
+    Values,
 }
 
 /// What is asked of any assignment, and what only of a total one, since it needs case splits.
@@ -38,13 +40,14 @@ const PARTIAL: [Stage; 6] = [
     Stage::Datatypes { all: false },
     Stage::Disequalities,
 ];
-const TOTAL: [Stage; 6] = [
+const TOTAL: [Stage; 7] = [
     Stage::SharedEquations,
     Stage::Branching,
     Stage::Guesses,
     Stage::Reads { all: true },
     Stage::Datatypes { all: true },
-    Stage::Instances,
+    Stage::Quantifiers,
+    Stage::Values,
 ];
 
 enum Atom {
@@ -57,6 +60,9 @@ pub(super) struct Theories<'a> {
     pub(super) words: &'a Words,
     pub(super) calculus: &'a dyn Calculus,
     pub(super) forms: Forms,
+    arithmetic: Arithmetic,
+    /// The splits on integers so far.
+    branches: usize,
     /// The terms met so far, with the equations and the disequalities of the last assignment.
     pub(super) graph: Graph,
     pub(super) apart: Vec<(NodeId, NodeId)>,
@@ -74,7 +80,9 @@ pub(super) struct Theories<'a> {
     /// The laws that are yet to be asked for, and the lines of laws that are no clauses yet.
     pub(super) wanted: Vec<Law>,
     lines: Vec<(Line, Prover)>,
-    pub(super) rounds_of_instances: usize,
+    pub(super) rounds_of_values: usize,
+    /// The axioms about quantifiers so far.
+    pub(super) instances: FxHashSet<Axiom>,
 }
 
 impl<'a> Theories<'a> {
@@ -84,6 +92,8 @@ impl<'a> Theories<'a> {
             words,
             calculus,
             forms: Forms::default(),
+            arithmetic: Arithmetic::default(),
+            branches: 0,
             graph: Graph::leaving_closed(closed),
             apart: Vec::new(),
             defined: 0,
@@ -95,7 +105,8 @@ impl<'a> Theories<'a> {
             laws: FxHashMap::default(),
             wanted: Vec::new(),
             lines: Vec::new(),
-            rounds_of_instances: 0,
+            rounds_of_values: 0,
+            instances: FxHashSet::default(),
         }
     }
 
@@ -137,15 +148,15 @@ impl<'a> Theories<'a> {
                 return Ok(true);
             }
         }
-        let model = match arithmetic::check(steps.kernel_mut(), words, &mut self.forms, &open)? {
+        let model = match self.arithmetic.check(steps.kernel_mut(), words, &mut self.forms, &open)? {
             Ok(model) => model,
-            Err(conflict) => return self.add(steps, clauses, vec![conflict]),
+            Err(conflicts) => return self.add(steps, clauses, conflicts),
         };
         for stage in PARTIAL.iter().skip(usize::from(has_equation)).chain(TOTAL.iter().filter(|_| total)) {
             let builder = &mut steps.builder();
             let axioms = match stage {
                 // These may go on for long, which is in vain if the goal rests on what is closed.
-                Stage::Branching | Stage::Instances if self.graph.has_closed_terms() => continue,
+                Stage::Branching | Stage::Quantifiers | Stage::Values if self.graph.has_closed_terms() => continue,
                 Stage::Congruence => self.close(builder, assignment)?,
                 Stage::Tightening => model.tightenings(builder.kernel, words)?,
                 Stage::Definitions if total => continue,
@@ -160,9 +171,16 @@ impl<'a> Theories<'a> {
                 }
                 Stage::Disequalities => model.orderings(),
                 Stage::SharedEquations => self.shared_equations(builder, &model)?,
-                Stage::Branching => model.branch(builder.kernel, words)?.into_iter().collect(),
-                Stage::Guesses => [self.extensions(builder), self.candidates(builder, &model)?].concat(),
-                Stage::Instances => self.instances(builder, &model)?,
+                Stage::Branching => {
+                    self.branches += 1;
+                    model.branch(builder.kernel, words, self.branches % 2 == 1)?.into_iter().collect()
+                }
+                Stage::Quantifiers => self.quantifiers(builder, assignment)?,
+                Stage::Guesses => {
+                    let products = self.equal_products(builder, &model)?;
+                    [self.extensions(builder), self.candidates(builder, &model)?, products].concat()
+                }
+                Stage::Values => self.at_values(builder, &model)?,
             };
             if self.add(steps, clauses, axioms)? {
                 return Ok(true);

@@ -1,5 +1,7 @@
 //! Products, and functions that can only be evaluated, at the values that their arguments have in a model.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
 use super::arithmetic::Model;
@@ -12,7 +14,7 @@ use crate::trusted::eunoia::Builder;
 use crate::trusted::kernel::{Bounded, Number, Term};
 
 /// There is no end to the values that a model can try, so only this many rounds of a search have instances.
-const MOST_ROUNDS: usize = 20;
+const MOST_ROUNDS: usize = 40;
 
 /// The most bits of a value that is put for a factor, and for an argument of any other function, which may be a power.
 const FACTOR_BITS: u64 = 32;
@@ -20,21 +22,22 @@ const ARGUMENT_BITS: u64 = 10;
 
 impl Theories<'_> {
     /// That each such term equals the one with literals for arguments, if its arguments equal these.
-    pub(super) fn instances(&mut self, builder: &mut Builder<'_>, model: &Model) -> Bounded<Vec<Axiom>> {
-        if self.rounds_of_instances == MOST_ROUNDS {
+    pub(super) fn at_values(&mut self, builder: &mut Builder<'_>, model: &Model) -> Bounded<Vec<Axiom>> {
+        if self.rounds_of_values >= MOST_ROUNDS {
             return Ok(Vec::new());
         }
-        self.rounds_of_instances += 1;
+        self.rounds_of_values += 1;
         let amounts = self.amounts(builder, model)?;
+        let products = self.products(builder)?;
         let graph = &self.graph;
         let is_literal = |node: &Node| builder.kernel.terms.value(node.term).is_some();
         let literals = graph.nodes().filter(|(_, node)| is_literal(node)).map(|(_, node)| (node.class, node.term));
         let literals: FxHashMap<NodeId, Term> = literals.collect();
         let mut axioms = Vec::new();
-        for (id, node) in graph.nodes().filter(|(_, node)| !node.is_ground && !node.arguments.is_empty()) {
-            let instances = if node.head() == self.words.times {
-                self.with_one_factor_fixed(builder, id, &amounts)
-            } else if self.is_unexplained(builder, node) {
+        for (id, node) in graph.nodes().filter(|(_, node)| !node.arguments.is_empty()) {
+            let instances = if let Some(factors) = products.get(&id) {
+                self.with_one_factor_fixed(builder, id, factors, &amounts)
+            } else if !node.is_ground && self.is_unexplained(builder, node) {
                 self.with_all_fixed(builder, id, &amounts, &literals).into_iter().collect()
             } else {
                 continue;
@@ -42,6 +45,49 @@ impl Theories<'_> {
             for arguments in instances {
                 let operands = [&node.function[1..], &arguments].concat();
                 axioms.push(Axiom::Congruent(node.term, builder.kernel.application(node.head(), &operands)?));
+            }
+        }
+        Ok(axioms)
+    }
+
+    /// The products that have several factors which are no constants, with the positions of these.
+    fn products(&mut self, builder: &mut Builder<'_>) -> Bounded<BTreeMap<NodeId, Vec<usize>>> {
+        let mut products = BTreeMap::new();
+        for (id, node) in self.graph.nodes().filter(|(_, node)| node.function == [self.words.times]) {
+            let mut unknown = Vec::new();
+            for (position, &factor) in node.arguments.iter().enumerate() {
+                if self.forms.of(builder.kernel, self.words, self.graph[factor].term)?.as_constant().is_none() {
+                    unknown.push(position);
+                }
+            }
+            if unknown.len() > 1 {
+                products.insert(id, unknown);
+            }
+        }
+        Ok(products)
+    }
+
+    /// That each product equals the one whose factors are the first with the same values, if they are equal. Then
+    /// products of equal factors are the same polynomial, in whatever order they have them.
+    pub(super) fn equal_products(&mut self, builder: &mut Builder<'_>, model: &Model) -> Bounded<Vec<Axiom>> {
+        let products = self.products(builder)?;
+        if products.len() < 2 || self.rounds_of_values >= MOST_ROUNDS {
+            return Ok(Vec::new());
+        }
+        self.rounds_of_values += 1;
+        let amounts = self.amounts(builder, model)?;
+        let mut first = FxHashMap::default();
+        let mut axioms = Vec::new();
+        for (id, unknown) in products {
+            let node = &self.graph[id];
+            let mut factors = self.graph.arguments(node);
+            for position in unknown {
+                let value = (node.sort, &amounts[&node.arguments[position]]);
+                factors[position] = *first.entry(value).or_insert(factors[position]);
+            }
+            let product = builder.kernel.application(self.words.times, &factors)?;
+            if product != node.term {
+                axioms.push(Axiom::Congruent(node.term, product));
             }
         }
         Ok(axioms)
@@ -64,19 +110,18 @@ impl Theories<'_> {
         &self,
         builder: &mut Builder<'_>,
         id: NodeId,
+        unknown: &[usize],
         amounts: &FxHashMap<NodeId, Amount>,
     ) -> Vec<Vec<Term>> {
         let node = &self.graph[id];
-        let unknown = node.arguments.iter().filter(|&&factor| !self.graph[factor].is_ground);
         let product = node.arguments.iter().fold(Number::ONE, |product, factor| &product * &amounts[factor].0);
-        if unknown.count() < 2 || amounts[&id] == Amount(product, Number::ZERO) {
+        if amounts[&id] == Amount(product, Number::ZERO) {
             return Vec::new();
         }
         let mut instances = Vec::new();
-        for (position, &factor) in node.arguments.iter().enumerate() {
-            if !self.graph[factor].is_ground
-                && let Some(value) = self.numeral(builder, factor, &amounts[&factor], FACTOR_BITS)
-            {
+        for &position in unknown {
+            let factor = node.arguments[position];
+            if let Some(value) = self.numeral(builder, factor, &amounts[&factor], FACTOR_BITS) {
                 let mut factors = self.graph.arguments(node);
                 factors[position] = value;
                 instances.push(factors);
