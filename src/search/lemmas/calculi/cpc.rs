@@ -42,6 +42,10 @@ impl Calculus for Cpc {
         session.steps.derive("modus_ponens", &[clause.line, implied], &[])
     }
 
+    fn weakening_rule(&self) -> Option<&'static str> {
+        Some("reordering")
+    }
+
     fn repeat(&self, session: &mut Session<'_, '_>, line: Line) -> Attempt<Line> {
         let same = session.steps.derive("refl", &[], &[session.steps.formula(line)])?;
         session.steps.derive("eq_resolve", &[line, same], &[])

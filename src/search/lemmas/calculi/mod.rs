@@ -46,6 +46,11 @@ pub(crate) trait Calculus {
     /// The claim, from a clause that has at most its target.
     fn conclude(&self, session: &mut Session<'_, '_>, clause: Clause, claim: Term) -> Attempt<Line>;
 
+    /// The rule that gets a disjunction from a clause of two or more of its members, if there is one.
+    fn weakening_rule(&self) -> Option<&'static str> {
+        None
+    }
+
     /// A new line that says the same, for a format whose steps have names.
     fn repeat(&self, _session: &mut Session<'_, '_>, line: Line) -> Attempt<Line> {
         Ok(line)
@@ -111,7 +116,7 @@ impl Session<'_, '_> {
         &mut self.steps.kernel_mut().terms
     }
 
-    fn formula(&mut self, literal: Literal) -> Term {
+    pub(super) fn formula(&mut self, literal: Literal) -> Term {
         self.words.formula(&mut self.steps.kernel_mut().terms, literal)
     }
 

@@ -52,6 +52,10 @@ fn meaning(session: &mut Session<'_, '_>, term: Term) -> Attempt<Vec<Line>> {
         ("distinct", &[list]) => return distinct(session, term, list),
         ("&", _) => return conjunction(session, term),
         ("sbv_to_int", &[vector]) => {
+            let (inner, width_and_integer) = operation(&session.steps.builder(), vector);
+            if inner == "int_to_bv" {
+                return Ok(vec![axiom(session, "int2sbv2int", &width_and_integer)?]);
+            }
             let unsigned = session.apply("ubv_to_int", &[vector])?;
             let arguments = [width(session, vector)?, unsigned];
             return Ok(vec![axiom(session, "int2sbv2int", &arguments)?, axiom(session, "ubv2int2bv", &[vector])?]);

@@ -6,12 +6,20 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::simplex::{Amount, Relation, Solution, solve};
+use super::simplex::{Amount, Bound, Simplex};
 use crate::search::lemmas::axiom::Axiom;
 use crate::search::lemmas::linear::{Form, Forms, normalizer};
 use crate::search::lemmas::words::{Words, sort_of};
 use crate::trusted::holes::Literal;
 use crate::trusted::kernel::{Bounded, Kernel, Number, Term};
+
+/// How a form compares with zero.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Relation {
+    Less,
+    AtMost,
+    Equal,
+}
 
 /// That a form stands in a relation to zero.
 pub(super) struct Constraint {
@@ -20,7 +28,7 @@ pub(super) struct Constraint {
     pub(super) relation: Relation,
     /// Whether its unknowns are all integers.
     pub(super) integral: bool,
-    /// Times `scale`, the form is a constant plus a direction: a sum whose first coefficient is 1, here by its number.
+    /// Times `scale`, the form is a constant plus a direction: a sum whose first coefficient is 1, here by its variable.
     /// So the constraint bounds the direction by `limit`.
     pub(super) direction: usize,
     scale: Number,
@@ -52,6 +60,7 @@ enum Reading {
 pub(super) struct Arithmetic {
     readings: FxHashMap<Literal, Reading>,
     directions: FxHashMap<BTreeMap<Term, Number>, usize>,
+    simplex: Simplex,
 }
 
 /// A solution over the rationals of an assignment's equations and comparisons.
@@ -104,13 +113,28 @@ impl Arithmetic {
         if !conflicts.is_empty() {
             return Ok(Err(conflicts));
         }
-        let rows: Vec<_> = constraints.iter().map(|constraint| (&constraint.form, constraint.relation)).collect();
-        Ok(match solve(kernel, &rows)? {
-            Solution::Model(values) => Ok(Model { constraints, bounded, disequalities, values }),
-            Solution::Conflict(sum) => {
-                Err(vec![farkas(sum.into_iter().map(|(at, by)| (constraints[at].literal, by)).collect())])
+        if let Some(conflict) = self.solve(kernel, &constraints)? {
+            return Ok(Err(vec![conflict]));
+        }
+        let unknowns = constraints.iter().flat_map(|constraint| constraint.form.coefficients.keys());
+        let values = unknowns.map(|&unknown| (unknown, self.simplex.value(unknown).clone())).collect();
+        Ok(Ok(Model { constraints, bounded, disequalities, values }))
+    }
+
+    /// The axiom that rules the constraints out, unless the simplex finds values for them.
+    fn solve(&mut self, kernel: &mut Kernel, constraints: &[Rc<Constraint>]) -> Bounded<Option<Axiom>> {
+        let mut bounds = Vec::new();
+        let mut sources = Vec::new();
+        for constraint in constraints {
+            for (applies, is_upper) in [(constraint.is_lower(), false), (constraint.is_upper(), true)] {
+                if applies {
+                    bounds.push(Bound { variable: constraint.direction, limit: &constraint.limit, is_upper });
+                    sources.push(constraint);
+                }
             }
-        })
+        }
+        let weighted = |(at, factor): (usize, Number)| (sources[at].literal, &factor * &sources[at].scale);
+        Ok(self.simplex.solve(kernel, &bounds)?.map(|sum| farkas(sum.into_iter().map(weighted).collect())))
     }
 
     fn read(&mut self, kernel: &mut Kernel, words: &Words, forms: &mut Forms, literal: Literal) -> Bounded<Reading> {
@@ -142,8 +166,7 @@ impl Arithmetic {
         let scaled = Form::ZERO.plus(&scale, &form);
         let margin = i64::from(relation == Relation::Less);
         let limit = Amount(-&scaled.constant, Number::from(if scale.is_negative() { margin } else { -margin }));
-        let count = self.directions.len();
-        let direction = *self.directions.entry(scaled.coefficients).or_insert(count);
+        let direction = *self.directions.entry(scaled.coefficients).or_insert_with_key(|sum| self.simplex.variable(sum));
         Ok(Reading::Constraint(Rc::new(Constraint { literal, form, relation, integral, direction, scale, limit })))
     }
 }

@@ -12,7 +12,7 @@ use crate::trusted::kernel::{Bounded, Number, Term};
 impl Theories<'_> {
     /// Carries each read through every write into or out of its array's class. The reads of what was just written are
     /// as many as the writes and are seldom needed, so they are left out unless `all` are asked for.
-    pub(super) fn reads(&mut self, builder: &mut Builder<'_>, all: bool) -> Bounded<Vec<Axiom>> {
+    pub(super) fn reads(&mut self, builder: &mut Builder<'_>, all: bool, total: bool) -> Bounded<Vec<Axiom>> {
         let (graph, words) = (&self.graph, self.words);
         let mut writes = FxHashMap::<NodeId, Vec<(&Node, NodeId)>>::default();
         let mut constants: Vec<&Node> = Vec::new();
@@ -43,14 +43,27 @@ impl Theories<'_> {
             }
         }
         let (mut axioms, mut seen) = (Vec::new(), FxHashSet::default());
+        let classes = |a: NodeId, b: NodeId| (graph[a].class.min(graph[b].class), graph[a].class.max(graph[b].class));
+        let mut apart = FxHashMap::default();
+        if !total && !writes.is_empty() {
+            apart.extend(self.apart.iter().map(|&(a, b)| (classes(a, b), (a, b))));
+        }
         while let Some((class, index)) = pending.pop() {
             if !seen.insert((class, index)) {
                 continue;
             }
             for &(store, beyond) in writes.get(&class).into_iter().flatten() {
-                if graph[store.arguments[1]].term != index {
-                    axioms.push(Axiom::Read(store.term, index));
-                    pending.push((beyond, index));
+                let written = store.arguments[1];
+                if graph[written].term == index {
+                    continue;
+                }
+                axioms.push(Axiom::Read(store.term, index));
+                pending.push((beyond, index));
+                // If the indices are known to differ, the read needs no case split.
+                if let Some(read) = graph.find(index)
+                    && let Some(&pair) = apart.get(&classes(written, read))
+                {
+                    axioms.extend(graph.explain_difference(written, read, pair));
                 }
             }
             let read = constants.iter().filter(|constant| constant.class == class);

@@ -87,6 +87,10 @@ impl Graph {
         self.nodes.iter().enumerate().map(|(id, node)| (NodeId(id), node))
     }
 
+    pub(super) fn find(&self, term: Term) -> Option<NodeId> {
+        self.numbers.get(&term).copied()
+    }
+
     pub(super) fn arguments(&self, node: &Node) -> Vec<Term> {
         node.arguments.iter().map(|&argument| self[argument].term).collect()
     }
@@ -241,6 +245,26 @@ impl Graph {
                     }
                 }
             }
+        }
+        axioms
+    }
+
+    /// The axioms from which unit propagation gets that `a` and `b` differ, if it has that two nodes of their classes do.
+    pub(super) fn explain_difference(&self, a: NodeId, b: NodeId, (left, right): (NodeId, NodeId)) -> Vec<Axiom> {
+        let mut axioms = Vec::new();
+        let mut chain = vec![left, a, b, right];
+        if self[left].class != self[a].class {
+            axioms.push(Axiom::Symmetric(self[a].term, self[b].term));
+            chain.swap(1, 2);
+        }
+        for link in [&chain[..2], &chain[2..]] {
+            if link[0] != link[1] {
+                axioms.extend(self.explain(link[0], link[1]));
+            }
+        }
+        chain.dedup();
+        if chain.len() > 2 {
+            axioms.push(Axiom::Transitive(chain.into_iter().map(|node| self[node].term).collect()));
         }
         axioms
     }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::arithmetic::{Constraint, Model, farkas};
-use super::simplex::{Amount, Relation};
+use super::arithmetic::{Constraint, Model, Relation, farkas};
+use super::simplex::Amount;
 use crate::search::lemmas::axiom::Axiom;
 use crate::search::lemmas::linear::{Form, normalizer};
 use crate::search::lemmas::words::{Words, sort_of};

@@ -38,6 +38,9 @@ use theories::Theories;
 /// The rounds of new axioms after which a goal is given up.
 const MOST_ROUNDS: usize = 2000;
 
+/// The same for a search that may never end, whose rounds grow costly.
+const OPEN_ENDED_ROUNDS: usize = 400;
+
 /// The rounds after which the closed terms are opened, if the theories have had no model by then.
 const CLOSED_ROUNDS: usize = 40;
 
@@ -65,8 +68,12 @@ pub(crate) fn prove(
     let theories = Theories::new(words, calculus, closed);
     let mut search = Search { clauses, theories, deadline, unopened: Vec::new(), is_splitting: false, is_hard: false };
     let learned = search.run(session.steps)?;
-    let (derived, prover) = replay::replay(session, calculus, &search.clauses, &learned)?;
+    let (derived, prover) = replay::replay(session, calculus, &search.clauses, &learned, claim)?;
     Ok((calculus.conclude(session, derived, claim)?, prover))
+}
+
+fn gave_up(rounds: usize) -> Unproved {
+    Unproved::undecided(format!("the built-in provers gave up after {rounds} rounds"))
 }
 
 struct Search<'a> {
@@ -92,6 +99,8 @@ impl Search<'_> {
             steps.kernel_mut().commit();
             if round == CLOSED_ROUNDS && self.theories.graph.has_closed_terms() {
                 self.open();
+            } else if round == OPEN_ENDED_ROUNDS && self.theories.is_open_ended() {
+                return Err(gave_up(round));
             }
             let assignment = match self.propose(steps)? {
                 Proposal::Refutation(learned) => return Ok(learned),
@@ -107,7 +116,7 @@ impl Search<'_> {
                 return Err(self.theories.counterexample(&mut steps.builder(), &assignment)?);
             }
         }
-        Err(Unproved::undecided(format!("the built-in provers gave up after {MOST_ROUNDS} rounds")))
+        Err(gave_up(MOST_ROUNDS))
     }
 
     /// Goes on with no term closed. All that was found so far stays.

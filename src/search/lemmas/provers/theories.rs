@@ -81,6 +81,7 @@ pub(super) struct Theories<'a> {
     pub(super) wanted: Vec<Law>,
     lines: Vec<(Line, Prover)>,
     pub(super) rounds_of_values: usize,
+    pub(super) has_tried_values: bool,
     /// The axioms about quantifiers so far.
     pub(super) instances: FxHashSet<Axiom>,
 }
@@ -106,6 +107,7 @@ impl<'a> Theories<'a> {
             wanted: Vec::new(),
             lines: Vec::new(),
             rounds_of_values: 0,
+            has_tried_values: false,
             instances: FxHashSet::default(),
         }
     }
@@ -115,6 +117,12 @@ impl<'a> Theories<'a> {
         self.apart.clear();
         self.defined = 0;
         self.entered = 0;
+    }
+
+    /// Whether the search has turned to a method that may never end: trying values, or taking vectors for integers.
+    pub(super) fn is_open_ended(&self) -> bool {
+        let is_converted = |(_, node): (NodeId, &Node)| node.head() == self.words.int_to_bv;
+        self.has_tried_values || self.calculus.blasting_rule().is_none() && self.graph.nodes().any(is_converted)
     }
 
     /// Adds what holds of the terms in all new atoms, and returns whether there was anything. Every total assignment
@@ -164,7 +172,7 @@ impl<'a> Theories<'a> {
                     let atoms: Vec<Term> = open.iter().map(|literal| literal.atom).collect();
                     [self.definitions(steps)?, self.circuits(steps, &atoms)?].concat()
                 }
-                Stage::Reads { all } => self.reads(builder, *all)?,
+                Stage::Reads { all } => self.reads(builder, *all, total)?,
                 Stage::Datatypes { all } => {
                     self.wanted.extend(datatypes::laws(builder.kernel, &self.graph, words, *all)?);
                     Vec::new()

@@ -45,6 +45,7 @@ impl Theories<'_> {
             for arguments in instances {
                 let operands = [&node.function[1..], &arguments].concat();
                 axioms.push(Axiom::Congruent(node.term, builder.kernel.application(node.head(), &operands)?));
+                self.has_tried_values = true;
             }
         }
         Ok(axioms)
