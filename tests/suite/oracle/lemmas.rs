@@ -71,7 +71,11 @@ pub const ONE_SIDED: &[(&str, &str, &[&str])] = &[
     ("(= (bvsub (bvadd m n) n) m)", "(= (bvsub (bvadd m n) m) m)", &["resolute"]),
     ("(= (bvashr m #b0000) m)", "(= (bvashr m #b0001) m)", &["resolute"]),
     ("(=> (= s \"ab\") (= (str.len s) 2))", "(=> (= s \"ab\") (= (str.len s) 3))", &["cpc", "alethe"]),
-    ("(not (and (= s \"a\") (= s (str.at \"ab\" 1))))", "(not (and (= s \"a\") (= s (str.at \"ab\" 0))))", &["cpc", "alethe"]),
+    (
+        "(not (and (= s \"a\") (= s (str.at \"ab\" 1))))",
+        "(not (and (= s \"a\") (= s (str.at \"ab\" 0))))",
+        &["cpc", "alethe"],
+    ),
     ("(str.in_re \"b\" (re.range \"a\" \"c\"))", "(str.in_re \"d\" (re.range \"a\" \"c\"))", &["cpc", "alethe"]),
 ];
 
@@ -279,6 +283,30 @@ fn a_lemma_stays_open_unless_the_signature_has_the_rules_of_its_proof() {
         let run = folder.kanon("check --fill-holes --signature own.eo p.cpc p.smt2");
         assert!(run.code == code && run.stderr.contains(note), "{run:?}");
     }
+}
+
+/// Two nearly parallel strips cross in a long thin rhombus, whose integer points a test can count.
+#[test]
+fn a_thin_region_that_lies_askew_is_decided() {
+    let checker = filler();
+    let mut verdicts = Vec::new();
+    for (a, b, width) in
+        [(273_000_i64, 245_000, 999), (283_000, 245_000, 999), (31_000, 17_000, 99), (31_000, 17_000, 1_500)]
+    {
+        let determinant = (a + 1) * (b + 1) - a * b;
+        let is_point = |first: i64, second: i64| {
+            ((b + 1) * second - b * first) % determinant == 0 && (a * second - (a + 1) * first) % determinant == 0
+        };
+        let has_point = (0..=width).any(|first| (1..=width + 1).any(|second| is_point(first, second)));
+        let first = format!("(- (* {a} x) (* {} y))", b + 1);
+        let second = format!("(- (* {} x) (* {b} y))", a + 1);
+        let lemma =
+            format!("(not (and (<= 0 {first}) (<= {first} {width}) (< 0 {second}) (<= {second} {})))", width + 1);
+        let report = fill(&checker, FORMATS[verdicts.len() % 3], &lemma);
+        assert_eq!(report.verdict, if has_point { Verdict::Invalid } else { Verdict::Valid }, "{lemma}: {report:?}");
+        verdicts.push(report.verdict);
+    }
+    assert!(verdicts.contains(&Verdict::Valid) && verdicts.contains(&Verdict::Invalid));
 }
 
 /// The unknowns are bounded, so the test can try every point.

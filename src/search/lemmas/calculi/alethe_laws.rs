@@ -11,7 +11,13 @@ use crate::trusted::kernel::{Number, Term};
 
 impl Rewriter for Alethe {
     /// The lines between the premises and the result are no clauses. In a proof's text they are all one step.
-    fn rewrite(&self, session: &mut Session<'_, '_>, rule: &str, premises: &[Line], arguments: &[Term]) -> Attempt<Line> {
+    fn rewrite(
+        &self,
+        session: &mut Session<'_, '_>,
+        rule: &str,
+        premises: &[Line],
+        arguments: &[Term],
+    ) -> Attempt<Line> {
         let literal = |&premise: &Line| session.steps.derive("unit_equation", &[premise], &[]);
         let equations: Vec<Line> = premises.iter().map(literal).collect::<Attempt<_>>()?;
         let inner = session.steps.derive(rule, &equations, arguments)?;

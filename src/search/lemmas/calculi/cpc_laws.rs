@@ -10,7 +10,13 @@ use crate::trusted::holes::Line;
 use crate::trusted::kernel::Term;
 
 impl Rewriter for Cpc {
-    fn rewrite(&self, session: &mut Session<'_, '_>, rule: &str, premises: &[Line], arguments: &[Term]) -> Attempt<Line> {
+    fn rewrite(
+        &self,
+        session: &mut Session<'_, '_>,
+        rule: &str,
+        premises: &[Line],
+        arguments: &[Term],
+    ) -> Attempt<Line> {
         session.steps.derive(rule, premises, arguments)
     }
 

@@ -62,7 +62,12 @@ pub(crate) trait Calculus {
     fn law(&self, session: &mut Session<'_, '_>, law: Law) -> Attempt<Vec<Line>>;
 
     /// The claim, if a few steps give it with no search.
-    fn shortcut(&self, _session: &mut Session<'_, '_>, _given: &[Line], _claim: Term) -> Attempt<Option<(Line, Prover)>> {
+    fn shortcut(
+        &self,
+        _session: &mut Session<'_, '_>,
+        _given: &[Line],
+        _claim: Term,
+    ) -> Attempt<Option<(Line, Prover)>> {
         Ok(None)
     }
 

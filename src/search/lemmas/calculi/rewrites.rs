@@ -10,7 +10,13 @@ use crate::trusted::kernel::Term;
 /// How a format states equations.
 pub(super) trait Rewriter {
     /// The equation that a rewrite rule gives.
-    fn rewrite(&self, session: &mut Session<'_, '_>, rule: &str, premises: &[Line], arguments: &[Term]) -> Attempt<Line>;
+    fn rewrite(
+        &self,
+        session: &mut Session<'_, '_>,
+        rule: &str,
+        premises: &[Line],
+        arguments: &[Term],
+    ) -> Attempt<Line>;
 
     /// That a term equals its value, and that value.
     fn evaluate(&self, session: &mut Session<'_, '_>, term: Term) -> Attempt<(Line, Term)>;

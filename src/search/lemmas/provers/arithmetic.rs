@@ -3,15 +3,20 @@
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::rc::Rc;
+use std::time::Instant;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::simplex::{Amount, Bound, Simplex};
+use crate::search::lemmas::Attempt;
 use crate::search::lemmas::axiom::Axiom;
 use crate::search::lemmas::linear::{Form, Forms, normalizer};
 use crate::search::lemmas::words::{Words, sort_of};
 use crate::trusted::holes::Literal;
 use crate::trusted::kernel::{Bounded, Kernel, Number, Term};
+
+/// The most disequalities that one round splits. Splitting a few often moves the model off the others.
+const MOST_ORDERINGS: usize = 64;
 
 /// How a form compares with zero.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,8 +35,8 @@ pub(super) struct Constraint {
     pub(super) integral: bool,
     /// Times `scale`, the form is a constant plus a direction: a sum whose first coefficient is 1, here by its variable.
     /// So the constraint bounds the direction by `limit`.
-    pub(super) direction: usize,
-    scale: Number,
+    direction: usize,
+    pub(super) scale: Number,
     limit: Amount,
 }
 
@@ -61,18 +66,23 @@ pub(super) struct Arithmetic {
     readings: FxHashMap<Literal, Reading>,
     directions: FxHashMap<BTreeMap<Term, Number>, usize>,
     simplex: Simplex,
+    deadline: Option<Instant>,
 }
 
 /// A solution over the rationals of an assignment's equations and comparisons.
 pub(super) struct Model {
-    /// The tightest bounds in each direction, and the directions that have two.
+    /// The tightest bounds in each direction, and one of these for each that has two, with their distance.
     pub(super) constraints: Vec<Rc<Constraint>>,
-    pub(super) bounded: FxHashSet<usize>,
+    pub(super) bounded: Vec<(Rc<Constraint>, Number)>,
     disequalities: Vec<Rc<(Term, Term, Form)>>,
     pub(super) values: BTreeMap<Term, Amount>,
 }
 
 impl Arithmetic {
+    pub(super) fn until(deadline: Option<Instant>) -> Arithmetic {
+        Arithmetic { deadline, ..Arithmetic::default() }
+    }
+
     /// A model, or else axioms that rule the assignment out.
     pub(super) fn check(
         &mut self,
@@ -80,7 +90,7 @@ impl Arithmetic {
         words: &Words,
         forms: &mut Forms,
         assignment: &[Literal],
-    ) -> Bounded<Result<Model, Vec<Axiom>>> {
+    ) -> Attempt<Result<Model, Vec<Axiom>>> {
         let mut bounds = Vec::new();
         let mut disequalities = Vec::new();
         let mut conflicts = Vec::new();
@@ -98,13 +108,13 @@ impl Arithmetic {
         }
         bounds.sort_by_key(|bound| bound.direction);
         let mut constraints: Vec<Rc<Constraint>> = Vec::new();
-        let mut bounded = FxHashSet::default();
+        let mut bounded = Vec::new();
         for parallel in bounds.chunk_by(|a, b| a.direction == b.direction) {
             let is_equation = |bound: &Constraint| bound.relation == Relation::Equal;
             let upper = parallel.iter().filter(|own| own.is_upper()).min_by_key(|&own| (&own.limit, !is_equation(own)));
             let lower = parallel.iter().filter(|own| own.is_lower()).max_by_key(|&own| (&own.limit, is_equation(own)));
             if let (Some(upper), Some(lower)) = (upper, lower) {
-                bounded.insert(upper.direction);
+                bounded.push((upper.clone(), &upper.limit.0 - &lower.limit.0));
                 conflicts.extend(crossings(parallel, upper, lower));
             }
             constraints.extend(upper.cloned());
@@ -122,7 +132,7 @@ impl Arithmetic {
     }
 
     /// The axiom that rules the constraints out, unless the simplex finds values for them.
-    fn solve(&mut self, kernel: &mut Kernel, constraints: &[Rc<Constraint>]) -> Bounded<Option<Axiom>> {
+    fn solve(&mut self, kernel: &mut Kernel, constraints: &[Rc<Constraint>]) -> Attempt<Option<Axiom>> {
         let mut bounds = Vec::new();
         let mut sources = Vec::new();
         for constraint in constraints {
@@ -134,7 +144,10 @@ impl Arithmetic {
             }
         }
         let weighted = |(at, factor): (usize, Number)| (sources[at].literal, &factor * &sources[at].scale);
-        Ok(self.simplex.solve(kernel, &bounds)?.map(|sum| farkas(sum.into_iter().map(weighted).collect())))
+        Ok(self
+            .simplex
+            .solve(kernel, &bounds, self.deadline)?
+            .map(|sum| farkas(sum.into_iter().map(weighted).collect())))
     }
 
     fn read(&mut self, kernel: &mut Kernel, words: &Words, forms: &mut Forms, literal: Literal) -> Bounded<Reading> {
@@ -166,7 +179,8 @@ impl Arithmetic {
         let scaled = Form::ZERO.plus(&scale, &form);
         let margin = i64::from(relation == Relation::Less);
         let limit = Amount(-&scaled.constant, Number::from(if scale.is_negative() { margin } else { -margin }));
-        let direction = *self.directions.entry(scaled.coefficients).or_insert_with_key(|sum| self.simplex.variable(sum));
+        let direction =
+            *self.directions.entry(scaled.coefficients).or_insert_with_key(|sum| self.simplex.variable(sum));
         Ok(Reading::Constraint(Rc::new(Constraint { literal, form, relation, integral, direction, scale, limit })))
     }
 }
@@ -193,15 +207,21 @@ pub(super) fn farkas(mut sum: Vec<(Literal, Number)>) -> Axiom {
 }
 
 impl Model {
-    /// An unknown that nothing constrains is zero.
+    /// The unknowns that nothing constrains are integers that lie far apart, so that few terms are equal by chance.
     pub(super) fn value(&self, form: &Form) -> Amount {
-        let terms = form.coefficients.iter().filter_map(|(unknown, factor)| Some((factor, self.values.get(unknown)?)));
-        terms.fold(Amount(form.constant.clone(), Number::ZERO), |sum, (factor, value)| sum.plus(factor, value))
+        let mut sum = Amount(form.constant.clone(), Number::ZERO);
+        for (unknown, factor) in &form.coefficients {
+            sum = match self.values.get(unknown) {
+                Some(value) => sum.plus(factor, value),
+                None => sum.plus(factor, &Amount(Number::from(97 * unknown.index() as i64), Number::ZERO)),
+            };
+        }
+        sum
     }
 
     /// For each disequality that the model breaks, that one of its sides is the smaller.
     pub(super) fn orderings(&self) -> Vec<Axiom> {
         let broken = self.disequalities.iter().map(Rc::as_ref).filter(|(_, _, form)| self.value(form) == Amount::ZERO);
-        broken.map(|&(a, b, _)| Axiom::Antisymmetric(a, b)).collect()
+        broken.take(MOST_ORDERINGS).map(|&(a, b, _)| Axiom::Antisymmetric(a, b)).collect()
     }
 }

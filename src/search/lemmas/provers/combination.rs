@@ -56,7 +56,8 @@ impl Theories<'_> {
             // Nothing here knows the values of formulas, vectors and arrays, so any two of a sort may be equal.
             let key = |(position, &argument): (usize, &NodeId)| {
                 let Node { class, sort, .. } = graph[argument];
-                let by_class = is_read && position == 0 || is_free_sort(builder, sort) || is_datatype(builder.kernel, sort);
+                let by_class =
+                    is_read && position == 0 || is_free_sort(builder, sort) || is_datatype(builder.kernel, sort);
                 (sort, by_class.then_some(class), amounts.get(&argument))
             };
             let group = groups.entry((&node.function, node.arguments.iter().enumerate().map(key).collect::<Vec<_>>()));

@@ -4,9 +4,9 @@ use super::datatypes::{field_sorts, is_datatype};
 use super::equality::NodeId;
 use super::theories::{Theories, is_free_sort};
 use crate::search::lemmas::Unproved;
-use crate::search::notation::Printer;
 use crate::search::lemmas::law::Law;
 use crate::search::lemmas::words::{Words, is_free, operation};
+use crate::search::notation::Printer;
 use crate::trusted::eunoia::Builder;
 use crate::trusted::holes::Literal;
 use crate::trusted::kernel::{Bounded, Kind, Term};
@@ -77,8 +77,16 @@ impl Theories<'_> {
                 return Ok(false);
             }
         }
-        let interpreted =
-            [words.select, words.store, words.constant_array, words.ite, words.distinct, words.not, words.purify, words.tester];
+        let interpreted = [
+            words.select,
+            words.store,
+            words.constant_array,
+            words.ite,
+            words.distinct,
+            words.not,
+            words.purify,
+            words.tester,
+        ];
         if node.is_free
             || interpreted.contains(&node.head())
             || words.is_numeric(node.sort) && self.forms.is_linear(builder.kernel, words, term)?
@@ -108,7 +116,9 @@ fn is_plain(builder: &Builder<'_>, words: &Words, sort: Term) -> bool {
     let terms = &builder.kernel.terms;
     terms.subterms(&[sort], |_| true).into_iter().all(|part| match terms.kind(part) {
         Kind::Apply => true,
-        Kind::Constant => [Term::BOOL, words.int, words.real, words.array].contains(&part) || is_free_sort(builder, part),
+        Kind::Constant => {
+            [Term::BOOL, words.int, words.real, words.array].contains(&part) || is_free_sort(builder, part)
+        }
         _ => false,
     })
 }

@@ -66,7 +66,8 @@ pub(super) fn laws(kernel: &mut Kernel, graph: &Graph, words: &Words, all: bool)
         search.observe(node)?;
     }
     for &(id, node) in &values {
-        if all && id == node.class && !search.constructed.contains_key(&id) && !is_recursive(search.kernel, node.sort)? {
+        if all && id == node.class && !search.constructed.contains_key(&id) && !is_recursive(search.kernel, node.sort)?
+        {
             search.exhaust(node)?;
         }
     }
@@ -109,8 +110,12 @@ impl Search<'_> {
         let constructed = self.constructed.get(&value.class).map(|&id| &graph[id]);
         let position = |constructor| self.kernel.selectors(constructor).iter().position(|&own| own == node.head());
         match (&node.function[..], constructed) {
-            (&[head, constructor], Some(constructed)) if head == self.words.tester => self.test(constructor, constructed)?,
-            (&[head, _], None) if head == self.words.tester && is_datatype(self.kernel, value.sort) => self.exhaust(value)?,
+            (&[head, constructor], Some(constructed)) if head == self.words.tester => {
+                self.test(constructor, constructed)?
+            }
+            (&[head, _], None) if head == self.words.tester && is_datatype(self.kernel, value.sort) => {
+                self.exhaust(value)?
+            }
             (&[selector], Some(constructed)) => {
                 if let Some(position) = position(constructed.head()) {
                     self.select(selector, constructed, position);

@@ -56,7 +56,8 @@ impl Theories<'_> {
         let is_vector = words.is_bit_vector(&builder.kernel.terms, node.sort);
         if is_vector || axioms.is_empty() && self.needs_law(builder, id)? {
             let node = &self.graph[id];
-            let is_on_vectors = |&argument: &NodeId| words.is_bit_vector(&steps.kernel().terms, self.graph[argument].sort);
+            let is_on_vectors =
+                |&argument: &NodeId| words.is_bit_vector(&steps.kernel().terms, self.graph[argument].sort);
             let has_circuit = (is_vector || node.sort == Term::BOOL) && node.arguments.iter().all(is_on_vectors);
             let has_value = node.is_ground && !node.arguments.is_empty() && !has_circuit;
             if !(has_value && self.invoke(steps, Law::Value(term))?) {
@@ -73,7 +74,11 @@ impl Theories<'_> {
         let head = node.head();
         let ring = [words.plus, words.minus, words.negate, words.times, words.to_real];
         let others = [words.select, words.constant_array, words.tester, words.not, words.bit];
-        if node.is_free || builder.kernel.terms.children(node.term).is_none() || ring.contains(&head) || others.contains(&head) {
+        if node.is_free
+            || builder.kernel.terms.children(node.term).is_none()
+            || ring.contains(&head)
+            || others.contains(&head)
+        {
             return Ok(false);
         } else if words.divide.contains(&head) && node.arguments.len() == 2 {
             let divisor = self.forms.of(builder.kernel, words, self.graph[node.arguments[1]].term)?;

@@ -106,7 +106,8 @@ impl Graph {
                 continue;
             }
             let Some((function, arguments)): Option<(Vec<Term>, Vec<Term>)> = parts else {
-                let (function, arguments) = if self.is_closed(term) { Default::default() } else { parts_of(builder, term)? };
+                let (function, arguments) =
+                    if self.is_closed(term) { Default::default() } else { parts_of(builder, term)? };
                 let children: Vec<_> = arguments.iter().map(|&argument| (argument, None)).collect();
                 pending.push((term, Some((function, arguments))));
                 pending.extend(children);

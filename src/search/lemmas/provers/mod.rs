@@ -14,6 +14,7 @@ mod datatypes;
 mod definitions;
 mod equality;
 mod integers;
+mod lattice;
 mod replay;
 mod shared;
 mod simplex;
@@ -39,7 +40,7 @@ use theories::Theories;
 const MOST_ROUNDS: usize = 2000;
 
 /// The same for a search that may never end, whose rounds grow costly.
-const OPEN_ENDED_ROUNDS: usize = 400;
+const OPEN_ENDED_ROUNDS: usize = 800;
 
 /// The rounds after which the closed terms are opened, if the theories have had no model by then.
 const CLOSED_ROUNDS: usize = 40;
@@ -65,11 +66,18 @@ pub(crate) fn prove(
     }
     let formulas: Vec<Term> = given.iter().map(|&line| session.steps.formula(line)).chain([claim]).collect();
     let closed = shared::closed_terms(session.steps, words, calculus, &formulas)?;
-    let theories = Theories::new(words, calculus, closed);
+    let theories = Theories::new(words, calculus, closed, deadline);
     let mut search = Search { clauses, theories, deadline, unopened: Vec::new(), is_splitting: false, is_hard: false };
     let learned = search.run(session.steps)?;
     let (derived, prover) = replay::replay(session, calculus, &search.clauses, &learned, claim)?;
     Ok((calculus.conclude(session, derived, claim)?, prover))
+}
+
+fn check_deadline(deadline: Option<Instant>) -> Attempt<()> {
+    if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        return Err(Unproved::undecided("the built-in provers ran out of time"));
+    }
+    Ok(())
 }
 
 fn gave_up(rounds: usize) -> Unproved {
@@ -127,13 +135,7 @@ impl Search<'_> {
     }
 
     fn check_time(&self, steps: &Derivation<'_>) -> Attempt<()> {
-        if steps.kernel().budget.is_late() {
-            Err(Limit::Time.into())
-        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            Err(Unproved::undecided("the built-in provers ran out of time"))
-        } else {
-            Ok(())
-        }
+        if steps.kernel().budget.is_late() { Err(Limit::Time.into()) } else { check_deadline(self.deadline) }
     }
 
     /// The next assignment for the theories: what propagation fixes, or a total one once cases are split.
@@ -155,7 +157,8 @@ impl Search<'_> {
         match clausal::solve(&self.clauses.formula(), Priority::CoreFirst, 1, &stop) {
             Ok(Outcome::Refuted { refutation, .. }) => {
                 let hints = |hints: &[Hint]| hints.iter().map(|hint| hint.clause().index()).collect();
-                let learned = refutation.steps().map(|step| Learned { clause: step.clause.to_vec(), hints: hints(step.hints) });
+                let learned =
+                    refutation.steps().map(|step| Learned { clause: step.clause.to_vec(), hints: hints(step.hints) });
                 Ok(Proposal::Refutation(learned.collect()))
             }
             Ok(Outcome::Satisfiable(values)) => Ok(Proposal::Assignment(self.clauses.completed(&values))),

@@ -1,9 +1,12 @@
 //! The simplex method on exact numbers, with Bland's rule, as Dutertre and de Moura have it for bounds that come and go.
 
 use std::collections::BTreeMap;
+use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
+use super::check_deadline;
+use crate::search::lemmas::Attempt;
 use crate::trusted::kernel::{Bounded, Kernel, Number, Term};
 
 /// A number plus a multiple of an infinitesimal.
@@ -75,7 +78,12 @@ impl Simplex {
     /// Finds values within the bounds, of which a variable has at most one of each kind, the lower not above the upper.
     /// If there are none, gives the positions of some bounds, with factors under which their variables add up to zero
     /// and their limits to less. The factor of a lower bound is negative.
-    pub(super) fn solve(&mut self, kernel: &mut Kernel, bounds: &[Bound<'_>]) -> Bounded<Option<Vec<(usize, Number)>>> {
+    pub(super) fn solve(
+        &mut self,
+        kernel: &mut Kernel,
+        bounds: &[Bound<'_>],
+        deadline: Option<Instant>,
+    ) -> Attempt<Option<Vec<(usize, Number)>>> {
         // For each variable, the positions of its lower and its upper bound.
         let mut sides = vec![[None; 2]; self.values.len()];
         for (position, bound) in bounds.iter().enumerate() {
@@ -88,6 +96,7 @@ impl Simplex {
             kernel.charge(4 * bounds.len() as u64)?;
             let broken = bounds.iter().enumerate().filter(|(_, bound)| self.breaks(bound));
             let Some((position, bound)) = broken.min_by_key(|(_, bound)| bound.variable) else { return Ok(None) };
+            check_deadline(deadline)?;
             let row = self.rows[bound.variable].as_ref().expect("only a basic variable is out of its bounds");
             // The bound that keeps a variable of the row from moving the way that would help.
             let obstacle = |(variable, factor): &(usize, Number)| {

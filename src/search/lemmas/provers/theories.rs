@@ -1,17 +1,19 @@
 //! Asks the theories in turn for axioms against an assignment, the cheapest and the most decisive first.
 
+use std::time::Instant;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arithmetic::Arithmetic;
 use super::clauses::{Clauses, Origin};
-use super::equality::{Graph, Node, NodeId};
 use super::datatypes;
+use super::equality::{Graph, Node, NodeId};
 use crate::search::lemmas::axiom::{Axiom, Prover};
 use crate::search::lemmas::calculi::{Calculus, Session};
 use crate::search::lemmas::law::Law;
-use crate::search::lemmas::{Attempt, optional};
 use crate::search::lemmas::linear::Forms;
 use crate::search::lemmas::words::Words;
+use crate::search::lemmas::{Attempt, optional};
 use crate::search::notation::is_declared;
 use crate::trusted::eunoia::Builder;
 use crate::trusted::holes::{Derivation, Line, Literal};
@@ -61,8 +63,6 @@ pub(super) struct Theories<'a> {
     pub(super) calculus: &'a dyn Calculus,
     pub(super) forms: Forms,
     arithmetic: Arithmetic,
-    /// The splits on integers so far.
-    branches: usize,
     /// The terms met so far, with the equations and the disequalities of the last assignment.
     pub(super) graph: Graph,
     pub(super) apart: Vec<(NodeId, NodeId)>,
@@ -88,13 +88,17 @@ pub(super) struct Theories<'a> {
 
 impl<'a> Theories<'a> {
     /// They do not look into the closed terms until [`Theories::open`] is called.
-    pub(super) fn new(words: &'a Words, calculus: &'a dyn Calculus, closed: FxHashSet<Term>) -> Theories<'a> {
+    pub(super) fn new(
+        words: &'a Words,
+        calculus: &'a dyn Calculus,
+        closed: FxHashSet<Term>,
+        deadline: Option<Instant>,
+    ) -> Theories<'a> {
         Theories {
             words,
             calculus,
             forms: Forms::default(),
-            arithmetic: Arithmetic::default(),
-            branches: 0,
+            arithmetic: Arithmetic::until(deadline),
             graph: Graph::leaving_closed(closed),
             apart: Vec::new(),
             defined: 0,
@@ -147,7 +151,8 @@ impl<'a> Theories<'a> {
         total: bool,
     ) -> Attempt<bool> {
         let words = self.words;
-        let open: Vec<Literal> = assignment.iter().filter(|literal| !self.graph.is_closed(literal.atom)).copied().collect();
+        let open: Vec<Literal> =
+            assignment.iter().filter(|literal| !self.graph.is_closed(literal.atom)).copied().collect();
         // Congruence gives the shorter proof of a chain of equations. With no equation it seldom has anything to say.
         let has_equation = open.iter().any(|literal| steps.kernel().terms.binary(words.equals, literal.atom).is_some());
         if has_equation {
@@ -179,10 +184,7 @@ impl<'a> Theories<'a> {
                 }
                 Stage::Disequalities => model.orderings(),
                 Stage::SharedEquations => self.shared_equations(builder, &model)?,
-                Stage::Branching => {
-                    self.branches += 1;
-                    model.branch(builder.kernel, words, self.branches % 2 == 1)?.into_iter().collect()
-                }
+                Stage::Branching => model.branch(builder.kernel, words)?.into_iter().collect(),
                 Stage::Quantifiers => self.quantifiers(builder, assignment)?,
                 Stage::Guesses => {
                     let products = self.equal_products(builder, &model)?;

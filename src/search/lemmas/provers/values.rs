@@ -37,7 +37,7 @@ impl Theories<'_> {
         for (id, node) in graph.nodes().filter(|(_, node)| !node.arguments.is_empty()) {
             let instances = if let Some(factors) = products.get(&id) {
                 self.with_one_factor_fixed(builder, id, factors, &amounts)
-            } else if !node.is_ground && self.is_unexplained(builder, node) {
+            } else if self.is_unexplained(builder, node) {
                 self.with_all_fixed(builder, id, &amounts, &literals).into_iter().collect()
             } else {
                 continue;
@@ -72,10 +72,9 @@ impl Theories<'_> {
     /// products of equal factors are the same polynomial, in whatever order they have them.
     pub(super) fn equal_products(&mut self, builder: &mut Builder<'_>, model: &Model) -> Bounded<Vec<Axiom>> {
         let products = self.products(builder)?;
-        if products.len() < 2 || self.rounds_of_values >= MOST_ROUNDS {
+        if products.len() < 2 {
             return Ok(Vec::new());
         }
-        self.rounds_of_values += 1;
         let amounts = self.amounts(builder, model)?;
         let mut first = FxHashMap::default();
         let mut axioms = Vec::new();
@@ -89,6 +88,7 @@ impl Theories<'_> {
             let product = builder.kernel.application(self.words.times, &factors)?;
             if product != node.term {
                 axioms.push(Axiom::Congruent(node.term, product));
+                self.has_tried_values = true;
             }
         }
         Ok(axioms)
@@ -97,12 +97,15 @@ impl Theories<'_> {
     /// Whether the meaning of the node's symbol was asked for in vain, and it is none that has a circuit.
     fn is_unexplained(&self, builder: &Builder<'_>, node: &Node) -> bool {
         let is_vector = |id: &NodeId| self.words.is_bit_vector(&builder.kernel.terms, self.graph[*id].sort);
-        !node.is_free && self.laws.get(&Law::Meaning(node.term)) == Some(&false) && !node.arguments.iter().any(is_vector)
+        !node.is_free
+            && self.laws.get(&Law::Meaning(node.term)) == Some(&false)
+            && !node.arguments.iter().any(is_vector)
     }
 
     fn numeral(&self, builder: &mut Builder<'_>, id: NodeId, amount: &Amount, most_bits: u64) -> Option<Term> {
         let sort = self.graph[id].sort;
-        let fits = amount.1.is_zero() && amount.0.bits() <= most_bits && (sort != self.words.int || amount.is_integer());
+        let fits =
+            amount.1.is_zero() && amount.0.bits() <= most_bits && (sort != self.words.int || amount.is_integer());
         fits.then(|| self.words.number(&mut builder.kernel.terms, sort, &amount.0))
     }
 
@@ -143,8 +146,10 @@ impl Theories<'_> {
         let is_arithmetic = amounts.contains_key(&id) && node.arguments.len() == 1;
         let value = |&argument: &NodeId| match literals.get(&self.graph[argument].class) {
             Some(&literal) => Some(literal),
+            None if is_arithmetic && amounts.contains_key(&argument) => {
+                self.numeral(builder, argument, &amounts[&argument], ARGUMENT_BITS)
+            }
             None if self.graph[argument].is_ground => Some(self.graph[argument].term),
-            None if is_arithmetic => self.numeral(builder, argument, amounts.get(&argument)?, ARGUMENT_BITS),
             None => None,
         };
         node.arguments.iter().map(value).collect()

@@ -111,6 +111,8 @@ pub(super) struct State {
     pub(super) bound: usize,
     /// Whether an unknown has been taken for a function, though it might be a binder or be polymorphic.
     pub(super) has_function_head: bool,
+    /// Whether one has been taken to be no application, by a program with many cases that has called itself.
+    pub(super) has_plain_operand: bool,
 }
 
 pub(super) struct Path<'a> {
@@ -123,6 +125,8 @@ pub(super) struct Path<'a> {
     /// Each choice that is given or was made, and the number of its options.
     pub(super) choices: Vec<(usize, usize)>,
     pub(super) taken: usize,
+    /// How often an option other than the last was chosen, as when a test succeeds.
+    pub(super) findings: usize,
     /// Under [`Path::certainly`], the unknowns from before it, of which nothing more may be said.
     pub(super) frozen: Option<usize>,
     /// The programs that are running, each with the choices taken before it.
@@ -143,8 +147,14 @@ impl Path<'_> {
         if self.taken == self.choices.len() {
             self.choices.push((0, options));
         }
+        let (chosen, _) = self.choices[self.taken];
         self.taken += 1;
-        Ok(self.choices[self.taken - 1].0)
+        self.findings += usize::from(chosen + 1 < options);
+        if matches!(self.recursion, Recursion::Sized(most) if self.findings > most) {
+            Err(Stop::Cut)
+        } else {
+            Ok(chosen)
+        }
     }
 
     pub(super) fn either(&mut self) -> Run<bool> {
