@@ -309,6 +309,25 @@ fn a_thin_region_that_lies_askew_is_decided() {
     assert!(verdicts.contains(&Verdict::Valid) && verdicts.contains(&Verdict::Invalid));
 }
 
+/// No two sides of a triangle are parallel, so none of its directions has two bounds of its own.
+#[test]
+fn a_thin_triangle_is_decided() {
+    let [a, b, c, d] = [70_001_i64, 50_000, 21_002, 15_001];
+    let determinant = b * c - a * d;
+    let is_point = |&(first, second): &(i64, i64)| {
+        (b * second - d * first) % determinant == 0 && (a * second - c * first) % determinant == 0
+    };
+    let pairs = (1..1_000).flat_map(|first| (1..1_000).map(move |second| (first, second)));
+    let least = pairs.filter(is_point).map(|(first, second)| first + second).min().unwrap();
+    assert!(least < 1_000);
+    let first = format!("(- (* {a} x) (* {b} y))");
+    let second = format!("(- (* {c} x) (* {d} y))");
+    for (limit, verdict) in [(least, Verdict::Valid), (least + 1, Verdict::Invalid)] {
+        let lemma = format!("(=> (and (> {first} 0) (> {second} 0)) (>= (+ {first} {second}) {limit}))");
+        assert_eq!(fill(&filler(), "cpc", &lemma).verdict, verdict, "{lemma}");
+    }
+}
+
 /// The unknowns are bounded, so the test can try every point.
 #[test]
 fn integer_lemmas_are_decided_as_by_enumeration() {

@@ -57,6 +57,14 @@ pub(super) fn derive(session: &mut Session<'_, '_>, law: Law) -> Attempt<Vec<Lin
 fn meaning(session: &mut Session<'_, '_>, term: Term) -> Attempt<Vec<Line>> {
     let (name, operands) = operation(&session.steps.builder(), term);
     let line = match (name.as_str(), &operands[..]) {
+        // For such a divisor, signatures differ in what `arith_reduction` concludes.
+        ("div" | "mod", &[_, divisor])
+            if session.terms().as_integer(divisor).is_some_and(|numeral| !numeral.is_zero()) =>
+        {
+            let (nonzero, _) = rewrites::is_zero(session, &Cpc, divisor)?;
+            let rule = if name == "div" { "arith-int-div-total" } else { "arith-int-mod-total" };
+            session.steps.derive(rule, &[nonzero], &operands)?
+        }
         ("abs" | "to_int" | "is_int" | "int.log2", [_])
         | ("/" | "div" | "mod" | "/_total" | "div_total" | "mod_total", [_, _]) => {
             session.steps.derive("arith_reduction", &[], &[term])?

@@ -35,17 +35,17 @@ pub(super) struct Constraint {
     pub(super) integral: bool,
     /// Times `scale`, the form is a constant plus a direction: a sum whose first coefficient is 1, here by its variable.
     /// So the constraint bounds the direction by `limit`.
-    direction: usize,
+    pub(super) direction: usize,
     pub(super) scale: Number,
-    limit: Amount,
+    pub(super) limit: Amount,
 }
 
 impl Constraint {
-    fn is_upper(&self) -> bool {
+    pub(super) fn is_upper(&self) -> bool {
         self.relation == Relation::Equal || !self.scale.is_negative()
     }
 
-    fn is_lower(&self) -> bool {
+    pub(super) fn is_lower(&self) -> bool {
         self.relation == Relation::Equal || self.scale.is_negative()
     }
 }
