@@ -11,7 +11,9 @@ use crate::trusted::kernel::{Bounded, Number, Term};
 pub(crate) enum Prover {
     Propositional,
     Equality,
+    Definitions,
     Arrays,
+    Datatypes,
     Arithmetic,
     BitVectors,
     Quantifiers,
@@ -19,8 +21,16 @@ pub(crate) enum Prover {
 
 impl Prover {
     pub(crate) fn name(self) -> &'static str {
-        ["propositional reasoning", "equality", "arrays", "linear arithmetic", "bit-blasting", "instantiation"]
-            [self as usize]
+        match self {
+            Prover::Propositional => "propositional reasoning",
+            Prover::Equality => "equality",
+            Prover::Definitions => "definitions and evaluation",
+            Prover::Arrays => "arrays",
+            Prover::Datatypes => "datatypes",
+            Prover::Arithmetic => "linear arithmetic",
+            Prover::BitVectors => "bit-blasting",
+            Prover::Quantifiers => "instantiation",
+        }
     }
 }
 
