@@ -15,7 +15,7 @@ use crate::{Dialect, Format, Input, Options, OracleOptions};
 #[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "Signature")]
 pub(super) struct SignatureArguments {
-    /// Use this signature in place of the bundled one; repeats
+    /// Use this signature in place of the bundled one; repeats. `kanon:PATH` names a bundled file
     #[arg(long, value_name = "FILE")]
     signature: Vec<PathBuf>,
     /// Add this Eunoia or RARE file to the signature; repeats

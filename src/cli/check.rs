@@ -7,16 +7,13 @@ use serde::Serialize;
 use super::arguments::{CheckArguments, input};
 use super::output::{say, warn};
 use super::progress::Progress;
-use super::watchdog;
+use super::{holes, watchdog};
 use crate::tools::checker;
 use crate::tools::digest::{Basis, Digests, KANON_VERSION};
-use crate::tools::display::printable;
+use crate::tools::display::{counted, printable, printable_json};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::files::Role;
 use crate::{Input, Options, Report, Usage, Verdict};
-
-/// The holes that are listed one by one.
-const LISTED_HOLES: usize = 20;
 
 #[derive(clap::Args)]
 pub(super) struct Check {
@@ -48,7 +45,7 @@ impl Check {
         let (mut report, digests) = if json {
             check_with_digests(&options, &proof, problem.as_deref())?
         } else {
-            (check(&options, &proof, problem.as_deref(), move |report| print_text(report, trusted))?, None)
+            (check(&options, &proof, problem.as_deref(), move |report| print_text(report, trusted, &[]))?, None)
         };
         report.notes.extend(
             options.trace.filter(|_| report.trace.is_empty()).map(|step| format!("no step {step} was checked")),
@@ -59,7 +56,14 @@ impl Check {
             }
             print_json(&report, digests);
         } else {
-            print_text(&report, trusted);
+            let mut closing = Vec::new();
+            if report.verdict == Verdict::Incomplete {
+                closing.extend(holes::advice(report.format, &options.oracle).map(|advice| format!("help: {advice}")));
+            }
+            if keep_going {
+                closing.push(totals(&report));
+            }
+            print_text(&report, trusted, &closing);
         }
         Ok(report.verdict.exit_code())
     }
@@ -125,18 +129,28 @@ fn print_json(report: &Report, digests: Option<Digests>) {
         kanon_version: &'a str,
         digests: Option<Digests>,
     }
-    say(serde_json::to_string(&Line { report, kanon_version: KANON_VERSION, digests }).unwrap_or_default());
+    let line = Line { report, kanon_version: KANON_VERSION, digests };
+    say(printable_json(&serde_json::to_string(&line).unwrap_or_default()));
 }
 
 /// The last line of standard output is the verdict. A proof's `echo` goes there only if it cannot pass for one.
-fn print_text(report: &Report, trusted: bool) {
+fn print_text(report: &Report, trusted: bool, closing: &[String]) {
     let decided = report.verdict != Verdict::Undecided;
     report.echoes.iter().map(|echo| printable(echo)).for_each(if trusted && decided { say } else { warn });
     print_grounds(report);
+    closing.iter().for_each(warn);
     print_queries(report, |verdict| verdict.to_string());
     if decided {
         say(report.verdict);
     }
+}
+
+/// What `--keep-going` ends with.
+fn totals(report: &Report) -> String {
+    let errors = counted(report.error.iter().count() + report.further_errors.len(), "error");
+    let steps = counted(report.steps + report.skipped, "step");
+    let holes = counted(report.holes.len(), "hole");
+    format!("total: {steps}, {errors}, {holes}, {} skipped for a premise that failed", report.skipped)
 }
 
 /// A line for each of several queries, with this word for its verdict.
@@ -159,18 +173,7 @@ pub(super) fn print_grounds(report: &Report) {
     }
     report.notes.iter().for_each(|note| warn(format!("note: {}", printable(note))));
     if report.verdict == Verdict::Incomplete {
-        warn(format!(
-            "note: the proof rests on {} hole{}",
-            report.holes.len(),
-            if report.holes.len() == 1 { "" } else { "s" }
-        ));
-        for hole in report.holes.iter().take(LISTED_HOLES) {
-            let step = hole.step.as_ref().map_or(String::new(), |step| format!("step {step}, "));
-            warn(printable(&format!("  {}: {step}rule {}", hole.location, hole.rule)));
-        }
-        if report.holes.len() > LISTED_HOLES {
-            warn(format!("  and {} more, which --json lists", report.holes.len() - LISTED_HOLES));
-        }
+        holes::grouped(&report.holes).iter().for_each(|line| warn(printable(line)));
     }
     report.error.iter().chain(&report.further_errors).for_each(warn);
 }

@@ -7,9 +7,11 @@ mod conflicts;
 mod drat_trim;
 mod drop_in;
 mod elaborate;
+mod holes;
 mod lint;
 mod mutate;
 mod output;
+mod programs;
 mod progress;
 mod signatures;
 mod slice;
@@ -63,6 +65,8 @@ enum Command {
     Eval(signatures::Eval),
     /// List the rules with their comments, or show one
     Rules(signatures::Rules),
+    /// List the programs and macros that a rule can call, or show one
+    Programs(programs::Programs),
     /// Write the bundled signatures to a folder, to edit
     Export(signatures::Export),
     /// Stand in for Ethos
@@ -93,6 +97,7 @@ fn run(command: Command) -> Result<u8> {
         Command::Lint(command) => command.run(),
         Command::Eval(command) => command.run(),
         Command::Rules(command) => command.run(),
+        Command::Programs(command) => command.run(),
         Command::Export(command) => command.run(),
         Command::Ethos(command) => command.run(),
         Command::Carcara(command) => command.run(),

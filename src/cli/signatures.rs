@@ -8,13 +8,14 @@ use super::soundness::read_record;
 use crate::search::notation::Printer;
 use crate::tools::checker;
 use crate::tools::display::printable;
+use crate::tools::library::written_at;
 use crate::tools::observe::{Calls, call_tree};
 use crate::tools::soundness::Record;
 use crate::trusted::Sandbox;
 use crate::trusted::error::{Error, ErrorKind, Result};
-use crate::trusted::eunoia::{BUNDLED, Source};
+use crate::trusted::eunoia::BUNDLED;
 use crate::trusted::eunoia::{find_rule, read_term};
-use crate::trusted::syntax::{Enclosure, Location, Reader, Sexp};
+use crate::trusted::syntax::{Enclosure, Reader, Sexp};
 use crate::{Format, Options};
 
 fn load(options: &Options) -> Result<Sandbox> {
@@ -93,25 +94,13 @@ impl Rules {
         let is_form = |program| env.kernel.is_rule(program) && env.kernel.name(program) == Some(&name);
         for form in env.rules.declarations().iter().filter(|declaration| is_form(declaration.program)) {
             say(printable(&format!("; {}", form.location)));
-            declaration(&form.location)?.lines().for_each(|line| say(printable(&line.replace('\t', "  "))));
+            written_at(&form.location)?.lines().for_each(|line| say(printable(&line.replace('\t', "  "))));
         }
         for (status, detail) in record.statuses(&env, options.format, &[rule]) {
             say(printable(&format!("; {status}: {detail}")));
         }
         Ok(0)
     }
-}
-
-/// The command at this place, with its comment.
-fn declaration(place: &Location) -> Result<String> {
-    let text = Source::File(PathBuf::new()).sibling(&place.file).open(&Default::default())?;
-    for chunk in Reader::new(text, &place.file, &Default::default(), Enclosure::Kept) {
-        if let Some(command) = chunk?.items().find(|command| command.location() == *place) {
-            let comment: String = command.comment().lines().map(|line| format!("; {line}\n")).collect();
-            return Ok(comment + &String::from_utf8_lossy(command.source()));
-        }
-    }
-    Ok(String::new())
 }
 
 #[derive(clap::Args)]

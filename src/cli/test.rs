@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::arguments::{LimitArguments, OnlyWith, SignatureArguments};
 use super::mutate::MutateArguments;
 use super::output::{say, warn};
+use crate::tools::display::printable;
 use crate::tools::folders::files_under;
 use crate::tools::rule_tests::Suite;
 use crate::trusted::error::{Error, ErrorKind, Result};
@@ -46,7 +47,7 @@ impl Test {
         }
         suite.failures.iter().for_each(warn);
         let gaps = if self.coverage { suite.gaps(self.only_with.only_with)? } else { Vec::new() };
-        gaps.iter().for_each(warn);
+        gaps.iter().for_each(|gap| warn(printable(gap)));
         let failed = suite.failures.len() + gaps.len();
         (if self.mutants.json { warn } else { say })(format!("{} passed, {failed} failed", suite.passed));
         if self.mutants.mutate && !suite.failures.is_empty() {

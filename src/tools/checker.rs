@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use super::detect::detect;
-use super::explain::Explanations;
+use super::explain::{Explanations, look_into_files, look_into_names};
 use super::locked;
 use super::observe::Observers;
 use super::own_signature::own_signature;
@@ -99,6 +99,13 @@ fn check_files(
         Ok(job) => check_with_problem(job, shared, &mut sandbox),
         Err(error) => stopped(options, None, error),
     };
+    if let Some(error) = report.further_errors.last_mut().or(report.error.as_mut()) {
+        // Only the last error can be one that ends the reading.
+        look_into_files(error, options, report.format);
+        if let Some(sandbox) = &sandbox {
+            look_into_names(error, &sandbox.symbols);
+        }
+    }
     report.seconds = start.elapsed().as_secs_f64();
     (report, sandbox)
 }
@@ -251,7 +258,10 @@ pub(super) fn open(options: &Options, proof: Input, problem: Option<Input>) -> R
 }
 
 pub(super) fn signature(options: &Options, format: Format) -> Result<Signature> {
-    Signature::load(options, format, &Explanations, default_trimming())
+    Signature::load(options, format, &Explanations, default_trimming()).map_err(|mut error| {
+        look_into_files(&mut error, options, Some(format));
+        error
+    })
 }
 
 /// For the steps that a signature takes itself.
@@ -261,8 +271,24 @@ pub(super) fn default_trimming() -> Arc<Trimming> {
 
 /// The signature for a format, with the names of every file that was included on demand.
 pub(crate) fn whole_signature(options: &Options, format: Format) -> Result<Sandbox> {
+    revealed(options, format, Sandbox::reveal_everything)
+}
+
+/// The same, and of every file that was included with `:on-failure`.
+pub(crate) fn whole_signature_with_explanations(options: &Options, format: Format) -> Result<Sandbox> {
+    revealed(options, format, |sandbox| {
+        sandbox.reveal_everything()?;
+        sandbox.load_explanations()?;
+        sandbox.reveal_everything()
+    })
+}
+
+fn revealed(options: &Options, format: Format, reveal: impl FnOnce(&mut Sandbox) -> Result<()>) -> Result<Sandbox> {
     let mut sandbox = signature(options, format)?.into_sandbox();
-    sandbox.reveal_everything()?;
+    if let Err(mut error) = reveal(&mut sandbox) {
+        look_into_files(&mut error, options, Some(format));
+        return Err(error);
+    }
     Ok(sandbox)
 }
 

@@ -18,6 +18,10 @@ pub struct Report {
     pub format: Option<Format>,
     /// The steps that were read.
     pub steps: u64,
+    /// Under [`Options::keep_going`](crate::Options::keep_going), the further steps that could not be checked, since a
+    /// premise had failed without stating its conclusion.
+    #[serde(default)]
+    pub skipped: u64,
     /// The assumptions that were read, local ones apart.
     pub assumptions: u64,
     /// The steps that were taken on trust.
@@ -71,6 +75,7 @@ impl Report {
             queries: Vec::new(),
             format: None,
             steps: 0,
+            skipped: 0,
             assumptions: 0,
             holes: Vec::new(),
             error: Some(error),
@@ -92,6 +97,7 @@ impl Report {
             queries: Vec::new(),
             format: None,
             steps: outcome.steps,
+            skipped: outcome.skipped,
             assumptions: outcome.assumptions,
             holes: outcome.holes,
             error: errors.next(),
@@ -133,6 +139,7 @@ impl Report {
         }
         self.format = self.format.or(other.format);
         self.steps += other.steps;
+        self.skipped += other.skipped;
         self.assumptions += other.assumptions;
         self.holes.extend(other.holes);
         self.echoes.extend(other.echoes);

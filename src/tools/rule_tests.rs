@@ -10,7 +10,7 @@ use clap::ValueEnum;
 use super::added::Added;
 use super::checker;
 use super::commands::{attribute, source};
-use super::explain::NO_FORMULA;
+use super::explain::{NO_FORMULA, look_into_files};
 use super::locked;
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::eunoia::messages::Site;
@@ -70,6 +70,13 @@ impl<'a> Suite<'a> {
 
     /// Runs one file. A fault outside its tests is an error, and so is a limit.
     pub(crate) fn run(&mut self, path: &Path) -> Result<()> {
+        self.run_file(path).map_err(|mut error| {
+            look_into_files(&mut error, self.options, None);
+            error
+        })
+    }
+
+    fn run_file(&mut self, path: &Path) -> Result<()> {
         let file = TestFile::read(path)?;
         let known = self.signatures.iter().position(|(format, _)| *format == file.format);
         let position = known.unwrap_or(self.signatures.len());
@@ -78,6 +85,7 @@ impl<'a> Suite<'a> {
         }
         let signature = &self.signatures[position].1;
         file.walk(signature, |scope, test| {
+            scope.explain_failures(is_accept(test));
             match scope.run(test) {
                 Ok(rules) => {
                     self.passed += 1;
@@ -190,6 +198,7 @@ pub(super) struct Scope<'a> {
     /// Reads the declarations, in a format where they are SMT-LIB's.
     problem: Option<Problem>,
     last_rule: Arc<LastRule>,
+    explains: bool,
 }
 
 impl<'a> Scope<'a> {
@@ -201,7 +210,12 @@ impl<'a> Scope<'a> {
             Format::Resolute => Some(Problem::new(&env, resolute::STYLE)),
             _ => None,
         };
-        Scope { signature, env, format, problem, last_rule }
+        Scope { signature, env, format, problem, last_rule, explains: false }
+    }
+
+    fn explain_failures(&mut self, explains: bool) {
+        self.explains = explains;
+        self.env.explain_failures(explains);
     }
 
     fn declare(&mut self, command: Sexp<'_>) -> Result<()> {
@@ -235,6 +249,7 @@ impl<'a> Scope<'a> {
         // The test has been read with the file's table of names.
         env.symbols.names = self.env.symbols.names.clone();
         let mut own = Scope::new(self.signature, env, self.format);
+        own.explain_failures(self.explains);
         if subject.shape() != Shape::String {
             own.problem = None;
         }

@@ -161,6 +161,10 @@ impl Error {
         &self.0.notes
     }
 
+    pub(crate) fn notes_mut(&mut self) -> &mut Vec<Note> {
+        &mut self.0.notes
+    }
+
     /// The name of the step that fails.
     pub fn step(&self) -> Option<&str> {
         self.0.step.as_deref()

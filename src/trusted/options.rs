@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use crate::trusted::error::Error;
+use crate::trusted::eunoia::Source;
 
 /// A format of proofs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -151,7 +152,8 @@ pub struct Options {
 impl Options {
     /// Refuses options that name a file that is not there, also if the proof at hand has no use for it.
     pub(crate) fn expect_files(&self) -> crate::trusted::error::Result<()> {
-        for path in self.signatures.iter().chain(&self.with).chain(&self.witnesses) {
+        let is_on_disk = |path: &&PathBuf| matches!(Source::named(path), Source::File(_));
+        for path in self.signatures.iter().chain(&self.with).filter(is_on_disk).chain(&self.witnesses) {
             path.metadata().map_err(|error| Error::unreadable(path.display(), &error))?;
         }
         match &self.bundled_from {

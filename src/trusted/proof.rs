@@ -5,10 +5,13 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::error::{Error, Result};
-use super::eunoia::messages::Site;
-use super::eunoia::{Env, load_fallbacks};
+use super::eunoia::messages::{FailedStep, Messages, Site};
+use super::eunoia::{Builder, Env, load_explanations, load_fallbacks};
 use super::kernel::{Fact, Kernel, Rejection, RuleId, Step, Term};
 use super::syntax::{Location, Sexp};
+
+/// The failures of one proof that are explained in full.
+const MOST_EXPLAINED: usize = 100;
 
 /// A step that was taken on trust.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -20,6 +23,9 @@ pub struct Hole {
     pub rule: String,
     /// Where the step is.
     pub location: Location,
+    /// What the solver says of the step, such as the name of the lemma or the rewrite that it stands for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
 }
 
 /// Is shown each step that has a rule, for statistics and tools.
@@ -42,8 +48,11 @@ pub(super) struct Proof {
     pub(super) allow_unknown: bool,
     /// Whether a failing step of a rule in `allowed` is a hole too, in Alethe.
     pub(super) excuse_allowed: bool,
+    /// Whether the signature explains a failure. That may be only where a failure is final, and so has fixed the verdict.
+    pub(super) explains: bool,
     pub(super) observers: Vec<Arc<dyn StepObserver>>,
     pub(super) steps: u64,
+    pub(super) skipped: u64,
     pub(super) assumptions: u64,
     /// The step of each hole that the kernel has counted, by its number.
     pub(super) holes: Vec<Hole>,
@@ -58,8 +67,10 @@ impl Proof {
             allowed: Vec::new(),
             allow_unknown: false,
             excuse_allowed: false,
+            explains: false,
             observers: Vec::new(),
             steps: 0,
+            skipped: 0,
             assumptions: 0,
             holes: Vec::new(),
             failures: Vec::new(),
@@ -93,7 +104,7 @@ impl Proof {
         match outcome {
             Ok(fact) => {
                 if kernel.hole_count() > self.holes.len() {
-                    self.holes.push(hole(site, &rules.info(rule).name));
+                    self.holes.push(hole(*messages, site, &rules.info(rule).name));
                 }
                 Ok(Some(fact))
             }
@@ -103,9 +114,21 @@ impl Proof {
                 if let Some(remark) = remark {
                     error = error.note("oracle", remark);
                 }
+                if self.explains && error.is_decisive() && self.failures.len() < MOST_EXPLAINED {
+                    error = self.explain(error, FailedStep { site, rule, step, rejection });
+                }
                 self.fail(site, error, step)
             }
         }
+    }
+
+    #[cold]
+    fn explain(&mut self, mut error: Error, failed: FailedStep<'_>) -> Error {
+        if let Err(fault) = load_explanations(&mut self.env) {
+            error = error.note("no explanation", format!("its file does not load: {}", fault.message()));
+        }
+        let Env { kernel, symbols, rules, messages, .. } = &mut self.env;
+        messages.failed_step(Builder { kernel, symbols }, rules, error, failed)
     }
 
     /// Tells whether the rule may have more forms now.
@@ -138,7 +161,7 @@ impl Proof {
     pub(super) fn take_as_hole(&mut self, site: Site<'_>, rule: &str, step: Step<'_>) -> Result<Option<Fact>> {
         match self.env.kernel.take_as_hole(step) {
             Ok(fact) => {
-                self.holes.push(hole(site, rule));
+                self.holes.push(hole(self.env.messages, site, rule));
                 Ok(Some(fact))
             }
             Err(rejection) => {
@@ -164,6 +187,7 @@ impl Proof {
 
     /// Takes a step's stated conclusion unchecked, if it has one. After that the kernel gives no certificate.
     pub(super) fn skip_step(&mut self, site: Site<'_>, step: Step<'_>) -> Result<Option<Fact>> {
+        self.skipped += 1;
         match self.env.kernel.take_unchecked(step) {
             Ok(fact) => Ok(Some(fact)),
             Err(_) if step.conclusion.is_none() => Ok(None),
@@ -191,9 +215,9 @@ impl AsMut<Env> for Proof {
 }
 
 #[cold]
-fn hole(site: Site<'_>, rule: &str) -> Hole {
+fn hole(messages: &dyn Messages, site: Site<'_>, rule: &str) -> Hole {
     let step = site.name.map(|name| name.text().into_owned());
-    Hole { step, rule: rule.to_owned(), location: site.command.location() }
+    Hole { step, rule: rule.to_owned(), location: site.command.location(), reason: messages.stated_reason(site, rule) }
 }
 
 #[cold]

@@ -39,6 +39,16 @@ impl Sandbox {
         self.proof.observers.push(observer);
     }
 
+    /// Loads the files that were included with `:on-failure`.
+    pub(crate) fn load_explanations(&mut self) -> Result<()> {
+        eunoia::load_explanations(&mut self.proof.env)
+    }
+
+    /// Whether, from here on, the signature explains a step that fails.
+    pub(crate) fn explain_failures(&mut self, explains: bool) {
+        self.proof.explains = explains;
+    }
+
     /// From here on, a step that fails is taken to conclude what it states.
     pub(crate) fn keep_going(&mut self) {
         self.proof.keep_going = true;

@@ -52,7 +52,7 @@ impl Signature {
                 signature.load_file(Source::Bundled(path.into()))?;
             }
             for path in &options.signatures {
-                signature.load_file(Source::File(path.clone()))?;
+                signature.load_file(Source::named(path))?;
             }
             signature.load_additions(options)?;
         }
@@ -112,7 +112,7 @@ impl Signature {
                 rare::load(&mut self.proof.env, path)?;
             } else {
                 self.proof.env.rules.allow_repeats(true);
-                self.load_file(Source::File(path.clone()))?;
+                self.load_file(Source::named(path))?;
                 self.proof.env.rules.allow_repeats(false);
             }
         }
@@ -167,6 +167,7 @@ impl Signature {
         proof.keep_going = options.keep_going;
         proof.allowed = options.allow.clone();
         proof.excuse_allowed = options.excuse_allowed;
+        proof.explains = !options.excuse_allowed || options.allow.is_empty();
         proof.allow_unknown = options.allow_unknown;
         let env = &mut proof.env;
         env.loader.files = options.files.clone();

@@ -62,6 +62,7 @@ pub(super) enum Evidence {
 pub(crate) struct Outcome {
     verdict: Verdict,
     pub(crate) steps: u64,
+    pub(crate) skipped: u64,
     pub(crate) assumptions: u64,
     /// The holes that are still open.
     pub(crate) holes: Vec<Hole>,
@@ -89,7 +90,15 @@ impl Outcome {
             }
         };
         let notes = std::mem::take(&mut proof.env.notes);
-        Outcome { verdict, steps: proof.steps, assumptions: proof.assumptions, holes, errors, notes }
+        Outcome {
+            verdict,
+            steps: proof.steps,
+            skipped: proof.skipped,
+            assumptions: proof.assumptions,
+            holes,
+            errors,
+            notes,
+        }
     }
 
     pub(crate) fn verdict(&self) -> Verdict {

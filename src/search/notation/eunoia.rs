@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
 
+use super::smtlib::decimal;
 use crate::trusted::kernel::{Attribute, Kernel, Kind, Number, Term, Value};
 use crate::trusted::syntax::needs_quotes;
 
@@ -16,6 +17,8 @@ pub(crate) struct Printer<'a> {
     exact: bool,
     /// Subterms to write as these names.
     pub(crate) names: FxHashMap<Term, String>,
+    /// The levels of a term that are written out in spite of their names.
+    pub(crate) unfolded: usize,
 }
 
 enum Piece {
@@ -36,7 +39,7 @@ pub(crate) fn quoted(name: &str) -> String {
 
 impl<'a> Printer<'a> {
     pub(crate) fn brief(kernel: &'a mut Kernel) -> Printer<'a> {
-        Printer { kernel, exact: false, names: FxHashMap::default() }
+        Printer { kernel, exact: false, names: FxHashMap::default(), unfolded: 0 }
     }
 
     pub(crate) fn exact(kernel: &'a mut Kernel) -> Printer<'a> {
@@ -57,7 +60,10 @@ impl<'a> Printer<'a> {
                 piece = text("...");
             }
             if let Piece::Term(term) = piece {
-                piece = self.names.get(&term).cloned().map_or_else(|| self.layout(term), Piece::Text);
+                piece = match self.names.get(&term) {
+                    Some(name) if open.len() > self.unfolded => Piece::Text(name.clone()),
+                    _ => self.layout(term),
+                };
             }
             match piece {
                 Piece::Text(word) if !self.exact && word.len() > BRIEF.0 => {
@@ -117,6 +123,12 @@ impl<'a> Printer<'a> {
         };
         let Some((left, right)) = terms.children(term) else {
             return match (terms.value(term), self.kernel.name(term).unwrap_or_default()) {
+                // Only a signature has such a literal, and it is not the rational of the same value.
+                (Some(value @ Value::Decimal(number)), _) if !self.exact => {
+                    let sign = if number.is_negative() { "-" } else { "" };
+                    let size = if number.is_negative() { -number } else { number.clone() };
+                    Piece::Text(decimal(&size).map_or_else(|| literal(value), |digits| format!("{sign}{digits}")))
+                }
                 (Some(value), _) => Piece::Text(literal(value)),
                 (None, name) if term <= Term::CONS => text(name),
                 (None, name) => Piece::Text(quoted(name)),

@@ -238,7 +238,7 @@ impl Writer {
 }
 
 /// A number that is not negative, if it has few enough decimal places.
-fn decimal(number: &Number) -> Option<String> {
+pub(super) fn decimal(number: &Number) -> Option<String> {
     let scaled = std::iter::successors(Some(number.clone()), |scaled| Some(scaled * &Number::from(10)));
     let (places, scaled) = scaled.enumerate().take(100).skip(1).find(|(_, scaled)| scaled.is_integer())?;
     let digits = format!("{:0>1$}", scaled.to_string(), places + 1);

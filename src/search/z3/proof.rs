@@ -61,6 +61,15 @@ pub(super) struct Step<'a> {
     pub(super) is_open: bool,
 }
 
+impl Step<'_> {
+    /// The words after the rule's name, as `arith farkas` in `(_ th-lemma arith farkas 1 2)`.
+    pub(super) fn stated_reason(&self) -> Option<String> {
+        let indices = self.at.list()?.peek()?.list()?.skip(2);
+        let words: Vec<_> = indices.take_while(|index| index.name().is_some()).map(Sexp::text).collect();
+        if words.is_empty() { None } else { Some(words.join(" ")) }
+    }
+}
+
 pub(super) struct Proof<'a> {
     pub(super) steps: Vec<Step<'a>>,
     pub(super) root: usize,

@@ -297,7 +297,8 @@ impl<'a> Translator<'a> {
         let hole = |(fact, position, why): (Fact, usize, String)| {
             let step = &steps[position];
             let name = step.name.map(|name| name.text().into_owned());
-            (fact.name(), Hole { step: name, rule: step.rule.text().into_owned(), location: places.of(step) }, why)
+            let rule = step.rule.text().into_owned();
+            (fact.name(), Hole { step: name, rule, location: places.of(step), reason: step.stated_reason() }, why)
         };
         Ok(Translation {
             holes: self.holes.into_iter().map(hole).collect(),

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Pair;
 use crate::tools::digest::{Digests, KANON_VERSION, spell};
+use crate::tools::display::printable;
 use crate::trusted::error::{Error, Result};
 use crate::{Format, Location, QueryVerdict, Report, Verdict};
 
@@ -166,7 +167,8 @@ impl Journal {
 pub(crate) fn write_csv(records: &[Record], out: &mut dyn Write) -> io::Result<()> {
     // A spreadsheet would take a cell that starts like this for a formula.
     let text = |cell: &str| {
-        if cell.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{cell}") } else { cell.to_owned() }
+        let cell = printable(cell);
+        if cell.starts_with(['=', '+', '-', '@']) { format!("'{cell}") } else { cell }
     };
     let mut table = csv::Writer::from_writer(out);
     table.write_record([

@@ -27,7 +27,13 @@ impl Snapshot {
     pub(super) fn take(options: &Options) -> Result<Snapshot> {
         let mut hasher = Sha256::new();
         let folder = options.bundled_from.as_deref();
-        let mut pending: Vec<PathBuf> = options.signatures.iter().chain(&options.with).cloned().collect();
+        let mut pending = Vec::new();
+        for (position, path) in options.signatures.iter().chain(&options.with).enumerate() {
+            match Source::named(path) {
+                Source::File(path) => pending.push(path),
+                Source::Bundled(name) => add(&mut hasher, format!("{position} {name}")),
+            }
+        }
         add(&mut hasher, format!("{} {} {}", options.signatures.len(), options.with.len(), folder.is_some()));
         // Any signature can include a bundled file, and a solver's proofs are checked with them.
         for (name, text) in BUNDLED {

@@ -129,17 +129,22 @@ fn read_commands<C: AsMut<Env>>(
     Ok(())
 }
 
-/// The file that `(include "path")` asks for now. With `:on-demand` or `:fallback`, it waits until it is needed.
+/// The file that `(include "path")` asks for now. With an attribute, it waits until it is needed.
 pub(in crate::trusted) fn included_file(env: &mut Env, command: Sexp<'_>) -> Result<Option<Source>> {
     let mut items = list(command)?;
     let source = named_file(env, items.nth(1).unwrap_or(command))?;
     let on_demand = items.eat(b":on-demand") && env.symbols.layer == Layer::Signature;
     let is_deferred = items.eat(b":fallback") && env.symbols.layer == Layer::Signature;
+    let on_failure = items.eat(b":on-failure") && env.symbols.layer == Layer::Signature;
     if let Some(extra) = items.next() {
         return Err(Error::expected(extra, "the end of the command"));
     }
     if env.kernel.depth() > 0 && env.symbols.layer == Layer::Proof {
         return Err(Error::malformed(command, "a file cannot be included under a local assumption"));
+    }
+    if on_failure {
+        env.on_demand.explanations.push(source);
+        return Ok(None);
     }
     if is_deferred {
         defer(env, source);

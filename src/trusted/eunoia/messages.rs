@@ -1,8 +1,8 @@
 //! The wording of messages is left to code outside this folder. Whatever it says is an error, and so never a `valid`.
 
-use super::Rules;
+use super::{Builder, Rules, Symbols};
 use crate::trusted::error::Error;
-use crate::trusted::kernel::{Kernel, Rejection, RuleId, Term};
+use crate::trusted::kernel::{Kernel, Rejection, RuleId, Step, Term};
 use crate::trusted::syntax::{Location, Sexp};
 
 const MOST_WARNINGS: usize = 20;
@@ -12,6 +12,15 @@ const MOST_WARNINGS: usize = 20;
 pub(crate) struct Site<'a> {
     pub(crate) command: Sexp<'a>,
     pub(crate) name: Option<Sexp<'a>>,
+}
+
+/// A step that its rule has refused.
+#[derive(Clone, Copy)]
+pub(crate) struct FailedStep<'a> {
+    pub(crate) site: Site<'a>,
+    pub(crate) rule: RuleId,
+    pub(crate) step: Step<'a>,
+    pub(crate) rejection: Rejection,
 }
 
 pub(crate) trait Messages: Send + Sync {
@@ -33,6 +42,21 @@ pub(crate) trait Messages: Send + Sync {
     fn unknown_symbol(&self, at: Sexp<'_>) -> Error;
 
     fn unknown_rule(&self, rules: &Rules, name: &str) -> Error;
+
+    /// Adds the step's inputs to its error, and what the signature has to say of the failure.
+    fn failed_step(&self, _builder: Builder<'_>, _rules: &Rules, error: Error, _failed: FailedStep<'_>) -> Error {
+        error
+    }
+
+    /// Adds the symbol that is most like this unknown one.
+    fn nearest_symbol(&self, _symbols: &Symbols, error: Error, _name: &str) -> Error {
+        error
+    }
+
+    /// What the solver says of a hole.
+    fn stated_reason(&self, _site: Site<'_>, _rule: &str) -> Option<String> {
+        None
+    }
 }
 
 /// What a check has to say besides its verdict.

@@ -37,7 +37,7 @@ pub(super) use datatypes::{DatatypeSyntax, declare_datatypes, repeat_datatypes};
 pub(crate) use literals::{Normalization, read_literal};
 pub(crate) use loader::{begin_file, named_file};
 pub(super) use loader::{has_read, included_file, load};
-pub(super) use on_demand::{end_signature, load_everything, load_fallbacks, reveal_everything};
+pub(super) use on_demand::{end_signature, load_everything, load_explanations, load_fallbacks, reveal_everything};
 pub(crate) use rules::{Declaration, Rules, find_rule, rule_at};
 pub(crate) use sorts::read_sort;
 pub(super) use sorts::{define_sort, function_sort, older_sort_type, sort_type};

@@ -21,6 +21,8 @@ pub(super) struct OnDemand {
     pub(super) is_reading: bool,
     /// The files that are not even looked into until a step fails, or names a rule that no other file has.
     deferred: Vec<Source>,
+    /// The files that wait until a failure is to be explained.
+    pub(super) explanations: Vec<Source>,
     /// The files that were begun on demand, and those that they were the first to include.
     begun: Arc<FxHashMap<FileIdentity, LateFile>>,
 }
@@ -122,6 +124,14 @@ pub(in crate::trusted) fn load_fallbacks(env: &mut Env, name: &str) -> Result<bo
     include_deferred(env)?;
     load_files_of_rule(env, name)?;
     Ok(env.rules.declarations().len() > count)
+}
+
+/// Loads the files that were included with `:on-failure` so far.
+pub(in crate::trusted) fn load_explanations(env: &mut Env) -> Result<()> {
+    while let Some(source) = env.on_demand.explanations.pop() {
+        load_late(env, source)?;
+    }
+    Ok(())
 }
 
 /// Loads every file that was included on demand.

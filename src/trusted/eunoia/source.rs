@@ -32,6 +32,14 @@ pub(super) enum FileIdentity {
 }
 
 impl Source {
+    /// The file that an option names. `kanon:` starts the path of a bundled file.
+    pub(crate) fn named(path: &Path) -> Source {
+        match path.to_str() {
+            Some(name) if name.starts_with(PREFIX) => Source::File(PathBuf::new()).sibling(name),
+            _ => Source::File(path.to_owned()),
+        }
+    }
+
     /// The file that `(include "path")` names in this one. `kanon:` starts the path of a bundled file.
     pub(crate) fn sibling(&self, path: &str) -> Source {
         let (folder, path) = match (self, path.strip_prefix(PREFIX)) {

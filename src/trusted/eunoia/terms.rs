@@ -109,7 +109,8 @@ pub(super) fn read_uncomputed_type(env: &mut Env, at: Sexp<'_>) -> Result<Term> 
 
 #[inline]
 fn latest_meaning(env: &Env, at: Sexp<'_>) -> Result<Term> {
-    env.symbols.meaning(symbol(at)?).ok_or_else(|| env.messages.unknown_symbol(at))
+    let unknown = || env.messages.nearest_symbol(&env.symbols, env.messages.unknown_symbol(at), &at.text());
+    env.symbols.meaning(symbol(at)?).ok_or_else(unknown)
 }
 
 #[inline]

@@ -32,6 +32,28 @@ impl Names {
         Names(Arc::new(Mutex::new(self.lock().clone())))
     }
 
+    /// Shows `visit` every name with its spelling, and some that were never written. It is for messages only.
+    pub(crate) fn for_each(&self, mut visit: impl FnMut(Name, &[u8])) {
+        let mut visit_entry = |spelling: &mut [u8], first: u32| {
+            visit(Name(first), spelling);
+            if let [.., b'0'] = spelling {
+                for digit in 1..10 {
+                    spelling[spelling.len() - 1] += 1;
+                    visit(Name(first + digit), spelling);
+                }
+            }
+        };
+        let table = self.lock();
+        for (&(low, high), &first) in &table.short {
+            let mut bytes = (u128::from(high) << 64 | u128::from(low)).to_le_bytes();
+            let length = usize::from(bytes[SHORT]);
+            visit_entry(&mut bytes[..length], first);
+        }
+        for entry in &table.long {
+            visit_entry(&mut table.spellings[entry.start..][..entry.length as usize].to_vec(), entry.first);
+        }
+    }
+
     pub(super) fn lock(&self) -> MutexGuard<'_, NameTable> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -137,6 +159,9 @@ mod tests {
             let name = names.intern(&text);
             assert_eq!(seen.entry(name).or_insert_with(|| text.clone()), &text);
         }
+        let mut spelled = std::collections::HashMap::new();
+        names.for_each(|name, spelling| assert!(spelled.insert(name, spelling.to_vec()).is_none()));
+        assert!(seen.iter().all(|(name, text)| spelled[name] == text.as_bytes()));
         assert_eq!(seen.len(), seen.values().collect::<std::collections::HashSet<_>>().len());
     }
 }

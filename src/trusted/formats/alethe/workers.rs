@@ -71,6 +71,7 @@ impl StepMode {
             }
             StepMode::Skip => proof.skip_step(site, step),
             StepMode::Vouch(voucher) => {
+                proof.explains = false;
                 let before = proof.env.kernel.tally(&step);
                 let Ok(fact) = check(proof) else { return proof.skip_step(site, step) };
                 *voucher = proof.env.kernel.vouch(before);

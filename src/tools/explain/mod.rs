@@ -1,12 +1,38 @@
 //! Words what the trusted folder has found.
+//!
+//! | file | says |
+//! | --- | --- |
+//! | `contrast` | how two terms differ |
+//! | `step` | what a failed step gave its rule |
+//! | `programs` | what the signature's `$explain.` programs make of that |
+//! | `terms` | how far the proof's shared names are unfolded |
+//! | `names` | which known name is like an unknown one |
+//! | `text` | what only a file's text shows: a first definition, a missing parenthesis |
+//! | `holes` | what the solver says of a hole |
+
+mod contrast;
+mod holes;
+mod names;
+mod programs;
+mod step;
+mod terms;
+mod text;
+
+pub(super) use names::look_into_names;
+pub(crate) use names::nearest;
+pub(super) use programs::EXPLAIN_PREFIX;
+pub(super) use step::untyped_literals;
+pub(super) use text::look_into_files;
 
 use rustc_hash::FxHashSet;
 
 use crate::search::notation::Printer;
 use crate::trusted::error::{Error, ErrorKind};
-use crate::trusted::eunoia::Rules;
-use crate::trusted::eunoia::messages::{Messages, Site};
-use crate::trusted::kernel::{Bounded, Breach, Kernel, Kind, Position, Rejection, RuleId, RuleInput, Term, TypeFault};
+use crate::trusted::eunoia::messages::{FailedStep, Messages, Site};
+use crate::trusted::eunoia::{Builder, Rules, Symbols};
+use crate::trusted::kernel::{
+    Attribute, Bounded, Breach, Kernel, Kind, Position, Rejection, RuleId, RuleInput, Term, TypeFault, Value,
+};
 use crate::trusted::syntax::{Location, Sexp};
 
 /// The most subterms that are visited in search of the nearest assertion.
@@ -64,7 +90,7 @@ pub(super) struct Explanations;
 
 impl Messages for Explanations {
     fn show(&self, kernel: &mut Kernel, term: Term) -> String {
-        Printer::brief(kernel).print(term)
+        show(kernel, term)
     }
 
     fn rejection(
@@ -123,8 +149,8 @@ impl Messages for Explanations {
         let (callee, arguments) = kernel.terms.children(call).unwrap_or((call, Term::UNIT));
         let error = match kernel.terms.tuple_items(arguments).collect::<Vec<_>>()[..] {
             [found, expected, _] if callee == kernel.requires() => {
-                let subject = source.map_or("a term".into(), |source| self.show(kernel, source));
-                self.contrast(kernel, error.note("stuck at", format!("a requirement on {subject}")), expected, found)
+                let error = error.note("stuck at", requirement_on(kernel, source));
+                self.contrast(kernel, error, expected, found)
             }
             _ if kernel.program(callee).is_some() => error.note("no case for", self.show(kernel, call)),
             _ => error.note("stuck at", self.show(kernel, call)),
@@ -140,24 +166,7 @@ impl Messages for Explanations {
     }
 
     fn contrast(&self, kernel: &mut Kernel, error: Error, expected: Term, found: Term) -> Error {
-        let mut error = error.note("expected", self.show(kernel, expected)).note("found", self.show(kernel, found));
-        let (mut left, mut right) = (expected, found);
-        while let Some(inner) = self.differing_arguments(kernel, left, right) {
-            (left, right) = inner;
-        }
-        let (mut a, mut b) = (self.show(kernel, left), self.show(kernel, right));
-        if a == b {
-            let mut exact = |term: Term| {
-                let ty = kernel.type_of(term).ok().flatten().unwrap_or(Term::ANY);
-                let what = if kernel.terms.kind(term) == Kind::Variable { "variable" } else { "term" };
-                format!("the {what} {} of type {}", self.show(kernel, term), self.show(kernel, ty))
-            };
-            (a, b) = (exact(left), exact(right));
-        } else if left == expected {
-            return error;
-        }
-        error = error.note("difference", format!("expected {a}, found {b}"));
-        error
+        contrast::contrast(kernel, error, expected, found)
     }
 
     fn nearest(&self, kernel: &mut Kernel, error: Error, assertions: &[(Term, Location)], formula: Term) -> Error {
@@ -194,15 +203,24 @@ impl Messages for Explanations {
 
     fn unknown_rule(&self, rules: &Rules, name: &str) -> Error {
         let error = Error::new(ErrorKind::Malformed, format!("unknown rule `{name}`")).by_rule(name);
-        let short: String = name.chars().take(100).collect();
-        let farthest = 2 + short.len() / 3;
-        let near = rules.all().iter().filter(|rule| rule.name.len().abs_diff(short.len()) <= farthest);
-        let distances = near.map(|rule| (strsim::osa_distance(&short, &rule.name), &rule.name));
-        let error = match distances.min().filter(|&(distance, _)| distance <= farthest) {
-            Some((_, nearest)) => error.note("help", format!("the nearest rule is `{nearest}`")),
+        let error = match nearest(name, rules.all().iter().map(|rule| rule.name.as_str())) {
+            Some(nearest) => error.note("help", format!("the nearest rule is `{nearest}`")),
             None => error,
         };
         error.note("releases", RELEASES).note("help", WAY_OUT)
+    }
+
+    fn failed_step(&self, builder: Builder<'_>, rules: &Rules, error: Error, failed: FailedStep<'_>) -> Error {
+        step::describe(builder, rules, error, failed)
+    }
+
+    fn nearest_symbol(&self, symbols: &Symbols, mut error: Error, name: &str) -> Error {
+        names::suggest(&mut error, symbols, name);
+        error
+    }
+
+    fn stated_reason(&self, site: Site<'_>, rule: &str) -> Option<String> {
+        holes::stated_reason(site.command, rule)
     }
 }
 
@@ -217,7 +235,20 @@ impl Explanations {
         let head = kernel.terms.spine(term).0;
         match fault {
             TypeFault::Argument { argument, expected, found } => {
-                self.wrong_type(kernel, argument, expected, found).note("argument of", self.show(kernel, head))
+                // A list is typed from its terminator, which nobody wrote, and which has the type of the first element.
+                let (culprit, expected, found) = match misfit_element(kernel, term, argument) {
+                    Some(element) => (element, found, expected),
+                    None => (argument, expected, found),
+                };
+                let error = self.wrong_type(kernel, culprit, expected, found).note("argument of", show(kernel, head));
+                let rational = kernel.terms.as_integer(culprit).cloned().map(Value::Rational);
+                match rational.map(|value| kernel.terms.literal(value)) {
+                    Some(rational) if kernel.type_of(rational) == Ok(Some(expected)) => {
+                        let [number, ty] = [rational, expected].map(|term| show(kernel, term));
+                        error.note("help", format!("in Eunoia, this number as a {ty} is written {number}"))
+                    }
+                    _ => error,
+                }
             }
             TypeFault::NotAFunction { head, ty } => error("a term that is no function is applied")
                 .note("term", self.show(kernel, head))
@@ -252,13 +283,25 @@ impl Explanations {
         };
         Error::new(ErrorKind::Type, format!("{NO_FORMULA}: {reason}")).note(label, self.show(kernel, part))
     }
+}
 
-    fn differing_arguments(&self, kernel: &Kernel, expected: Term, found: Term) -> Option<(Term, Term)> {
-        let terms = &kernel.terms;
-        let ((f, left), (g, right)) = (terms.spine(expected), terms.spine(found));
-        let differ = |&(a, b): &(Term, Term)| !terms.matches(a, b, &mut Default::default());
-        (f == g && left.len() == right.len()).then(|| left.into_iter().zip(right).find(differ))?
-    }
+fn show(kernel: &mut Kernel, term: Term) -> String {
+    Printer::brief(kernel).print(term)
+}
+
+fn requirement_on(kernel: &mut Kernel, source: Option<Term>) -> String {
+    format!("a requirement on {}", source.map_or("a term".into(), |source| show(kernel, source)))
+}
+
+/// The element of a list that does not fit the later ones and the terminator, if the fault is between those.
+fn misfit_element(kernel: &mut Kernel, list: Term, rest: Term) -> Option<Term> {
+    let f = kernel.terms.spine(list).0;
+    let (element, tail) = kernel.terms.binary(f, list)?;
+    let end = kernel.terms.end(f, tail);
+    let is_terminated = matches!(kernel.attribute(f), Attribute::List { left: false, .. })
+        && kernel.nil_for_element(f, end) == Ok(Some(end));
+    let follows_first = kernel.nil_for_element(f, element) != Ok(Some(end));
+    if tail == rest && is_terminated && follows_first { Some(element) } else { None }
 }
 
 /// The innermost call that keeps a term from being a value, and where known the program that made the call and the

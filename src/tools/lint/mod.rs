@@ -1,10 +1,15 @@
 //! Likely mistakes in a signature. Eunoia type-checks neither programs nor rules, so they would otherwise go unseen.
 
+mod lists;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::display::counted;
+use super::explain::{EXPLAIN_PREFIX, nearest, untyped_literals};
+use super::library;
 use crate::trusted::error::Result;
 use crate::trusted::eunoia::{Declaration, Env};
-use crate::trusted::kernel::{Attribute, Bindings, Case, Kind, Term, TypeFault};
+use crate::trusted::kernel::{Bindings, Case, Kind, Term, TypeFault};
 use crate::trusted::syntax::Location;
 
 pub(crate) struct Finding {
@@ -23,7 +28,17 @@ pub(crate) fn lint(env: &mut Env, first: usize) -> Result<Vec<Finding>> {
         Linter { env, declaration, findings: &mut findings }.run()?;
         env.kernel.commit();
     }
+    drop_allowed(&mut findings);
     Ok(findings)
+}
+
+/// Drops each finding whose declaration has a comment `; lint allows CHECK: REASON` inside it.
+fn drop_allowed(findings: &mut Vec<Finding>) {
+    findings.retain(|finding| {
+        let allowance = format!("; lint allows {}:", finding.check);
+        let gives_reason = |line: &str| line.split_once(&allowance).is_some_and(|(_, why)| !why.trim().is_empty());
+        !library::written_at(&finding.location).is_ok_and(|text| text.lines().any(gives_reason))
+    });
 }
 
 struct Linter<'a> {
@@ -47,7 +62,12 @@ impl Linter<'_> {
             return Ok(());
         };
         self.unused_parameters(self.declaration.signature.unwrap_or(program.signature), &cases)?;
+        self.idle_explanation(&program.name, program.arity);
         for (position, case) in cases.iter().enumerate() {
+            let roots: Vec<Term> = case.patterns.iter().copied().chain([case.result]).collect();
+            for advice in untyped_literals(&mut self.env.kernel, &roots) {
+                self.report("literal", advice);
+            }
             let subsumes = |earlier: &Case| {
                 let mut bindings = Bindings::default();
                 earlier
@@ -69,6 +89,24 @@ impl Linter<'_> {
             }
         }
         Ok(())
+    }
+
+    /// A program `$explain.NAME` that nothing would call.
+    fn idle_explanation(&mut self, own_name: &str, arity: usize) {
+        let Some(name) = own_name.strip_prefix(EXPLAIN_PREFIX) else { return };
+        let kernel = &self.env.kernel;
+        if kernel.operators().any(|(operator, _)| operator == name) {
+            return;
+        }
+        let programs = || self.env.rules.declarations().iter().filter_map(|other| kernel.program(other.program));
+        let arities: Vec<usize> = programs().filter(|other| &*other.name == name).map(|other| other.arity).collect();
+        let message = match (arities.first(), nearest(name, programs().map(|other| &*other.name))) {
+            _ if arities.contains(&arity) => return,
+            (Some(needed), _) => format!("it takes {}, and {name} has {needed}", counted(arity, "input")),
+            (None, Some(near)) => format!("there is no rule or program {name}; the nearest is {near}"),
+            (None, None) => format!("there is no rule or program {name}"),
+        };
+        self.report("explanation", message);
     }
 
     fn unused_parameters(&mut self, signature: Term, cases: &[Case]) -> Result<()> {
@@ -176,40 +214,6 @@ impl Linter<'_> {
         Ok(ty.filter(|&ty| kernel.terms.is_value(ty)).map(|ty| kernel.parameter("_", ty)))
     }
 
-    /// A parameter that is the last element of a list in a pattern, though it is used as the rest of that list.
-    fn forgotten_list(&mut self, case: &Case) -> Result<()> {
-        let terms = &self.env.kernel.terms;
-        let calls = terms
-            .subterms(&[case.result], |term| !terms.is_value(term))
-            .into_iter()
-            .filter_map(|t| terms.split(Kind::Call, t));
-        let recursions: Vec<Vec<Term>> = calls
-            .filter(|call| call.0 == self.declaration.program)
-            .map(|call| terms.tuple_items(call.1).collect())
-            .collect();
-        for (position, &pattern) in case.patterns.iter().enumerate() {
-            let kernel = &mut self.env.kernel;
-            let f = kernel.terms.spine(pattern).0;
-            let elements: Vec<Term> = kernel.terms.elements(f, pattern).collect();
-            let (Attribute::List { left: false, .. }, &[first, .., last]) = (kernel.attribute(f), &elements[..]) else {
-                continue;
-            };
-            let closed =
-                kernel.terms.is_ground(kernel.terms.end(f, pattern)) && kernel.terms.kind(last) == Kind::Parameter;
-            let recurses_on =
-                |element: Term| recursions.iter().any(|arguments| arguments.get(position) == Some(&element));
-            let (own, whole) = (kernel.type_of(last)?, kernel.type_of(pattern)?);
-            if closed
-                && (recurses_on(last) && !recurses_on(first)
-                    || own == whole && own != kernel.type_of(first)? && f != Term::CONS)
-            {
-                let [last, pattern] = [last, pattern].map(|term| self.env.show(term));
-                self.report("list", format!("{last} is one element in {pattern}: should it be declared :list?"));
-            }
-        }
-        Ok(())
-    }
-
     /// A rule whose parameters of one sort can all have another, with nothing to stop that.
     fn unchecked_sorts(&mut self, case: &Case) -> Result<()> {
         let (results, kernel) = (self.results(case.result), &mut self.env.kernel);
@@ -264,6 +268,15 @@ impl Linter<'_> {
             let instance = kernel.instantiate(term, bindings.clone())?;
             if kernel.type_of(instance)?.is_none_or(|ty| is_result && ty != Term::BOOL) {
                 return Ok(false);
+            }
+            // A type that waits for another parameter, as a binder's does for its variables, may yet refuse the sort.
+            for part in kernel.terms.subterms(&[instance], |_| true) {
+                if let Some(ty) = kernel.type_of(part)?
+                    && let Some((_, arguments)) = kernel.terms.split(Kind::Call, ty)
+                    && kernel.terms.tuple_items(arguments).any(|argument| argument == sort)
+                {
+                    return Ok(false);
+                }
             }
         }
         Ok(true)

@@ -1,0 +1,136 @@
+//! What only the text of a file shows. It is read again for that, if it is a regular file.
+
+use std::io::Read;
+use std::path::Path;
+
+use crate::tools::library;
+use crate::trusted::error::Error;
+use crate::trusted::eunoia::Source;
+use crate::trusted::syntax::Location;
+use crate::{Format, Options};
+
+/// The most bytes that are searched for a missing parenthesis.
+const LARGEST: u64 = 16 << 20;
+
+/// The keywords that belong directly inside a command.
+const OUTERMOST: &str = ":rule :premises :premise-list :args :arg-list :assumption :context :requires :conclusion \
+    :conclusion-explicit :signature :discharge";
+
+/// Adds to an error where its name was first defined, or where its parenthesis may be missing.
+pub(in crate::tools) fn look_into_files(error: &mut Error, options: &Options, format: Option<Format>) {
+    let (Some(place), []) = (error.location(), error.notes()) else { return };
+    let message = error.message();
+    let repeated = message.strip_suffix("` is already defined").or(message.strip_suffix("` is already declared"));
+    let note = if let Some(name) = repeated.and_then(|start| start.strip_prefix('`')) {
+        let format = format.or(options.format).unwrap_or(Format::Cpc);
+        first_definition(name, place, options, format).map(|first| ("declared at", first.to_string()))
+    } else if message == "the file ends before this parenthesis is closed" {
+        text_of(place).and_then(|text| missing_parenthesis(&text, place.line, place.column)).map(|help| ("help", help))
+    } else {
+        None
+    };
+    if let Some((label, text)) = note {
+        *error = error.clone().note(label, text);
+    }
+}
+
+/// Where the name is defined earlier in the same file, or else in another file of the signature.
+fn first_definition(name: &str, place: &Location, options: &Options, format: Format) -> Option<Location> {
+    let mut found = Vec::new();
+    for roots in [vec![Source::named(Path::new(&place.file))], library::roots(options, format)] {
+        // A fault in some file leaves what was found before it.
+        let _ = library::collect(&roots, options, &mut found);
+        found.retain(|definition| definition.name == name);
+        let mut places = found.iter().map(|definition| &definition.location);
+        // The place is that of the name, so the last command that starts before it is the repetition.
+        let is_before = |own: &&Location| own.file == place.file && (own.line, own.column) < (place.line, place.column);
+        let repetition = places.clone().rfind(is_before);
+        let earlier = places.clone().rfind(|own| is_before(own) && Some(*own) != repetition);
+        if let Some(first) = earlier.or(places.rfind(|own| own.file != place.file)) {
+            return Some(first.clone());
+        }
+    }
+    None
+}
+
+fn text_of(place: &Location) -> Option<Vec<u8>> {
+    let mut text = Vec::new();
+    library::open(&Source::named(Path::new(&place.file))).ok()?.take(LARGEST).read_to_end(&mut text).ok()?;
+    Some(text)
+}
+
+/// A parenthesis that is not closed yet. Lines and columns count from 1.
+struct Open {
+    line: u64,
+    column: usize,
+    /// The column that its line's text starts in.
+    indentation: usize,
+}
+
+/// Guesses where the list that starts at this place lacks a `)`: before a keyword that belongs directly inside a
+/// command, or before a line that is not indented as a part of the list that it is in.
+fn missing_parenthesis(text: &[u8], first_line: u64, first_column: u64) -> Option<String> {
+    let mut open: Vec<Open> = Vec::new();
+    let mut quote = None;
+    let mut last_line = first_line;
+    for (number, line) in (1..).zip(text.split(|&byte| byte == b'\n')).skip(first_line as usize - 1) {
+        let indentation = 1 + line.len() - line.trim_ascii_start().len();
+        let start = if number == first_line { first_column as usize } else { indentation };
+        match (line.get(start - 1), open.last()) {
+            _ if quote.is_some() => {}
+            (None | Some(b';'), _) => continue,
+            (Some(b')'), _) | (_, None) => {}
+            (_, Some(list)) if list.column == indentation || list.indentation >= indentation => {
+                let Open { line, column, .. } = list;
+                return Some(format!(
+                    "a `)` may be missing at the end of line {last_line}: by its indentation, line {number} is not a \
+                     part of the list that starts at {line}:{column}"
+                ));
+            }
+            _ => {}
+        }
+        last_line = number;
+        for (column, &byte) in (1..).zip(line).skip(start - 1) {
+            match byte {
+                _ if quote == Some(byte) => quote = None,
+                _ if quote.is_some() => {}
+                b'"' | b'|' => quote = Some(byte),
+                b';' => break,
+                b'(' => open.push(Open { line: number, column, indentation }),
+                // If the list does end, this is not the text that was read.
+                b')' if open.len() <= 1 => return None,
+                b')' => drop(open.pop()),
+                b':' if open.len() > 1 && column > 1 && line[column - 2].is_ascii_whitespace() => {
+                    let word = line[column - 1..].split(|byte| b" \t\r()".contains(byte)).next()?;
+                    if let Some(keyword) = OUTERMOST.split(' ').find(|keyword| keyword.as_bytes() == word) {
+                        return Some(format!("a `)` may be missing before `{keyword}`, at {number}:{column}"));
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_missing_parenthesis_is_placed_by_indentation_or_by_a_keyword() {
+        for (text, guess) in [
+            ("(a (b c)\n\n; (\n(d)", "end of line 1: by its indentation, line 4"),
+            ("(rule\n  :premises ((< x y)\n  :conclusion p)", "end of line 2"),
+            ("(program\n  (((f a) (g b)\n   ((f c) d)))", "list that starts at 2:4"),
+            ("(step a :rule r :premises (b c :args (d))", "before `:args`, at 1:32"),
+            ("(a \"(\n\" |)|\n  (b)\n(c)", "end of line 3"),
+        ] {
+            let found = missing_parenthesis(text.as_bytes(), 1, 1).unwrap();
+            assert!(found.contains(guess), "{text}: {found}");
+        }
+        for text in ["(a\n  (b c", "(a)\n(b", ""] {
+            assert_eq!(missing_parenthesis(text.as_bytes(), 1, 1), None, "{text}");
+        }
+    }
+}
