@@ -91,7 +91,7 @@ fn inputs(explainer: &mut Explainer<'_>, failed: FailedStep<'_>) -> Vec<Note> {
     let is_written = |explainer: &mut Explainer<'_>, term| {
         explainer.terms.kernel.terms.children(term).is_none() || excerpt.contains(&explainer.terms.show(term))
     };
-    if !step.arguments.iter().all(|&argument| is_written(explainer, argument)) {
+    if !step.arguments.iter().all(|&argument| Some(argument) == step.conclusion || is_written(explainer, argument)) {
         notes.push(note("arguments", explainer.listing(step.arguments)));
     }
     if let Some(conclusion) = step.conclusion {

@@ -235,9 +235,10 @@ impl Kernel {
         self.forms.have_disagreed = false;
         let mut best = self.derive_by_form(id, 0, step, &mut inputs);
         for form in 1..self.forms.by_rule[id.index()].len() {
+            let is_fallback = self.forms.by_rule[id.index()][form].rule.is_fallback;
             match best {
                 Ok(_) if step.conclusion.is_some() || !self.oracle.is_in_step() => break,
-                Ok(_) if self.forms.by_rule[id.index()][form].rule.is_fallback => continue,
+                Ok(_) if is_fallback => continue,
                 Err(Rejection::Limit(_)) => break,
                 _ => {}
             }
@@ -248,6 +249,8 @@ impl Kernel {
                     self.forms.have_disagreed = true;
                     self.young_subterms(new.formula) < self.young_subterms(old.formula)
                 }
+                // A fallback's rejection would only confuse, unless the step has the inputs of no usual form.
+                (Err(old), Err(_)) if is_fallback && old.progress() > 0 => false,
                 (Err(old), Err(new)) => new.progress() > old.progress(),
                 (Ok(_), _) => false,
             };
