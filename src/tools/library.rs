@@ -1,5 +1,6 @@
 //! What the files of a signature define, as they write it. Nothing is evaluated, so a broken signature can be looked into.
 
+use std::io::Read;
 use std::path::Path;
 
 use rustc_hash::FxHashSet;
@@ -11,6 +12,9 @@ use crate::trusted::files::{Stream, expect_regular};
 use crate::trusted::formats::bundled_signature;
 use crate::trusted::syntax::{Enclosure, Location, Reader, Sexp};
 use crate::{Format, Options};
+
+/// The most bytes of a file that are looked into. It may be a proof, whose verdict is waiting.
+const LARGEST: u64 = 16 << 20;
 
 /// How the names of the programs start that only Kanon's tools call.
 const FOR_TOOLS: [&str; 3] = [EXPLAIN_PREFIX, "$contract.", "$meaning."];
@@ -40,12 +44,12 @@ pub(crate) fn roots(options: &Options, format: Format) -> Vec<Source> {
 /// The definitions in these files and in all that they include. Those of an included file come after the includer's.
 pub(crate) fn definitions(roots: &[Source], options: &Options) -> Result<Vec<Definition>> {
     let mut found = Vec::new();
-    collect(roots, options, &mut found)?;
+    visit_definitions(roots, options, |definition| found.push(definition))?;
     Ok(found)
 }
 
-/// The same, with what was found before a fault left in `found`.
-pub(super) fn collect(roots: &[Source], options: &Options, found: &mut Vec<Definition>) -> Result<()> {
+/// Shows `visit` each of those, up to a fault in a file.
+pub(super) fn visit_definitions(roots: &[Source], options: &Options, mut visit: impl FnMut(Definition)) -> Result<()> {
     let mut pending: Vec<(Source, bool)> = roots.iter().rev().map(|root| (root.clone(), false)).collect();
     let mut seen = FxHashSet::default();
     while let Some((source, on_failure)) = pending.pop() {
@@ -63,7 +67,7 @@ pub(super) fn collect(roots: &[Source], options: &Options, found: &mut Vec<Defin
                         late.push((source.sibling(&path), true));
                     }
                     (b"include", Some(path)) => pending.push((source.sibling(&path), on_failure)),
-                    _ => found.extend(definition(command, subject, on_failure)),
+                    _ => definition(command, subject, on_failure).into_iter().for_each(&mut visit),
                 }
             }
         }
@@ -114,7 +118,7 @@ pub(super) fn open(source: &Source) -> Result<Stream> {
     if let Source::File(path) = source {
         expect_regular(path)?;
     }
-    source.open(&Default::default())
+    Ok(Box::new(source.open(&Default::default())?.take(LARGEST)))
 }
 
 /// The command at this place, with its comment.

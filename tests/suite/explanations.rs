@@ -121,7 +121,7 @@ fn holes_are_grouped_by_what_the_solver_says_of_them() {
         ("x.smt2", "(declare-const p Bool) (check-sat)"),
         (
             "x.cpc",
-            "; trust LEMMA arith\n(step a :rule trust :args (p))\n; trusted by none\n(step b :rule trust :args (p))
+            "(define q () p)\n; trust LEMMA arith\n(step a :rule trust :args (p))\n; trusted by none\n(step b :rule trust :args (p))
 ; trust LEMMA arith\n(step c :rule trust :args (false))",
         ),
         (
@@ -131,7 +131,7 @@ fn holes_are_grouped_by_what_the_solver_says_of_them() {
         ("x.resolute", "(oracle () :blast)"),
     ]);
     for (proof, group) in [
-        ("x.cpc", "  2 by trust (LEMMA arith): the first is step a at x.cpc:2:1\n  1 by trust: step b at x.cpc:4:1\n"),
+        ("x.cpc", "  2 by trust (LEMMA arith): the first is step a at x.cpc:3:1\n  1 by trust: step b at x.cpc:5:1\n"),
         ("x.alethe", "  2 by hole (LEMMA UF): the first is step a at x.alethe:1:1\n"),
         ("x.resolute", "  1 by oracle (blast): at x.resolute:1:1\n"),
     ] {

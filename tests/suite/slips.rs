@@ -78,6 +78,11 @@ fn a_missing_parenthesis_gets_a_guess() {
         "(declare-rule a ((F Bool))\n  :premises ((not F)\n  :conclusion F)\n\n(declare-rule b ()\n  :conclusion true)";
     assert_has(&check(rules, ""), &["a `)` may be missing at the end of line 2"]);
     assert_has(&check("", "(assume a (not true)\n(assume b true)"), &["a `)` may be missing at the end of line 1"]);
+    for command in ["(assume b (not true)", "(step b :rule refl :args (true)"] {
+        let proof = format!("(\n(assume a true)\n{command}\n(step c :rule refl :args (true))\n)");
+        assert_has(&check("", &proof), &["a `)` may be missing at the end of line 3"]);
+    }
+    assert!(!check("", "(assume a true)\n(assume b)\n(assume c true)").contains("may be missing"));
     let folder = Folder::with(&[("x.test", "(accept refl :args (true)\n(accept refl :args (false))")]);
     assert_has(&folder.kanon("test x.test").stderr, &["a `)` may be missing at the end of line 1"]);
 }

@@ -21,9 +21,11 @@ pub(super) fn stated_reason(step: Sexp<'_>, rule: &str) -> Option<String> {
             words.push(item.text()[1..].to_owned());
         }
     }
-    if words.is_empty() {
+    // A proof that is one term may be one long line, which would be searched for each hole.
+    if words.is_empty() && step.head().starts_with(b"step") {
         let comment = step.comment().lines().last()?;
         words.push(comment.strip_prefix(rule)?.strip_prefix(' ')?.trim().to_owned());
     }
-    Some(words.join(" ").chars().take(LONGEST).collect())
+    let reason: String = words.join(" ").chars().take(LONGEST).collect();
+    if reason.is_empty() { None } else { Some(reason) }
 }

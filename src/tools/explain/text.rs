@@ -9,9 +9,6 @@ use crate::trusted::eunoia::Source;
 use crate::trusted::syntax::Location;
 use crate::{Format, Options};
 
-/// The most bytes that are searched for a missing parenthesis.
-const LARGEST: u64 = 16 << 20;
-
 /// The keywords that belong directly inside a command.
 const OUTERMOST: &str = ":rule :premises :premise-list :args :arg-list :assumption :context :requires :conclusion \
     :conclusion-explicit :signature :discharge";
@@ -26,6 +23,8 @@ pub(in crate::tools) fn look_into_files(error: &mut Error, options: &Options, fo
         first_definition(name, place, options, format).map(|first| ("declared at", first.to_string()))
     } else if message == "the file ends before this parenthesis is closed" {
         text_of(place).and_then(|text| missing_parenthesis(&text, place.line, place.column)).map(|help| ("help", help))
+    } else if message.starts_with("expected ") && place.column == 1 {
+        text_of(place).and_then(|text| swallowed_command(&text, place.line)).map(|help| ("help", help))
     } else {
         None
     };
@@ -39,8 +38,11 @@ fn first_definition(name: &str, place: &Location, options: &Options, format: For
     let mut found = Vec::new();
     for roots in [vec![Source::named(Path::new(&place.file))], library::roots(options, format)] {
         // A fault in some file leaves what was found before it.
-        let _ = library::collect(&roots, options, &mut found);
-        found.retain(|definition| definition.name == name);
+        let _ = library::visit_definitions(&roots, options, |definition| {
+            if definition.name == name {
+                found.push(definition);
+            }
+        });
         let mut places = found.iter().map(|definition| &definition.location);
         // The place is that of the name, so the last command that starts before it is the repetition.
         let is_before = |own: &&Location| own.file == place.file && (own.line, own.column) < (place.line, place.column);
@@ -55,8 +57,16 @@ fn first_definition(name: &str, place: &Location, options: &Options, format: For
 
 fn text_of(place: &Location) -> Option<Vec<u8>> {
     let mut text = Vec::new();
-    library::open(&Source::named(Path::new(&place.file))).ok()?.take(LARGEST).read_to_end(&mut text).ok()?;
+    library::open(&Source::named(Path::new(&place.file))).ok()?.read_to_end(&mut text).ok()?;
     Some(text)
+}
+
+/// Where a proof is enclosed in parentheses, a command that lacks its `)` does end, with all later commands inside it. The
+/// error is then at that command or at the next.
+fn swallowed_command(text: &[u8], line: u64) -> Option<String> {
+    let lines = (1..line).zip(text.split(|&byte| byte == b'\n'));
+    let previous = lines.filter(|(_, line)| matches!(line, [b'(', b'a'..=b'z', ..])).last();
+    previous.and_then(|(number, _)| missing_parenthesis(text, number, 1)).or_else(|| missing_parenthesis(text, line, 1))
 }
 
 /// A parenthesis that is not closed yet. Lines and columns count from 1.
