@@ -138,7 +138,7 @@ fn holes_are_grouped_by_what_the_solver_says_of_them() {
         let run = folder.kanon(&format!("check {proof} x.smt2"));
         assert!(run.code == 3 && run.stderr.contains(&format!("{group}help: --fill-holes")), "{}", run.stderr);
     }
-    let filled = folder.kanon("check --fill-holes x.cpc x.smt2").stderr;
+    let filled = folder.kanon("check --fill-holes --no-builtin-provers x.cpc x.smt2").stderr;
     assert!(filled.contains("help: --solver") && !filled.contains("help: --fill-holes"), "{filled}");
     assert!(folder.kanon("check --json x.resolute x.smt2").stdout.contains("\"reason\":\"blast\""));
 }

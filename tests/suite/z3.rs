@@ -185,6 +185,7 @@ fn what_is_not_decided_is_a_hole_at_its_place() {
         (open.verdict, holes),
         (Verdict::Incomplete, vec![(Some("@x2"), "seq.proof", 6), (None, "th-lemma", 7)])
     );
+    assert_eq!(open.holes.iter().map(|hole| hole.reason.as_deref()).collect::<Vec<_>>(), [Some("split"), Some("seq")]);
 }
 
 #[test]
