@@ -61,6 +61,14 @@ pub(crate) struct Step<'a> {
     pub(super) is_open: bool,
 }
 
+impl Step<'_> {
+    /// The words after the rule's name, as `arith farkas` in `(_ th-lemma arith farkas 1 2)`.
+    pub(super) fn stated_reason(&self) -> Option<String> {
+        let words: Vec<_> = self.indices().take_while(|index| index.name().is_some()).map(Sexp::text).collect();
+        if words.is_empty() { None } else { Some(words.join(" ")) }
+    }
+}
+
 pub(crate) struct Proof<'a> {
     pub(crate) steps: Vec<Step<'a>>,
     pub(crate) root: usize,
