@@ -36,7 +36,7 @@
 //! | module | job | a mistake here can |
 //! | --- | --- | --- |
 //! | `cli` | flags, output, progress | misreport |
-//! | `tools` | reports, explanations, batches, rule tests, lint, slice, elaborate, the search for unsound rules | mislead an author |
+//! | `tools` | reports, explanations, batches, rule tests, lint, fmt, lsp, slice, elaborate, the search for unsound rules | mislead an author |
 //! | `search` | whatever finds things: hints for DRAT, the SAT solver, witnesses, lemma provers, external solvers | refuse a right proof |
 //! | `trusted` | syntax, the kernel, Eunoia, SMT-LIB, the formats' scopes, the LRAT checker, holes, the verdict | accept a wrong proof |
 

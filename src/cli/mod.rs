@@ -7,7 +7,9 @@ mod conflicts;
 mod drat_trim;
 mod drop_in;
 mod elaborate;
+mod format;
 mod lint;
+mod lsp;
 mod mutate;
 mod output;
 mod progress;
@@ -59,6 +61,10 @@ enum Command {
     Soundness(soundness::Soundness),
     /// Look for likely mistakes in a signature
     Lint(lint::Lint),
+    /// Format signatures, rule tests and RARE files
+    Fmt(format::Fmt),
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    Lsp(lsp::Lsp),
     /// Evaluate a term
     Eval(signatures::Eval),
     /// List the rules with their comments, or show one
@@ -91,6 +97,8 @@ fn run(command: Command) -> Result<u8> {
         Command::Test(command) => command.run(),
         Command::Soundness(command) => command.run(),
         Command::Lint(command) => command.run(),
+        Command::Fmt(command) => command.run(),
+        Command::Lsp(command) => command.run(),
         Command::Eval(command) => command.run(),
         Command::Rules(command) => command.run(),
         Command::Export(command) => command.run(),

@@ -193,7 +193,7 @@ pub(super) struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
-    fn new(signature: &'a Sandbox, mut env: Sandbox, format: Format) -> Scope<'a> {
+    pub(super) fn new(signature: &'a Sandbox, mut env: Sandbox, format: Format) -> Scope<'a> {
         let last_rule = Arc::new(LastRule::default());
         env.observe_steps(last_rule.clone());
         let problem = match format {
@@ -204,7 +204,7 @@ impl<'a> Scope<'a> {
         Scope { signature, env, format, problem, last_rule }
     }
 
-    fn declare(&mut self, command: Sexp<'_>) -> Result<()> {
+    pub(super) fn declare(&mut self, command: Sexp<'_>) -> Result<()> {
         match &mut self.problem {
             Some(problem) => problem.command(&mut self.env, command),
             None => self.env.command(command),
@@ -287,7 +287,7 @@ fn is_rejection(error: &Error, last: Sexp<'_>) -> bool {
 }
 
 /// The format that the file's first commands give.
-fn header(text: &[u8], name: &str) -> Result<Format> {
+pub(super) fn header(text: &[u8], name: &str) -> Result<Format> {
     let mut format = Format::Cpc;
     let first = Reader::new(text, name, &Default::default(), Enclosure::Kept).next().transpose()?;
     for command in

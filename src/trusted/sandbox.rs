@@ -7,7 +7,8 @@ use super::Format;
 use super::error::{ErrorKind, Result};
 use super::eunoia::messages::Site;
 use super::eunoia::{self, Env, read_term, read_terms};
-use super::formats::{self, Job, Script, alethe, resolute};
+use super::files::Files;
+use super::formats::{self, Job, Script, alethe, rare, resolute};
 use super::holes::{Attempt, Derivation, Goal};
 use super::kernel::{Case, Discharge, Kernel, RuleId, Step, Term};
 use super::proof::{Proof, StepObserver};
@@ -47,6 +48,23 @@ impl Sandbox {
     /// Runs a command of Eunoia.
     pub(crate) fn command(&mut self, command: Sexp<'_>) -> Result<()> {
         self.script.command(&mut self.proof, command)
+    }
+
+    /// In a draft of a signature, what follows is read as a file of `--with` is.
+    pub(crate) fn begin_addition(&mut self) -> Result<()> {
+        eunoia::load_everything(&mut self.proof.env)?;
+        self.proof.env.rules.allow_repeats(true);
+        Ok(())
+    }
+
+    /// From here on, files are opened by `files`.
+    pub(crate) fn read_through(&mut self, files: Files) {
+        self.proof.env.loader.files = files;
+    }
+
+    /// Declares the rules of a text in RARE.
+    pub(crate) fn declare_rare(&mut self, text: &[u8], file: &str) -> Result<()> {
+        rare::load_text(&mut self.proof.env, text, file)
     }
 
     /// Gives a program, or a form of a rule, other cases. Their patterns must bind every parameter of their results.

@@ -39,6 +39,27 @@ impl Signature {
         messages: &'static dyn Messages,
         sat: Arc<dyn SatSolver>,
     ) -> Result<Signature> {
+        let mut signature = Signature::read(options, format, messages, sat)?;
+        eunoia::end_signature(&mut signature.proof.env);
+        Ok(signature)
+    }
+
+    /// The same in a sandbox, whose commands go on with the signature.
+    pub(crate) fn draft(
+        options: &Options,
+        format: Format,
+        messages: &'static dyn Messages,
+        sat: Arc<dyn SatSolver>,
+    ) -> Result<Sandbox> {
+        Ok(Signature::read(options, format, messages, sat)?.into_sandbox())
+    }
+
+    fn read(
+        options: &Options,
+        format: Format,
+        messages: &'static dyn Messages,
+        sat: Arc<dyn SatSolver>,
+    ) -> Result<Signature> {
         let mut signature = Signature::empty(options, messages, sat);
         if !format.is_clausal() {
             if let Some(path) = formats::bundled_signature(format)
@@ -56,7 +77,6 @@ impl Signature {
             }
             signature.load_additions(options)?;
         }
-        eunoia::end_signature(&mut signature.proof.env);
         Ok(signature)
     }
 

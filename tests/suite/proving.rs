@@ -35,7 +35,8 @@ fn with_solver(script: &str, rules: &str) -> Folder {
 fn only_a_plain_unsat_is_a_proof() {
     let result = |script: &str, rule: &str| {
         let folder = with_solver(script, "(declare-rule wrong ((F Bool)) :args (F) :conclusion F)");
-        records(&folder.kanon(&format!("soundness --with r.eo --attempts 50 --json --solver ./solver {rule}")).stdout).remove(0)
+        records(&folder.kanon(&format!("soundness --with r.eo --attempts 50 --json --solver ./solver {rule}")).stdout)
+            .remove(0)
     };
     assert_eq!(result("echo unsat", "true_intro")["covers"], "every step");
     assert_eq!(result("echo unsat", "wrong")["result"], "unsound");
@@ -77,7 +78,8 @@ fn a_record_spares_the_solver_until_what_the_rule_calls_changes() {
 fn the_bundled_record_has_every_rule_as_it_is_now() {
     for format in ["cpc", "alethe", "resolute"] {
         let listed = kanon(&format!("rules --format {format}")).stdout;
-        let stale: Vec<&str> = listed.lines().filter(|line| line.split_whitespace().nth(1) == Some("unknown")).collect();
+        let stale: Vec<&str> =
+            listed.lines().filter(|line| line.split_whitespace().nth(1) == Some("unknown")).collect();
         assert!(stale.is_empty(), "run .ci/proofs: {stale:#?}");
         assert_eq!(listed.lines().count(), project_file(&format!("signatures/{format}/proofs.jsonl")).lines().count());
     }

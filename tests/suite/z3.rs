@@ -9,7 +9,11 @@ const SYMBOLS: &str = "(declare-sort U 0) (declare-const a U) (declare-const b U
     (declare-const p Bool) (declare-const q Bool) (declare-const x Real) (declare-const y Real) (declare-const s String)";
 
 fn report(assertions: &str, declarations: &str, proof: &str) -> Report {
-    check("out", &format!("unsat\n((set-logic ALL)\n{declarations}\n(proof\n{proof}))"), Some(&format!("{SYMBOLS} {assertions}")))
+    check(
+        "out",
+        &format!("unsat\n((set-logic ALL)\n{declarations}\n(proof\n{proof}))"),
+        Some(&format!("{SYMBOLS} {assertions}")),
+    )
 }
 
 /// The verdict on a refutation that has this step, whose premises and whose denied conclusion are asserted.
@@ -94,7 +98,11 @@ fn a_skolem_stands_for_one_witness_of_all_that_it_depends_on() {
             format!("(mp~ (asserted {formula}) (sk (~ {formula} {instance})) {instance})")
         };
         let proof = format!("(unit-resolution {} {} false)", witness("(P u)", first), witness("(not (P u))", second));
-        report("(assert (exists ((u U)) (P u))) (assert (exists ((u U)) (not (P u))))", "(declare-fun k!0 () U)", &proof)
+        report(
+            "(assert (exists ((u U)) (P u))) (assert (exists ((u U)) (not (P u))))",
+            "(declare-fun k!0 () U)",
+            &proof,
+        )
     };
     assert_eq!(both("k!0", "k!0").verdict, Verdict::Invalid);
     assert_eq!(both("a", "a").verdict, Verdict::Invalid);
@@ -121,12 +129,22 @@ fn a_name_is_defined_once_and_not_by_itself() {
     let declared = "(declare-fun k!0 () Bool) (declare-fun k!1 () Bool)";
     let named = |name: &str, term: &str| format!("(apply-def (intro-def (= {term} {name})) (~ {term} {name}))");
     let through = |term: &str| format!("(mp~ (asserted {term}) {} k!0)", named("k!0", term));
-    let denied = format!("(mp (asserted (not p)) (monotonicity {} (= (not p) (not k!0))) (not k!0))", named("k!0", "p"));
+    let denied =
+        format!("(mp (asserted (not p)) (monotonicity {} (= (not p) (not k!0))) (not k!0))", named("k!0", "p"));
     let verdict = |assertions: &str, proof: String| report(assertions, declared, &proof).verdict;
-    assert_eq!(verdict("(assert p) (assert (not p))", format!("(unit-resolution {} {denied} false)", through("p"))), Verdict::Valid);
-    assert_eq!(verdict("(assert q) (assert (not p))", format!("(unit-resolution {} {denied} false)", through("q"))), Verdict::Invalid);
+    assert_eq!(
+        verdict("(assert p) (assert (not p))", format!("(unit-resolution {} {denied} false)", through("p"))),
+        Verdict::Valid
+    );
+    assert_eq!(
+        verdict("(assert q) (assert (not p))", format!("(unit-resolution {} {denied} false)", through("q"))),
+        Verdict::Invalid
+    );
     assert_eq!(verdict("", format!("((_ th-lemma) {} false)", named("k!0", "(not k!0)"))), Verdict::Invalid);
-    assert_eq!(verdict("", format!("((_ th-lemma) {} {} false)", named("k!0", "(not k!1)"), named("k!1", "k!0"))), Verdict::Invalid);
+    assert_eq!(
+        verdict("", format!("((_ th-lemma) {} {} false)", named("k!0", "(not k!1)"), named("k!1", "k!0"))),
+        Verdict::Invalid
+    );
 }
 
 #[test]
@@ -135,26 +153,53 @@ fn what_is_asserted_is_an_assertion_as_z3_reads_and_prints_it() {
         ("(define-fun g ((u U)) U (f (f u))) (assert (P (g a)))", "(P (f (f a)))", "(P (f a))"),
         ("(assert (=> p q (P a)))", "(=> (and p q) (P a))", "(=> p (P a))"),
         ("(assert (distinct a b c))", "(and (distinct a b c) true)", "(and (distinct a b) true)"),
-        ("(assert (forall ((u U)) (xor p q (P u))))", "(forall ((v U)) (xor (xor p q) (P v)))", "(forall ((v U)) (xor p (P v)))"),
-        ("(assert (< (- 1) x (/ 1 3)))", "(and (< (to_real (- 1)) x) (< x (/ (to_real 1) (to_real 3))))", "(< (- 1.0) x)"),
+        (
+            "(assert (forall ((u U)) (xor p q (P u))))",
+            "(forall ((v U)) (xor (xor p q) (P v)))",
+            "(forall ((v U)) (xor p (P v)))",
+        ),
+        (
+            "(assert (< (- 1) x (/ 1 3)))",
+            "(and (< (to_real (- 1)) x) (< x (/ (to_real 1) (to_real 3))))",
+            "(< (- 1.0) x)",
+        ),
     ] {
-        let proof = |formula: &str| format!("(unit-resolution (asserted (or (not {formula}) false)) (asserted {formula}) false)");
-        let verdict = |formula: &str| report(&format!("{assertion} (assert (or (not {formula}) false))"), "", &proof(formula)).verdict;
+        let proof = |formula: &str| {
+            format!("(unit-resolution (asserted (or (not {formula}) false)) (asserted {formula}) false)")
+        };
+        let verdict = |formula: &str| {
+            report(&format!("{assertion} (assert (or (not {formula}) false))"), "", &proof(formula)).verdict
+        };
         assert_eq!([verdict(printed), verdict(other)], [Verdict::Valid, Verdict::Invalid], "{assertion}");
     }
 }
 
 #[test]
 fn what_is_not_decided_is_a_hole_at_its_place() {
-    let proof = "(let (($x1 (= (seq.first s) s)))\n(let ((@x2 ((_ seq.proof split) $x1)))\n  ((_ th-lemma seq) @x2 false)))";
+    let proof =
+        "(let (($x1 (= (seq.first s) s)))\n(let ((@x2 ((_ seq.proof split) $x1)))\n  ((_ th-lemma seq) @x2 false)))";
     let open = report("", "", proof);
-    let holes: Vec<_> = open.holes.iter().map(|hole| (hole.step.as_deref(), hole.rule.as_str(), hole.location.line)).collect();
-    assert_eq!((open.verdict, holes), (Verdict::Incomplete, vec![(Some("@x2"), "seq.proof", 6), (None, "th-lemma", 7)]));
+    let holes: Vec<_> =
+        open.holes.iter().map(|hole| (hole.step.as_deref(), hole.rule.as_str(), hole.location.line)).collect();
+    assert_eq!(
+        (open.verdict, holes),
+        (Verdict::Incomplete, vec![(Some("@x2"), "seq.proof", 6), (None, "th-lemma", 7)])
+    );
 }
 
 #[test]
 fn a_broken_text_is_invalid() {
-    for proof in ["(asserted p)", "(mp p)", "(mp p p false)", "(asserted a)", "@x9", "(lemma false)", "(proof-bind p)", "p", "()"] {
+    for proof in [
+        "(asserted p)",
+        "(mp p)",
+        "(mp p p false)",
+        "(asserted a)",
+        "@x9",
+        "(lemma false)",
+        "(proof-bind p)",
+        "p",
+        "()",
+    ] {
         assert_eq!(report("(assert p)", "", proof).verdict, Verdict::Invalid, "{proof}");
     }
 }
@@ -172,7 +217,8 @@ fn the_example_is_valid_and_its_elaboration_needs_no_oracle() {
     assert_eq!(kanon("check examples/z3/shifts.z3 examples/z3/shifts.smt2").code, 0);
     assert_eq!(kanon("check --no-oracle examples/z3/shifts.z3 examples/z3/shifts.smt2").code, 3);
     let [proof, problem] = ["z3", "smt2"].map(|extension| project_file(&format!("examples/z3/shifts.{extension}")));
-    let folder = Folder::with(&[("a.z3", &proof), ("a.smt2", &problem), ("b.smt2", &problem.replace("(> by", "(>= by"))]);
+    let folder =
+        Folder::with(&[("a.z3", &proof), ("a.smt2", &problem), ("b.smt2", &problem.replace("(> by", "(>= by"))]);
     assert_eq!(folder.kanon("elaborate a.z3 a.smt2 -o out.cpc").code, 0);
     assert!(!folder.read("out.cpc").contains("linear_clause"));
     assert_eq!(folder.kanon("check --no-oracle out.cpc a.smt2").code, 0);

@@ -153,7 +153,8 @@ fn problem_extensions(options: &Options, proof: &Path) -> &'static [&'static str
         (None, _) if !proof.is_file() => None,
         (None, _) => Input::file(proof).open().and_then(|mut file| detect(&mut file, None, None)).ok(),
     };
-    let is_certain = options.format.is_some() || matches!(extension.as_str(), "cpc" | "alethe" | "resolute" | "z3" | "eo");
+    let is_certain =
+        options.format.is_some() || matches!(extension.as_str(), "cpc" | "alethe" | "resolute" | "z3" | "eo");
     match format {
         Some(Format::Smmt) => &["gnf"],
         Some(Format::Drat | Format::Lrat) if is_certain => &["cnf"],

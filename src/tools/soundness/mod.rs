@@ -154,6 +154,11 @@ impl Bench {
         Ok(Bench { env, conventions, notation, symbols, sorts, seeds, work: options.max_work.unwrap_or(WORK) })
     }
 
+    /// Keeps the limit of the options to the loading, and gives a step the work that it has by default.
+    pub(crate) fn with_default_work(self) -> Bench {
+        Bench { work: WORK, ..self }
+    }
+
     /// The rules with these names, or all if there is none.
     pub(crate) fn rules(&self, names: &[String]) -> Result<Vec<RuleId>> {
         let all = self.env.rules.all();

@@ -100,8 +100,12 @@ fn is_printed_rule(command: Sexp<'_>, is_first: bool) -> bool {
 
 pub(in crate::trusted) fn load(env: &mut Env, path: &Path) -> Result<()> {
     let text = env.loader.files.read(path)?;
+    load_text(env, &text, &path.display().to_string())
+}
+
+pub(in crate::trusted) fn load_text(env: &mut Env, text: &[u8], file: &str) -> Result<()> {
     load_declarations(env, Source::Bundled("lib/rare.eo".into()))?;
-    declare_all(env, &text, &path.display().to_string()).map_err(|error| error.blame(ErrorKind::Signature))
+    declare_all(env, text, file).map_err(|error| error.blame(ErrorKind::Signature))
 }
 
 /// A rule of an expert theory is left out, since no proof can use it. A file that has no other is refused.

@@ -71,6 +71,11 @@ impl<R: Read> Reader<R> {
         Reader { block: BLOCK / 8, ..self }
     }
 
+    /// For a text that is the part of its file from this line and column on.
+    pub(crate) fn starting_at(self, line: u64, column: u64) -> Reader<R> {
+        Reader { origin: LineColumn { line, column }, ..self }
+    }
+
     /// Takes only the tokens that a problem may have.
     pub(crate) fn strict(self) -> Reader<R> {
         Reader { strict: true, ..self }
