@@ -167,6 +167,21 @@ fn hover_definition_and_references() {
 }
 
 #[test]
+fn a_rule_is_proved_until_it_is_edited() {
+    let rule = "(declare-rule twice ((F Bool)) :premises (F) :conclusion (not (not F)))";
+    let folder = Folder::with(&[("twice.eo", rule), ("solver.sh", "echo unsat")]);
+    let mut prove = std::process::Command::new(env!("CARGO_BIN_EXE_kanon"));
+    prove.args("soundness twice --with twice.eo --attempts 0 --record record.jsonl --solver".split(' '));
+    assert!(prove.arg("sh solver.sh").current_dir(folder.path("")).output().unwrap().status.success());
+    let mut client = start(&folder, "--record record.jsonl");
+    let file = uri(&folder.path("twice.eo"));
+    client.open(&file, rule);
+    assert!(hover(&mut client, &file, rule, "twice").ends_with("**proved**: every step"));
+    client.change(&file, Value::Null, &rule.replace("(not F)", "F"));
+    assert!(hover(&mut client, &file, rule, "twice").contains("**unknown**: the record has no entry"));
+}
+
+#[test]
 fn completion_outline_and_formatting() {
     let (_folder, mut client, rules) = with_rules();
     let names = |items: &Value, key: &str| {
@@ -217,7 +232,7 @@ fn an_included_file_counts_as_the_editor_has_it() {
 #[test]
 fn an_addition_sees_the_bundled_signature_and_leads_into_it() {
     let text = project_file("examples/own-rule/average.eo");
-    let tests = "(declare-const x Reel)\n(accept mean_betwen)\n(accept symm)";
+    let tests = "(declare-const x Reel)\n(accept mean_betwen)\n(accept trust)";
     let folder = Folder::with(&[("average.eo", &text)]);
     let mut client = start(&folder, "");
     let own = uri(&folder.path("average.eo"));
@@ -236,14 +251,27 @@ fn an_addition_sees_the_bundled_signature_and_leads_into_it() {
     );
     let test = uri(&folder.path("average.test"));
     assert_marks(tests, &client.open(&test, tests), &["0 Reel: ", "1 mean_betwen: "]);
-    let listed = crate::support::kanon("rules symm").stdout;
-    let (status, detail) = listed.lines().last().unwrap()[2..].split_once(": ").unwrap();
-    assert!(
-        hover(&mut client, &test, tests, "symm").ends_with(&format!("**{status}**: {detail}")) && status != "unknown"
-    );
+    assert!(hover(&mut client, &test, tests, "trust").ends_with("**hole**: its steps are not checked"));
     let rare =
         "(define-rule a ((x Int)) (+ x 0) x)\n(define-rule b ((x Int)) (plus x 0) x)\n(define-rule c ((x Int)) x)";
     assert_marks(rare, &client.open(&uri(&folder.path("own.rare")), rare), &["1 plus: ", "2 c: "]);
+}
+
+#[test]
+fn a_file_is_read_in_the_signature_that_it_is_written_for() {
+    let clause = "(define d () (@bbterm true))";
+    let folder = Folder::with(&[("a/for-alethe.test", "(test-format alethe)"), ("b/logic.eo", LOGIC)]);
+    let mut client = start(&folder, "");
+    let mut open = |name: &str, text: &str| marks(text, &client.open(&uri(&folder.path(name)), text));
+    assert_eq!([open("a/for-alethe.eo", clause).len(), open("a/for-cpc.eo", clause).len()], [0, 1]);
+    // As an addition, it would repeat a bundled rule.
+    assert_eq!(open("a/whole.eo", &project_file("examples/natural-deduction/deduction.eo")), [""; 0]);
+    assert_eq!(open("a/more.eo", "(declare-const odd (-> Int Bool)) (define d () (odd (+ 1 2)))"), [""; 0]);
+    let expert = client.open(&uri(&folder.path("a/rewrites")), "(define-rule sine () (sin 0.0) 0.0)");
+    assert_eq!(expert[0]["severity"], 2);
+    let mut client = start(&folder, "--signature b/logic.eo");
+    let text = "(define d () (not true))\n(define e () (or true))";
+    assert_marks(text, &client.open(&uri(&folder.path("a/added.eo")), text), &["1 or: "]);
 }
 
 #[test]

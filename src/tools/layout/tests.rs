@@ -124,10 +124,9 @@ fn formatting_is_idempotent_and_keeps_every_token_and_comment() {
 #[test]
 fn bundled_files_on_one_line_each_are_laid_out_within_the_width() {
     for (name, text) in BUNDLED.iter().step_by(12) {
-        let code = text.lines().filter(|line| !line.contains(';'));
-        let joined = code.collect::<Vec<_>>().join(" ");
-        // A line with a comment may have had code on it.
-        let Ok(once) = format(name, &joined) else { continue };
+        let chunks = read(name, text).unwrap();
+        let commands = chunks.iter().flat_map(Chunk::items).map(|command| command.text().replace('\n', " "));
+        let once = format(name, &commands.filter(|command| !command.contains(';')).collect::<String>()).unwrap();
         assert!(once.lines().all(|line| line.chars().count() <= 120), "{once}");
         assert_eq!(format(name, &once).unwrap(), once);
     }

@@ -235,7 +235,8 @@ fn check_rare(env: &mut Sandbox, file: &File, command: &Arc<Command>) -> std::re
         if let Some(part) = command.parts().skip(1).find(|part| Some(part.source()) == error.excerpt()) {
             finding.span = part.span();
         }
-        finding
+        // In a file that has other rules, the checker only leaves such a one out.
+        if error.message().contains("expert theories") { finding.warning() } else { finding }
     })
 }
 

@@ -19,6 +19,7 @@ pub(super) struct Command {
     pub(super) column: u64,
     /// In the order written.
     nodes: Vec<Node>,
+    has_open_quotation: bool,
 }
 
 struct Node {
@@ -47,7 +48,9 @@ pub(super) fn split(
     changed: usize,
     most: usize,
 ) -> Vec<Arc<Command>> {
-    let mut commands = earlier[..earlier.partition_point(|command| command.end() < changed)].to_vec();
+    // An open quotation may be closed by what is typed after it.
+    let is_settled = |command: &&Arc<Command>| command.end() < changed && !command.has_open_quotation;
+    let mut commands: Vec<Arc<Command>> = earlier.iter().take_while(is_settled).cloned().collect();
     while commands.last().is_some_and(|command| !command.is_closed()) {
         commands.pop();
     }
@@ -114,7 +117,7 @@ fn token_end(text: &[u8], at: usize) -> (usize, bool) {
 
 impl Command {
     fn at(offset: usize, line: u64, column: u64) -> Command {
-        Command { text: Box::default(), offset, line, column, nodes: Vec::new() }
+        Command { text: Box::default(), offset, line, column, nodes: Vec::new(), has_open_quotation: false }
     }
 
     /// An empty command that starts where this one ends.
@@ -136,6 +139,7 @@ impl Command {
         let mut last = start;
         while start < bytes.len() {
             let (end, is_open) = token_end(bytes, start);
+            self.has_open_quotation |= is_open;
             let count = self.nodes.len();
             if bytes[start] == b')'
                 && let Some((list, _)) = open.pop()
@@ -307,9 +311,12 @@ mod tests {
     use super::super::text::common_prefix;
     use super::*;
 
-    fn summary(commands: &[Arc<Command>]) -> Vec<(u64, u64, Vec<(Span, usize)>)> {
-        let parts = |command: &Command| command.parts().map(|part| (part.span(), part.items().count())).collect();
-        commands.iter().map(|command| (command.line, command.column, parts(command))).collect()
+    fn summary(commands: &[Arc<Command>]) -> Vec<(u64, u64, Span, usize)> {
+        let mut all = Vec::new();
+        for command in commands {
+            all.extend(command.parts().map(|part| (command.line, command.column, part.span(), part.items().count())));
+        }
+        all
     }
 
     #[test]
@@ -328,6 +335,6 @@ mod tests {
             assert_eq!(summary(&edited), summary(&split(&after, false, &[], 0, 99)), "{before:?} {after:?}");
             reused += earlier.iter().zip(&edited).filter(|(old, new)| Arc::ptr_eq(old, new)).count();
         }
-        assert!(reused > 3000, "{reused}");
+        assert!(reused > 2000, "{reused}");
     }
 }

@@ -21,7 +21,7 @@ const EUNOIA_COMMANDS: &str = "declare-consts declare-logic declare-parameterize
 const TEST_COMMANDS: &str = "accept declare-fun define-fun reject survives test-format test-version";
 const EUNOIA_KEYWORDS: &str = ":alternative :arg-list :args :assumption :binder :chainable :conclusion
     :conclusion-explicit :context :fallback :implicit :is_eq :left-assoc :left-assoc-nil :let-binder :list :on-demand
-    :opaque :pairwise :premise-list :premises :requires :right-assoc :right-assoc-nil :signature :sorry :type";
+    :on-failure :opaque :pairwise :premise-list :premises :requires :right-assoc :right-assoc-nil :signature :sorry :type";
 const RARE_KEYWORDS: &str = ":args :conclusion :list :premises";
 const TEST_KEYWORDS: &str = ":args :assumption :conclusion :declare :premises :rule";
 /// What is built in, besides the kernel's operators.

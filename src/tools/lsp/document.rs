@@ -41,17 +41,18 @@ impl Document {
         let others = watched.values().flatten().flat_map(|file| file.definitions());
         let programs = others.filter(|own| own.kind == Kind::Program).map(|own| own.name().to_owned()).collect();
         let mut walk = Walk { scope: Scope::default(), library, folder: setting.folder() };
+        for open in route.includers.iter().map(|(includer, _)| includer).chain([&file]) {
+            walk.scope.included.insert((*open.source).clone());
+        }
         for root in &roots[..route.roots] {
             walk.include(root.clone(), 0);
         }
         for (includer, end) in &route.includers {
-            walk.scope.included.insert((*includer.source).clone());
             // A file cannot count on another that is included on demand.
             for position in (0..*end).filter(|&at| includer.include_at(at).is_none_or(|own| !own.is_deferred)) {
                 walk.command(includer, position, 0);
             }
         }
-        walk.scope.included.insert((*file.source).clone());
         let scopes = im::Vector::unit(walk.scope);
         let mut document = Document { file, basis: Arc::new(Basis { setting, route, programs }), scopes, watched };
         document.read_on(library);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::library::{File, Language, Library};
-use super::names::Kind;
+use super::names::{Kind, binder};
 use crate::tools::rule_tests::header;
 use crate::trusted::eunoia::Source;
 use crate::trusted::formats::bundled_signature;
@@ -15,6 +15,8 @@ use crate::{Format, Options};
 /// The folders, from a file's own upwards, in which to look for one that includes it, and the files to try in each.
 const FOLDERS: usize = 3;
 const MOST_CANDIDATES: usize = 100;
+/// The names that are looked at to tell whether a file uses a bundled one.
+const MOST_USES: usize = 1000;
 
 pub(super) struct Setting {
     /// They load the whole signature: the one that the file is in, or that its tests are of.
@@ -79,7 +81,9 @@ impl Setting {
         if let Some(path) = bundled_signature(self.format).filter(|_| self.options.signatures.is_empty()) {
             roots.push(Source::Bundled(path.into()).located(self.folder()));
         }
-        roots.extend(self.options.signatures.iter().chain(&self.options.with).cloned().map(Source::File));
+        for path in self.options.signatures.iter().chain(&self.options.with) {
+            roots.push(Source::File(PathBuf::new()).sibling(&path.to_string_lossy()).located(self.folder()));
+        }
         roots
     }
 
@@ -103,7 +107,15 @@ impl Setting {
             while let Some(source) = next.take() {
                 if source == *target {
                     let place = |(file, count): (Arc<File>, usize)| (file.clone(), file.includes[count - 1].position);
-                    return Route { roots: position, includers: open.into_iter().map(place).collect() };
+                    let mut includers: Vec<_> = open.into_iter().map(place).collect();
+                    // A file of explanations is read after the rules that it is about.
+                    let explains = |(file, at): &(Arc<File>, usize)| {
+                        file.commands[*at].root().items().any(|item| item.source() == ":on-failure")
+                    };
+                    return match includers.iter().rposition(explains) {
+                        Some(last) => Route { roots: roots.len(), includers: includers.split_off(last + 1) },
+                        None => Route { roots: position, includers },
+                    };
                 }
                 if seen.insert(source.clone()) {
                     open.extend(library.get(&source).map(|file| (file, 0)));
@@ -154,16 +166,28 @@ fn outermost_includer(source: &Source, bundled: Option<&Path>, library: &mut Lib
     best.0
 }
 
-/// Whether the file or one that it includes declares a symbol of SMT-LIB, which no addition to a signature has to.
+/// Whether the file and those that it includes have no need of a bundled signature. They declare a symbol of SMT-LIB
+/// themselves, which no addition has to; or they declare other symbols, and use nothing that is bundled.
 fn stands_alone(root: &Source, library: &mut Library) -> bool {
-    let mut declared = |root: &Source, are_bundled: bool| {
-        let files = library.closure(std::slice::from_ref(root), None).into_iter().filter_map(|own| own.1);
-        let mut names = FxHashSet::default();
-        for file in files.filter(|file| matches!(*file.source, Source::Bundled(_)) == are_bundled) {
-            let symbols = file.definitions().filter(|own| matches!(own.kind, Kind::Constant | Kind::Sort));
-            names.extend(symbols.map(|symbol| symbol.name().to_owned()));
-        }
-        names
+    let mut files = |root: Source| -> Vec<Arc<File>> {
+        library.closure(&[root], None).into_iter().filter_map(|own| own.1).collect()
     };
-    !declared(root, false).is_disjoint(&declared(&Source::Bundled("smtlib/all.eo".into()), true))
+    let symbols = |files: &[Arc<File>]| -> FxHashSet<String> {
+        let all = files.iter().flat_map(|file| file.definitions());
+        all.filter(|own| matches!(own.kind, Kind::Constant | Kind::Sort)).map(|own| own.name().to_owned()).collect()
+    };
+    let theories = symbols(&files(Source::Bundled("smtlib/all.eo".into())));
+    let (bundled, own): (Vec<_>, Vec<_>) =
+        files(root.clone()).into_iter().partition(|file| matches!(*file.source, Source::Bundled(_)));
+    let declared = symbols(&own);
+    if declared.is_empty() || !declared.is_disjoint(&theories) {
+        return !declared.is_empty();
+    }
+    let defined: FxHashSet<String> =
+        own.iter().flat_map(|file| file.definitions()).map(|own| own.name().to_owned()).collect();
+    // Programs and internal symbols are known by their first character.
+    let is_borrowed = |name: &str| (theories.contains(name) || name.starts_with(['$', '@'])) && !defined.contains(name);
+    let parts = own.iter().flat_map(|file| &file.commands).flat_map(|command| command.parts());
+    let mut uses = parts.filter(|part| part.name().is_some_and(is_borrowed)).take(MOST_USES);
+    bundled.is_empty() && uses.all(|part| binder(part).is_some())
 }
