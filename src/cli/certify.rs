@@ -13,7 +13,7 @@ use super::check::{JsonReport, print_grounds, print_trusted};
 use super::output::{expect_apart, folder_of, say, warn, write_file};
 use super::watchdog;
 use crate::tools::certify::{Answer, Certification, QueryAnswer, Request, Solver, certify};
-use crate::tools::display::printable;
+use crate::tools::display::{printable, printable_json};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::files::Stream;
 use crate::{Options, OracleOptions, Report, Verdict};
@@ -175,7 +175,7 @@ fn print_json(certification: Certification) {
         solver_flags: run.as_ref().map_or(&[], |run| &run.flags),
         check_flags: run.as_ref().map_or(Vec::new(), |run| check_flags(&run.options)),
     };
-    say(serde_json::to_string(&line).unwrap_or_default());
+    say(printable_json(&serde_json::to_string(&line).unwrap_or_default()));
 }
 
 /// A line for each of several queries, and then the verdict if there is one.
