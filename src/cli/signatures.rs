@@ -15,6 +15,7 @@ use crate::trusted::Sandbox;
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::eunoia::BUNDLED;
 use crate::trusted::eunoia::{find_rule, read_term};
+use crate::trusted::kernel::RuleId;
 use crate::trusted::syntax::{Enclosure, Reader, Sexp};
 use crate::{Format, Options};
 
@@ -76,17 +77,22 @@ impl Rules {
     pub(super) fn run(self) -> Result<u8> {
         let options = self.signature.options();
         let record = match &self.record {
-            Some(path) => read_record(path)?,
-            None => Record::bundled(options.format.unwrap_or(Format::Cpc))?,
+            Some(path) => Some(read_record(path)?),
+            None if options.signatures.is_empty() => Some(Record::bundled(options.format.unwrap_or(Format::Cpc))?),
+            None => None,
+        };
+        let statuses = |env: &Sandbox, rules: &[RuleId]| {
+            record.as_ref().map_or(Vec::new(), |record| record.statuses(env, options.format, rules))
         };
         let mut env = load(&options)?;
         let Some(name) = self.name else {
             let mut rules = env.rules.all().to_vec();
             rules.sort_by(|a, b| a.name.cmp(&b.name));
-            let statuses = record.statuses(&env, options.format, &rules.iter().map(|rule| rule.id).collect::<Vec<_>>());
-            for (rule, (status, _)) in rules.iter().zip(statuses) {
+            let statuses = statuses(&env, &rules.iter().map(|rule| rule.id).collect::<Vec<_>>());
+            for (position, rule) in rules.iter().enumerate() {
+                let status = statuses.get(position).map_or(String::new(), |(word, _)| format!("{word:8} "));
                 let comment = rule.comment.lines().collect::<Vec<_>>().join(" ");
-                say(printable(format!("{:32} {status:8} {comment}", rule.name).trim_end()));
+                say(printable(format!("{:32} {status}{comment}", rule.name).trim_end()));
             }
             return Ok(0);
         };
@@ -96,7 +102,7 @@ impl Rules {
             say(printable(&format!("; {}", form.location)));
             written_at(&form.location)?.lines().for_each(|line| say(printable(&line.replace('\t', "  "))));
         }
-        for (status, detail) in record.statuses(&env, options.format, &[rule]) {
+        for (status, detail) in statuses(&env, &[rule]) {
             say(printable(&format!("; {status}: {detail}")));
         }
         Ok(0)

@@ -213,7 +213,7 @@ impl<'a> Scope<'a> {
         Scope { signature, env, format, problem, last_rule, explains: false }
     }
 
-    fn explain_failures(&mut self, explains: bool) {
+    pub(super) fn explain_failures(&mut self, explains: bool) {
         self.explains = explains;
         self.env.explain_failures(explains);
     }

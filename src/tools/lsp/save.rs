@@ -69,6 +69,7 @@ pub(super) fn run_tests(job: &Job) -> Result<(Vec<Finding>, [usize; 2])> {
     let mut counts = [0, 0];
     let rules = job.scopes.last().expect("a file has a scope");
     walk_tests(job, &job.whole_signature()?, |scope, command, test| {
+        scope.explain_failures(test.head() == b"accept");
         let outcome = scope.run(test);
         counts[usize::from(outcome.is_err())] += 1;
         if let Err(error) = outcome
