@@ -1,4 +1,4 @@
--- Works on a rule in Neovim, with the set-up of examples/editors. `.ci/neovim` runs this in a copy of examples/own-rule.
+-- Works on a rule in Neovim, with the set-up of examples/editors. `.ci/neovim` runs this on a copy of average.eo.
 
 local function wait(what, condition)
   assert(vim.wait(120000, condition, 10), "never happened: " .. what .. " " .. vim.inspect(vim.diagnostic.get()))

@@ -231,7 +231,7 @@ fn an_included_file_counts_as_the_editor_has_it() {
 
 #[test]
 fn an_addition_sees_the_bundled_signature_and_leads_into_it() {
-    let text = project_file("examples/own-rule/average.eo");
+    let text = project_file("tests/editor/average.eo");
     let tests = "(declare-const x Reel)\n(accept mean_betwen)\n(accept trust)";
     let folder = Folder::with(&[("average.eo", &text)]);
     let mut client = start(&folder, "");

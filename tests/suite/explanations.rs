@@ -162,7 +162,7 @@ fn hidden_characters_are_escaped_in_text_json_and_csv() {
 #[test]
 fn the_examples_of_the_manual_say_what_it_says() {
     let page = project_file("docs/explanations.md");
-    let rule = project_file("examples/own-rule/explained.eo");
+    let rule = project_file("examples/explained.eo");
     assert!(rule.lines().all(|line| page.contains(line)));
     let folder = Folder::with(&[
         ("x.eo", &rule),

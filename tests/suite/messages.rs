@@ -91,10 +91,10 @@ fn an_echo_cannot_pass_for_a_verdict() {
 fn the_examples_of_the_readme_run() {
     for words in [
         "check examples/schedule.cpc examples/schedule.smt2",
-        "check --with examples/own-rule/average.eo examples/own-rule/average.cpc examples/own-rule/average.smt2",
-        "test --with examples/own-rule/average.eo examples/own-rule/average.test",
+        "check --with examples/tutorial/cancel.eo examples/tutorial/price.cpc examples/tutorial/price.smt2",
+        "test --with examples/tutorial/cancel.eo examples/tutorial/cancel.test",
     ] {
         assert_eq!(kanon(words).code, 0, "{words}");
     }
-    assert_eq!(kanon("check examples/own-rule/average.cpc examples/own-rule/average.smt2").code, 1);
+    assert_eq!(kanon("check examples/tutorial/price.cpc examples/tutorial/price.smt2").code, 1);
 }

@@ -1,6 +1,0 @@
-(set-logic QF_LRA)
-(declare-const low Real)
-(declare-const high Real)
-(assert (< low high))
-(assert (not (< (/ (+ low high) 2) high)))
-(check-sat)
