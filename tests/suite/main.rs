@@ -17,6 +17,7 @@ mod forms;
 mod language;
 mod limits;
 mod logic;
+mod manual;
 mod matching;
 mod messages;
 mod mutants;
