@@ -61,7 +61,7 @@ enum Command {
     Slice(slice::Slice),
     /// Check a DRAT proof, and write its core, a trimmed proof and LRAT
     Trim(trim::Trim),
-    /// Write a skeleton as a complete proof, or a MonoSAT certificate as CNF and DRAT
+    /// Write a skeleton or a proof of Z3 as a complete proof, or a MonoSAT certificate as CNF and DRAT
     Elaborate(elaborate::Elaborate),
     /// Run rule tests: steps that a signature must accept or reject
     Test(test::Test),

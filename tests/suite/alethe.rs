@@ -198,11 +198,10 @@ fn with_rules(file: &str, rules: &str, conclusion: &str, premises: &[&str], argu
 
 #[test]
 fn a_printed_rare_rule_keeps_the_sorts_inside_its_arguments() {
-    let rule =
-        "(declare-rule my-floor ((@T0 Type) (x Int)) :args ((- x)) :conclusion (= (> x (- x x)) (> x (- x x x))))";
+    let rule = "(declare-rule my-gap ((@T0 Type) (x Int)) :args ((- x)) :conclusion (= (< (- x) x) (< x x)))";
     let step = |x: &str| {
-        let conclusion = format!("(= (> {x} (- {x} {x})) (> {x} (- {x} {x} {x})))");
-        with_rules("rules.eo", rule, &conclusion, &[], &format!("\"my-floor\" (- {x})")).code
+        let conclusion = format!("(= (< (- {x}) {x}) (< {x} {x}))");
+        with_rules("rules.eo", rule, &conclusion, &[], &format!("\"my-gap\" (- {x})")).code
     };
     assert_eq!([step("i"), step("u")], [3, 1]);
 }

@@ -234,7 +234,7 @@ fn the_safe_mode_is_tried_if_the_full_proof_has_holes() {
 
 #[test]
 fn a_log_whose_lemmas_are_too_hard_is_given_up() {
-    let lemma = "(= (bvmul x (bvadd y z)) (bvadd (bvmul x y) (bvmul x z)))";
+    let lemma = "(= (bvmul x (bvadd (bvand y z) (bvor y z))) (bvadd (bvmul x y) (bvmul x z)))";
     let words = ["x", "y", "z"].map(|name| format!("(declare-const {name} (_ BitVec 32))")).concat();
     let log = format!(
         "echo '(step l :rule trust :args ({lemma})) (assume n (not {lemma}))

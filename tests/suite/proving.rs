@@ -16,7 +16,8 @@ fn has_z3() -> bool {
 
 /// What z3 alone, with no search, makes of the rule `r`.
 fn proof_of(rules: &str) -> Value {
-    let run = Folder::with(&[("r.eo", rules)]).kanon("soundness --with r.eo --attempts 0 --json --solver z3 r");
+    let run = Folder::with(&[("r.eo", rules)])
+        .kanon("soundness --with r.eo --attempts 0 --json --solver z3 --solver-seconds 3 r");
     assert!(run.code < 2, "{run:?}");
     records(&run.stdout).remove(0)
 }
@@ -87,7 +88,10 @@ fn the_bundled_record_has_every_rule_as_it_is_now() {
 
 #[test]
 fn an_untested_rule_is_a_warning_or_on_demand_a_failure() {
-    let folder = Folder::with(&[("r.eo", "(declare-rule r () :requires ((0 1)) :conclusion true)")]);
+    let folder = Folder::with(&[(
+        "r.eo",
+        "(declare-rule r ((n Int)) :args (n) :requires (((eo::add n 1) n)) :conclusion true)",
+    )]);
     let run = folder.kanon("soundness --with r.eo --attempts 5 r trust");
     assert!(run.code == 0 && run.stderr.ends_with("untested: r\n"), "{run:?}");
     assert_eq!(folder.kanon("soundness --with r.eo --attempts 5 --deny-untested r").code, 1);

@@ -17,7 +17,7 @@ const ATTEMPTS: u64 = 300;
 
 pub(crate) struct Attempt {
     pub(crate) proof: Proof,
-    /// The queries that were proved, or else the first that was not.
+    /// The queries that were proved, or else the last that was not.
     pub(crate) query: Option<String>,
     /// If a model has led to a counterexample.
     pub(crate) refutation: Option<Verdict>,

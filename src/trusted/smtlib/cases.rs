@@ -38,6 +38,15 @@ impl TermReader {
         let Some(constructor) = constructor(env, at, name, tested)? else {
             return Err(Error::malformed(at, "this names no constructor of the term's sort"));
         };
+        if self.in_problem() && self.names.logic.higher_order {
+            let namesake = env.symbols.names.intern(&format!("is-{}", String::from_utf8_lossy(name)));
+            if !self.own_meanings(env, namesake)?.is_empty() {
+                return Err(Error::malformed(
+                    at,
+                    "this is ambiguous: the problem has a function with the tester's name",
+                ));
+            }
+        }
         let is = required(env, at, "is")?;
         self.apply(env, at, is, &[constructor, tested])
     }

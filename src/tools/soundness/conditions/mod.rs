@@ -42,6 +42,7 @@ const EFFORT: usize = 400_000;
 const LEAST_FINDINGS: usize = 3;
 const MOST_SIZED: usize = 300;
 const LENGTHS: [usize; 2] = [4, 3];
+const LARGEST: [u32; 2] = [1000, 7];
 const WIDTHS: [i64; 3] = [4, 3, 2];
 const MOST_FORMULAS: usize = 1200;
 /// Up to so many hard formulas get a query each.
@@ -77,6 +78,8 @@ enum Scale {
     Widths,
     /// No string or sequence is longer.
     Length(usize),
+    /// No unknown integer is further from 0.
+    Integers(u32),
 }
 
 /// What is to be proved.
@@ -100,7 +103,7 @@ pub(super) struct Prover<'a> {
     pub(super) suspects: Vec<Instance>,
     /// The programs whose contracts were needed, and are not proved.
     pub(super) broken: Vec<Term>,
-    /// The first query that was written and not proved, and those that were.
+    /// The last query that was not proved, and those that were.
     pub(super) query: Option<String>,
     pub(super) proved: Vec<String>,
 }
@@ -193,7 +196,7 @@ impl<'a> Prover<'a> {
         {
             return Ok(no_condition("it is about variables, and a bound would leave out their binders"));
         }
-        let parts = self.state(cases, None, &|_| false).map(|statement| statement.formulas);
+        let parts = self.state(cases, Scale::Any, &|_| false).map(|statement| statement.formulas);
         let has = |part: fn(&Encoded) -> bool| parts.as_ref().map(|all| all.iter().any(|own| part(&own.0)));
         let mut scales = Vec::new();
         if has(|own| own.has_sequences) == Ok(true) {
@@ -201,13 +204,19 @@ impl<'a> Prover<'a> {
         } else if has(|own| own.has_vectors) != Ok(false) {
             scales.push(Scale::Widths);
         }
-        if scales.is_empty() || !cases.is_cut && !cases.has_function_head {
+        let is_plain = scales.is_empty();
+        if is_plain || !cases.is_cut && !cases.has_function_head {
             scales.insert(0, Scale::Any);
+        }
+        if is_plain && has(|own| own.has_integers) == Ok(true) {
+            scales.extend(LARGEST.map(Scale::Integers));
         }
         let mut reason = String::new();
         for scale in scales {
             match self.attempt(cases, recursion, scale)? {
-                Proof::Unproved(why) if why == SAT && scale != Scale::Any => return Ok(Proof::Unproved(why)),
+                Proof::Unproved(why) if why == SAT && (scale != Scale::Any || is_plain) => {
+                    return Ok(Proof::Unproved(why));
+                }
                 Proof::Unproved(why) => reason = why,
                 proved => return Ok(proved),
             }
@@ -264,10 +273,10 @@ impl<'a> Prover<'a> {
         let mut reason = String::new();
         for solver in self.solvers.iter().map(Some).chain(self.solvers.is_empty().then_some(None)) {
             let knows = |function: &str| solver.is_some_and(|solver| solver.knows(function));
-            let stated = match scale {
-                Scale::Any => self.state(cases, None, &knows),
-                Scale::Widths => self.state_at_widths(cases, &knows),
-                Scale::Length(longest) => self.state(cases, Some(longest), &knows),
+            let stated = if scale == Scale::Widths {
+                self.state_at_widths(cases, &knows)
+            } else {
+                self.state(cases, scale, &knows)
             };
             let mut statement = match stated {
                 Ok(statement) if statement.formulas.is_empty() => return Ok(no_condition("no step of it was found")),
@@ -297,7 +306,7 @@ impl<'a> Prover<'a> {
             let query = smt::query(statement.formulas.iter().map(|own| &own.0.formula));
             let query = format!("; Unsatisfiable only if the rule is right for {covers}.\n{query}");
             let Some(solver) = solver else {
-                self.query.get_or_insert(query);
+                self.query = Some(query);
                 break;
             };
             match self.decide(solver, &statement)? {
@@ -306,7 +315,7 @@ impl<'a> Prover<'a> {
                     return Ok(if bounds.is_empty() { Proof::Proved } else { Proof::Bounded(bounds) });
                 }
                 Answer::Sat(_) => {
-                    self.query.get_or_insert(query);
+                    self.query = Some(query);
                     self.find_suspects(solver, &statement)?;
                     reason = SAT.into();
                     // Another solver can do better only if it is told more.
@@ -315,7 +324,7 @@ impl<'a> Prover<'a> {
                     }
                 }
                 Answer::Other(why) => {
-                    self.query.get_or_insert(query);
+                    self.query = Some(query);
                     reason = why;
                 }
             }
@@ -326,17 +335,18 @@ impl<'a> Prover<'a> {
     fn state<'c>(
         &mut self,
         cases: &'c Cases,
-        longest: Option<usize>,
+        scale: Scale,
         knows: &dyn Fn(&str) -> bool,
     ) -> std::result::Result<Statement<'c>, String> {
-        let bounds = longest
-            .iter()
-            .map(|longest| format!("strings, sequences and members of languages of up to {longest}"))
-            .collect();
+        let bounds = match scale {
+            Scale::Length(longest) => vec![format!("strings, sequences and members of languages of up to {longest}")],
+            Scale::Integers(largest) => vec![format!("integers from -{largest} to {largest}")],
+            Scale::Any | Scale::Widths => Vec::new(),
+        };
         let mut statement = Statement { formulas: Vec::new(), bounds };
         let mut seen = FxHashSet::default();
         for case in &cases.all {
-            match Encoder::new(self.world, &self.ground, case, None, knows).up_to(longest).encode() {
+            match Encoder::new(self.world, &self.ground, case, None, knows).up_to(scale).encode() {
                 Ok(encoded) if seen.insert(encoded.formula.clone()) => statement.formulas.push((encoded, case, None)),
                 Ok(_) | Err(Unwritten::Outside) => {}
                 Err(Unwritten::Unsupported(why)) => return Err(why),

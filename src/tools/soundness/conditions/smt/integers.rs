@@ -92,6 +92,9 @@ impl Encoder<'_> {
             let width = self.value(width)?;
             let power = self.power(&width);
             self.axioms.push(format!("(and (<= 0 {value}) (< {value} {power}))"));
+        } else if self.number(width)? == 0 {
+            // One digit stands for none.
+            self.axioms.push(format!("(= {value} #b0)"));
         }
         Ok(())
     }

@@ -31,6 +31,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) use sequences::PROBES;
 pub(super) use sorts::SmtSort;
 
+use super::Scale;
 use super::numerals::Numerals;
 use super::symbolic::{Case, Category, Ground};
 use crate::search::notation::Printer;
@@ -70,6 +71,7 @@ pub(super) struct Encoded {
     pub(super) constants: Vec<(Term, String)>,
     pub(super) has_vectors: bool,
     pub(super) has_sequences: bool,
+    pub(super) has_integers: bool,
     /// Whether solvers do better with it alone in a query.
     pub(super) is_hard: bool,
 }
@@ -143,6 +145,8 @@ pub(super) struct Encoder<'a> {
     numerals: Option<&'a Numerals>,
     /// With this, no sequence is longer.
     longest: Option<usize>,
+    /// With this, no unknown integer is further from 0.
+    largest: Option<u32>,
     /// Whether the solver has this function, which not all have.
     knows: &'a dyn Fn(&str) -> bool,
     declarations: String,
@@ -158,6 +162,7 @@ pub(super) struct Encoder<'a> {
     /// Whether a language has a part of a string.
     memberships: FxHashMap<(Term, String, (usize, usize)), String>,
     has_sequences: bool,
+    has_integers: bool,
     is_hard: bool,
 }
 
@@ -175,6 +180,7 @@ impl<'a> Encoder<'a> {
             case,
             numerals,
             longest: None,
+            largest: None,
             knows,
             declarations: String::new(),
             axioms: Vec::new(),
@@ -185,12 +191,17 @@ impl<'a> Encoder<'a> {
             vectors: integers::Vectors::default(),
             memberships: FxHashMap::default(),
             has_sequences: false,
+            has_integers: false,
             is_hard: false,
         }
     }
 
-    pub(super) fn up_to(self, longest: Option<usize>) -> Self {
-        Encoder { longest, ..self }
+    pub(super) fn up_to(self, scale: Scale) -> Self {
+        match scale {
+            Scale::Length(longest) => Encoder { longest: Some(longest), ..self },
+            Scale::Integers(largest) => Encoder { largest: Some(largest), ..self },
+            Scale::Any | Scale::Widths => self,
+        }
     }
 
     pub(super) fn encode(mut self) -> Written<Encoded> {
@@ -225,6 +236,7 @@ impl<'a> Encoder<'a> {
             constants: self.constants,
             has_vectors: self.vectors.occur,
             has_sequences: self.has_sequences,
+            has_integers: self.has_integers,
             is_hard: self.is_hard,
         })
     }
@@ -410,6 +422,10 @@ impl<'a> Encoder<'a> {
         let range = self.sort_text(sort)?;
         let name = self.uninterpreted(&format!("{term:?}"), &[], &range);
         if let Some(known) = self.case.unknowns.get(&term) {
+            if *sort == SmtSort::Int && self.case.computed.iter().all(|call| call.result != term) {
+                self.has_integers = true;
+                self.axioms.extend(self.largest.map(|largest| format!("(<= (- {largest}) {name} {largest})")));
+            }
             if known.is_natural {
                 self.axioms.push(format!("(>= {name} 0)"));
             }

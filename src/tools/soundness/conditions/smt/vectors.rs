@@ -92,7 +92,9 @@ impl Encoder<'_> {
         let indices = if indexed.contains(&name) { arguments.len() - 1 } else { 0 };
         let (indices, operands) = arguments.split_at(indices);
         let width = self.given_width(operands[0])?;
-        if width == 0 {
+        if width == 0 && is_conversion {
+            return Ok(Some("0".into()));
+        } else if width == 0 {
             return Err(Unwritten::Outside);
         }
         let indices = indices.iter().map(|&index| self.number(index)).collect::<Written<Vec<_>>>()?;

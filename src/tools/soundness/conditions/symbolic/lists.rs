@@ -5,6 +5,8 @@ use super::lemmas::Lemma;
 use super::path::{Category, Path, Run, Stop};
 use crate::trusted::kernel::{Attribute, Bindings, Term};
 
+const MOST_REPEATS: usize = 16;
+
 /// An `f`-list, as far as it is known.
 pub(super) struct List {
     pub(super) f: Term,
@@ -85,6 +87,7 @@ impl Path<'_> {
             ("eo::list_concat", &[second]) => self.concatenate(callee, f, first, second),
             ("eo::list_singleton_elim", []) => self.without_singleton(callee, f, first),
             ("eo::list_singleton_intro", []) => self.as_list(f, first),
+            ("eo::list_repeat", &[count]) if self.recursion.rounds().is_some() => self.repeated(f, first, count),
             ("eo::list_repeat", _) => self.opaque(callee, arguments),
             _ => {
                 let list = self.list(f, first, true)?;
@@ -94,6 +97,21 @@ impl Path<'_> {
                 }
             }
         }
+    }
+
+    fn repeated(&mut self, f: Term, element: Term, count: Term) -> Run<Term> {
+        let known = self.world.kernel.terms.as_integer(count).and_then(|count| usize::try_from(count.to_i64()?).ok());
+        let count = match known.filter(|&count| count <= MOST_REPEATS) {
+            Some(count) => count,
+            None => {
+                self.require_natural(count)?;
+                let most = self.recursion.rounds().unwrap_or(0) as i64;
+                let small: Vec<Term> = (0..=most).map(|number| self.world.kernel.terms.integer(number)).collect();
+                self.position(&small, count)?.ok_or(Stop::Cut)?
+            }
+        };
+        let nil = self.nil(f, 0, |path| path.type_of(element))?;
+        Ok(self.world.kernel.terms.prepend(f, &vec![element; count], nil))
     }
 
     fn concatenate(&mut self, callee: Term, f: Term, first: Term, second: Term) -> Run<Term> {
