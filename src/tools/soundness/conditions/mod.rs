@@ -220,6 +220,9 @@ impl<'a> Prover<'a> {
                 Proof::Unproved(why) => reason = why,
                 proved => return Ok(proved),
             }
+            if self.solvers.is_empty() && self.query.is_some() {
+                break;
+            }
         }
         Ok(Proof::Unproved(reason))
     }
