@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::output::{say, warn};
-use super::trim::Trim;
+use super::trim::{Trim, on_all_cores};
 use super::values::seconds;
 use crate::search::clausal::{self, DratFiles, Mode, Trimmed};
 use crate::trusted::clausal::Stop;
@@ -106,19 +106,16 @@ impl DratTrim {
         self.core.is_some() || self.drat.is_some() || self.lrat.is_some()
     }
 
-    fn check(&self, mut files: DratFiles<'_>, stop: Stop<'_>) -> std::result::Result<Finding, clausal::Error> {
+    fn check(&self, files: DratFiles, stop: Stop<'_>) -> std::result::Result<Finding, clausal::Error> {
         if self.delete
             && let Some(path) = self.proof.as_ref().filter(|path| path.as_os_str() != "-" && path.is_file())
             && let Err(error) = std::fs::remove_file(path)
         {
             warn(format!("note: cannot delete {}: {error}", path.display()));
         }
-        if self.plain {
-            files.ignore_deletions();
-        }
-        let mode = Mode { rup_only: self.rup_only, ..Mode::default() };
+        let mode = Mode { rup_only: self.rup_only, ignores_deletions: self.plain, ..on_all_cores() };
         if self.satisfiable {
-            files.satisfy(stop)?;
+            files.satisfy(mode, stop)?;
             return Ok(Finding::Verified);
         } else if self.forward && !files.derive(mode, stop)? {
             return Ok(Finding::Derivation);

@@ -62,13 +62,13 @@ impl Trim {
 
     /// Checks the proof, and only if it is valid writes the files.
     fn check_and_write(&self) -> Result<Summary> {
-        self.write(&self.with_files(|files, stop| files.trim(Mode::default(), stop))?)
+        self.write(&self.with_files(|files, stop| files.trim(on_all_cores(), stop))?)
     }
 
     /// Reads the files, and runs a check on them within the time limit.
     pub(super) fn with_files<T>(
         &self,
-        check: impl FnOnce(DratFiles<'_>, Stop<'_>) -> std::result::Result<T, clausal::Error>,
+        check: impl FnOnce(DratFiles, Stop<'_>) -> std::result::Result<T, clausal::Error>,
     ) -> Result<T> {
         let start = Instant::now();
         let lemmas = self.lemmas.as_deref().map(|path| input(path).read_all()).transpose()?;
@@ -77,14 +77,13 @@ impl Trim {
         if clausal::format_of(&proof.extension(), proof.peek(1 << 16)?) == Some(Format::Lrat) {
             return Err(Error::input("this proof is LRAT, and only DRAT can be trimmed"));
         }
-        let proof = proof.read_all()?;
         let formula = input(&self.formula).read_all()?;
         let late = |_| self.timeout.is_some_and(|timeout| start.elapsed() > timeout);
         let names = [&self.formula, &self.proof, self.lemmas.as_ref().unwrap_or(&self.proof)]
             .map(|path| path.display().to_string());
-        let explain = explainer([&names[0], &names[1], &names[2]], &formula, &proof)?;
+        let explain = explainer([&names[0], &names[1], &names[2]], &formula, proof.peek(1 << 16)?)?;
         let mut warnings = Vec::new();
-        let files = DratFiles::read(&proof, &formula, lemmas.as_deref(), &mut warnings);
+        let files = DratFiles::read(proof, &formula, lemmas.as_deref(), &mut warnings, &late);
         for warning in warnings {
             warn(printable(&format!("note: {}: {warning}", names[0])));
         }
@@ -99,4 +98,9 @@ impl Trim {
         self.lrat.iter().try_for_each(|path| write_file(path, |out| trimmed.write_lrat(out, encoding)))?;
         Ok(trimmed.summary())
     }
+}
+
+/// The mode in which `kanon check` searches.
+pub(super) fn on_all_cores() -> Mode {
+    Mode { threads: Some(crate::Options::default().threads()), ..Mode::default() }
 }

@@ -1,13 +1,13 @@
-//! Answers the trusted folder's propositional questions: with the hints of a DRAT proof, or of a refutation that uses
+//! Answers the trusted folder's propositional questions: with the steps of a clausal proof, or of a refutation that uses
 //! few lemmas.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::Phases;
-use super::clausal::{self, Dialect, Error, Format, Mode, NoTheory, Outcome, Priority};
+use super::clausal::{self, Error, Format, Outcome, Priority};
 use crate::trusted::clausal::{
-    DratSearch, Formula, LratSteps, NamedText, SatAnswer, SatSolver, Stop, Variables, Wording,
+    ClausalProof, DratSearch, Formula, NamedText, SatAnswer, SatSolver, StepChecker, Stop, Variables, Wording,
 };
 use crate::trusted::{OracleOptions, Trim};
 
@@ -24,34 +24,20 @@ impl Trimming {
 }
 
 impl DratSearch for Trimming {
-    /// What is no clausal proof goes to the DRAT reader, which says where it stops making sense.
-    fn is_lrat(&self, proof: &[u8]) -> bool {
-        matches!(clausal::sniff(proof), Some((Format::Lrat, _)))
-    }
-
-    fn find_hints(
+    fn offer_steps(
         &self,
-        proof: &[u8],
-        formula: &Formula,
-        variables: &mut Variables,
-        is_fragment: bool,
+        mut proof: ClausalProof,
+        variables: Variables,
+        checker: &mut StepChecker<'_>,
         stop: Stop<'_>,
-    ) -> Result<(LratSteps, usize), Error> {
-        let proof = clausal::read_drat(proof, Dialect::Plain, variables)?;
-        let mode = Mode { is_fragment, ..Mode::default() };
-        let refutation = clausal::refute(formula, &proof, mode, &mut NoTheory, stop)?;
-        Ok((refutation.steps, proof.additions()))
-    }
-
-    fn refuse_stronger(
-        &self,
-        proof: &[u8],
-        is_lrat: bool,
-        formula: &Formula,
-        variables: &mut Variables,
-        stop: Stop<'_>,
-    ) -> Result<(), Error> {
-        clausal::refuse_stronger(proof, is_lrat, formula, variables, stop)
+    ) -> Result<usize, Error> {
+        let start = proof.file.peek(1 << 16).map_err(Error::Unread)?;
+        // What is no clausal proof goes to the DRAT reader, which says where it stops making sense.
+        if proof.is_lrat.unwrap_or_else(|| matches!(clausal::sniff(start), Some((Format::Lrat, _)))) {
+            clausal::offer_lrat(proof, variables, checker, stop)
+        } else {
+            clausal::offer_drat(proof, variables, checker, stop)
+        }
     }
 
     fn wording<'a>(

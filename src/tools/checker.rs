@@ -333,18 +333,10 @@ mod tests {
     }
 
     #[test]
-    fn formats_that_are_read_first_say_how_much_is_checked() {
+    fn a_format_that_is_read_first_says_how_much_is_checked() {
         let square = "p cnf 2 4\n1 2 0\n1 -2 0\n-1 2 0\n-1 -2 0\n";
-        let lrat: String = (5..1030).map(|number| format!("{number} 1 0 1 2 0\n")).collect();
         let both = "(declare-const p Bool) (assert p) (assert (not p)) (check-sat)";
-        let resolute = "(res p (assume p) (res (not p) (assume (not p)) (not- (not p))))";
-        for (name, proof, problem) in [
-            ("x.drat", "1 0\n0\n".to_owned(), square),
-            ("x.lrat", lrat + "2000 0 5 3 4 0\n", square),
-            ("x.resolute", resolute.to_owned(), both),
-        ] {
-            assert!(share(name, proof, problem).is_some_and(|share| share > 0.0 && share <= 1.0), "{name}");
-        }
+        assert_eq!(share("x.drat", "1 0\n0\n".to_owned(), square), Some(1.0));
         let alethe = "(assume a p) (assume b (not p)) (step c (cl) :rule resolution :premises (a b))";
         assert_eq!(share("x.alethe", alethe.to_owned(), both), None);
     }

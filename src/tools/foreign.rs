@@ -1,5 +1,6 @@
 //! Knows the proof formats that Kanon does not read, so that a proof in one is refused by name, and not called invalid.
 
+use crate::search::clausal::ProofScanner;
 use crate::trusted::clausal::{Encoding, Scanner};
 use crate::trusted::error::{Error, Result};
 

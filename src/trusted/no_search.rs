@@ -1,7 +1,7 @@
 //! A search that finds nothing, for checks that may rest on nothing but their own steps.
 
-use super::clausal::{ClausalError, DratSearch, Formula, LratSteps, NamedText, SatAnswer, SatSolver};
-use super::clausal::{Stop, Variables, Wording};
+use super::clausal::{ClausalError, ClausalProof, DratSearch, Formula, NamedText, SatAnswer, SatSolver};
+use super::clausal::{StepChecker, Stop, Variables, Wording};
 use super::error::Error;
 use super::formats::smmt::{GnfTheory, SolverFiles, TheorySearch};
 use super::holes::{HoleProver, OpenHoles};
@@ -15,18 +15,7 @@ impl HoleProver for NoSearch {
 }
 
 impl DratSearch for NoSearch {
-    fn is_lrat(&self, _: &[u8]) -> bool {
-        true
-    }
-
-    fn find_hints(
-        &self,
-        _: &[u8],
-        _: &Formula,
-        _: &mut Variables,
-        _: bool,
-        _: Stop,
-    ) -> Result<(LratSteps, usize), ClausalError> {
+    fn offer_steps(&self, _: ClausalProof, _: Variables, _: &mut StepChecker, _: Stop) -> Result<usize, ClausalError> {
         Err(ClausalError::Stopped)
     }
 

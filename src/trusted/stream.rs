@@ -5,14 +5,15 @@ use std::sync::mpsc;
 use crate::trusted::error::{Error, Result};
 use crate::trusted::files::Stream;
 use crate::trusted::input::Opened;
-use crate::trusted::syntax::{Chunk, Enclosure, Names, Reader, Sexp};
+use crate::trusted::syntax::{Chunk, Enclosure, IsHead, Names, Reader, Sexp};
 
 /// The chunks that the reading thread may be ahead.
 const AHEAD: usize = 4;
 /// Below this many bytes, starting a thread costs more than it saves.
-const SMALL: usize = 1 << 18;
+pub(crate) const SMALL: usize = 1 << 18;
 
-type Chunks = Box<dyn Iterator<Item = Result<Chunk>>>;
+type ReadAhead<T> = Box<dyn Iterator<Item = Result<T>>>;
+type Chunks = ReadAhead<Chunk>;
 
 /// The chunks of a file. With more than one of `threads`, a large file is read while the caller works.
 pub(crate) fn chunks(
@@ -21,20 +22,41 @@ pub(crate) fn chunks(
     enclosure: Enclosure,
     threads: impl FnOnce() -> usize,
 ) -> Result<Chunks> {
-    let large = input.peek(SMALL)?.len() >= SMALL;
-    let reader = Reader::new(input.take_stream(), &input.name, names, enclosure).within(input.memory);
-    read_ahead(reader, large && threads() > 1)
+    adjusted_chunks(input, names, enclosure, threads, |reader| reader)
 }
 
 /// The same for a problem, whose tokens are strictly those of SMT-LIB.
 pub(crate) fn problem_chunks(input: &mut Opened, names: &Names, threads: impl FnOnce() -> usize) -> Result<Chunks> {
-    let large = input.peek(SMALL)?.len() >= SMALL;
-    let reader = Reader::new(input.take_stream(), &input.name, names, Enclosure::Kept).within(input.memory);
-    read_ahead(reader.strict(), large && threads() > 1)
+    adjusted_chunks(input, names, Enclosure::Kept, threads, Reader::strict)
 }
 
-fn read_ahead(reader: Reader<Stream>, threaded: bool) -> Result<Chunks> {
-    let reader = reader.map(|chunk| chunk.map_err(Error::from));
+/// The same for a file with one long term, which comes in pieces if `is_head` is given.
+pub(crate) fn term_chunks(
+    input: &mut Opened,
+    names: &Names,
+    is_head: Option<IsHead>,
+    threads: impl FnOnce() -> usize,
+) -> Result<Chunks> {
+    adjusted_chunks(input, names, Enclosure::Kept, threads, |reader| reader.cutting(is_head))
+}
+
+fn adjusted_chunks(
+    input: &mut Opened,
+    names: &Names,
+    enclosure: Enclosure,
+    threads: impl FnOnce() -> usize,
+    adjust: impl FnOnce(Reader<Stream>) -> Reader<Stream>,
+) -> Result<Chunks> {
+    let large = input.peek(SMALL)?.len() >= SMALL;
+    let reader = Reader::new(input.take_stream(), &input.name, names, enclosure).within(input.memory);
+    read_ahead(adjust(reader).map(|chunk| Ok(chunk?)), large && threads() > 1)
+}
+
+/// The same items, which if `threaded` are made on a thread of their own.
+pub(crate) fn read_ahead<T: Send + 'static>(
+    reader: impl Iterator<Item = Result<T>> + Send + 'static,
+    threaded: bool,
+) -> Result<ReadAhead<T>> {
     if !threaded {
         return Ok(Box::new(reader));
     }

@@ -48,6 +48,65 @@ fn refute(formula: &str, proof: &str) -> String {
     format!("(res {formula} {proof} (res (not {formula}) (assume (not {formula})) (not- (not {formula}))))")
 }
 
+/// A proof of `(+ p)` inside so many scopes that the reader cuts it, with `inside` and `after` around their ends.
+fn in_long_scopes(inside: &str, after: &str) -> String {
+    let scope = |n: usize| {
+        let (term, clause) = (format!("(t{n} (f t{}))", n - 1), format!("(c{n} (! c{} :proves (+ p)))", n - 1));
+        format!("(let ({term}) ((define-fun g{n} () t{n}) (let-proof ({clause})\n")
+    };
+    let scopes: String = (1..=4000).map(scope).collect();
+    format!("(! (let ((t0 a) (r p)) (let-proof ((c0 (assume p))) {scopes} {inside} {})) {after})", ")))".repeat(4000))
+}
+
+#[test]
+fn a_long_proof_means_the_same_in_pieces_as_whole() {
+    let refutation = refute("r", "c4000");
+    let cases = [
+        (in_long_scopes(&refutation, ":proves () :rup :source (let ((x a)) x)"), ""),
+        (in_long_scopes(&refutation, ":proves (+ q)"), ""),
+        (in_long_scopes("c4000", ":proves (+ p)"), "nothing is refuted"),
+        (in_long_scopes("c4000", ":proves ()"), "not the clause that the subproof proves"),
+        (in_long_scopes(&refutation, ":proves (+ r)"), "unknown symbol `r`"),
+        (in_long_scopes(&refutation, ":proves"), "expected a clause"),
+        (in_long_scopes(&refutation, ":a b c"), "expected an attribute"),
+        (in_long_scopes(&format!("{refutation} c1"), ""), "expected"),
+        (in_long_scopes(&refute("q", "(assume q)"), ""), "not an assertion"),
+        (in_long_scopes(&refutation, "") + ")", "closes nothing"),
+        (in_long_scopes(&refutation, "").trim_end_matches(')').to_owned(), "the file ends"),
+    ];
+    for (proof, reason) in cases {
+        // Statistics need the whole term.
+        let [whole, alone, threaded] = [(true, 1), (false, 1), (false, 2)]
+            .map(|(stats, jobs)| report_with(&proof, CONTRADICTION, |own| (own.stats, own.jobs) = (stats, Some(jobs))));
+        assert_eq!(alone.error, threaded.error);
+        for report in [whole, alone] {
+            let message = report.error.map(|error| error.to_string()).unwrap_or_default();
+            assert_eq!(report.verdict, if reason.is_empty() { Verdict::Valid } else { Verdict::Invalid }, "{message}");
+            assert!(message.contains(reason), "{reason}: {message}");
+        }
+    }
+}
+
+#[test]
+fn a_long_proof_is_checked_in_less_memory_than_its_text() {
+    let scope = format!("(let-proof ((c (! (assume p) :source ({}))))\n", "a ".repeat(1000));
+    let proof = format!("{}{}{}", scope.repeat(2000), refute("p", "c"), ")".repeat(2000));
+    let within = |stats| report_with(&proof, CONTRADICTION, |own| (own.stats, own.max_memory) = (stats, Some(3 << 20)));
+    assert_eq!((within(false).verdict, within(true).verdict), (Verdict::Valid, Verdict::Undecided));
+}
+
+#[test]
+fn a_rule_that_leaves_a_literal_without_a_sign_is_told_so() {
+    let folder = Folder::with(&[
+        ("bare.eo", "(declare-rule bare ((p Bool)) :args (p) :conclusion (or ($neg p) p))"),
+        ("bare.test", "(test-format resolute) (declare-const p Bool) (accept \"t\" (! (bare p) :proves (- p + p)))"),
+    ]);
+    let run = folder.kanon("test --with bare.eo bare.test");
+    assert!(run.code == 1 && (run.stdout + &run.stderr).contains("left p outside `$pos`"));
+    let run = folder.kanon("lint bare.eo");
+    assert!(run.stderr.contains("give --format resolute"), "{}", run.stderr);
+}
+
 #[test]
 fn the_examples_are_valid() {
     for name in ["swap", "extended", "symmetry"] {

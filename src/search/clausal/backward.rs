@@ -1,160 +1,223 @@
 //! The backward pass: undoes the forward pass, and finds hints for each clause that a later step needs.
 
+use std::collections::VecDeque;
 use std::mem;
 
 use rustc_hash::FxHashMap;
 
+use super::copies::LiteralSet;
 use super::drat::Action;
-use super::forward::{Event, History};
+use super::forward::Event;
+use super::live::LiveClauses;
 use super::passes::{Origin, Problem};
-use super::propagator::{Propagator, Slot, Tier, Value};
-use super::{ClauseId, Error, FlatLists, Hint, Lit, NoTheory, Refutation, Stop, Theory, poll};
-use crate::trusted::clausal::{LratSteps, Progress};
+use super::propagator::{Slot, Tier, Value};
+use super::tiers::Tiers;
+use super::trace::{Found, FoundStep};
+use super::{ClauseId, Error, Hint, Lit, NoTheory, Stop, Theory, poll};
+use crate::trusted::clausal::Progress;
 
-pub fn run(problem: Problem, history: History, theory: &mut dyn Theory, stop: Stop) -> Result<Refutation, Error> {
-    let History { mut propagator, events, slots, conflict, mut live } = history;
-    propagator.sweep();
-    let mut pass = Backward {
-        problem,
-        stop,
-        done: (0, events.len()),
-        propagator,
-        slots,
-        marked: vec![false; problem.explanation_id(0).index()],
-        seen: vec![false; problem.variables],
-        visited: Vec::new(),
-        hints: Vec::new(),
-        steps: LratSteps::default(),
-        step_ids: Vec::new(),
-        lemmas: Vec::new(),
-        occurrences: FxHashMap::default(),
-        indexed: 0,
-    };
-    if let Some(conflict) = conflict {
-        pass.hint_by_units(conflict, None);
-        pass.emit(&[]);
-    }
-    for &event in events.iter().rev() {
-        pass.done.0 += 1;
-        match event {
-            Event::Deleted(slot, tier) => {
-                if tier != Tier::Idle {
-                    pass.propagator.attach(slot, tier);
-                }
-                if problem.mode.is_fragment {
-                    live.push(pass.propagator.id(slot));
-                }
-            }
-            Event::Added(slot, length) => {
-                pass.propagator.move_to(slot, Tier::Idle);
-                pass.unfix(length as usize);
-                let id = pass.propagator.id(slot);
-                let Origin::Record(record) = problem.origin(id) else { continue };
-                if problem.proof.actions[record] == Action::TheoryLemma && theory.wants_every_lemma() {
-                    pass.mark(id);
-                }
-                // A fragment needs every clause that is live: this one to be checked, the others as RAT candidates.
-                while let Some(id) = live.pop() {
-                    pass.mark(id);
-                }
-                if pass.marked[id.index()] {
-                    pass.justify(record, theory)?;
-                }
-            }
-        }
-    }
-    Ok(pass.finish())
-}
+/// The work of undoing an event, where that of propagation is 1 for each watch.
+const EVENT_WORK: usize = 40;
 
-struct Backward<'a> {
+/// A clause, and the hints by which it is RUP.
+pub type Justified = (ClauseId, Vec<Hint>);
+
+/// One walk back through the proof.
+pub struct Lane<'a> {
     problem: Problem<'a>,
     stop: Stop<'a>,
-    /// How many events of how many are undone.
-    done: (usize, usize),
-    propagator: Propagator,
-    slots: Vec<Slot>,
+    clauses: LiveClauses,
+    tiers: Tiers,
+    /// Those that are yet to be undone.
+    pub events: &'a [Event],
+    /// A scout passes over what is not RUP.
+    pub is_scout: bool,
+    /// What a scout has found for clauses that are yet to come, the next first.
+    pub scouted: VecDeque<Justified>,
     /// By clause number: whether a step names it.
     marked: Vec<bool>,
+    /// Of a fragment: the live clauses that are not marked yet.
+    remaining: Vec<ClauseId>,
     /// The variables that the current analysis has dealt with, as a set and as a list.
     seen: Vec<bool>,
     visited: Vec<Lit>,
     /// Those of the step at hand.
     hints: Vec<Hint>,
-    /// Last step first. A clause is deleted after the step that marked it, which is the last to need it.
-    steps: LratSteps,
-    /// The number of each step's clause, but for the empty clause's.
-    step_ids: Vec<ClauseId>,
+    /// A buffer for the clause at hand.
+    set: LiteralSet,
+    found: Found,
     /// The clauses that the theory gave.
-    lemmas: Vec<Vec<Lit>>,
-    /// For each literal, the clauses among the first `indexed` marked that hold it. Only RAT steps pay for this.
-    occurrences: FxHashMap<Lit, Vec<ClauseId>>,
-    indexed: usize,
+    pub lemmas: Vec<Vec<Lit>>,
+    /// From the first RAT step on: for each literal, the marked clauses that hold it, but for those in `unindexed`.
+    occurrences: Option<FxHashMap<Lit, Vec<ClauseId>>>,
+    unindexed: Vec<ClauseId>,
 }
 
-impl Backward<'_> {
+impl<'a> Lane<'a> {
+    /// Starts after the last event.
+    pub fn new(
+        problem: Problem<'a>,
+        clauses: LiveClauses,
+        events: &'a [Event],
+        remaining: Vec<ClauseId>,
+        stop: Stop<'a>,
+    ) -> Self {
+        Lane {
+            problem,
+            stop,
+            clauses,
+            tiers: Tiers::new(problem.unit_id(0).index(), problem.mode.threads.is_some()),
+            events,
+            is_scout: false,
+            scouted: VecDeque::new(),
+            marked: vec![false; problem.explanation_id(0).index()],
+            remaining,
+            seen: vec![false; problem.variables],
+            visited: Vec::new(),
+            hints: Vec::new(),
+            set: LiteralSet::default(),
+            found: Found::default(),
+            lemmas: Vec::new(),
+            occurrences: None,
+            unindexed: Vec::new(),
+        }
+    }
+
+    /// Takes note of clauses that another lane needs.
+    pub fn adopt(&mut self, needed: &[ClauseId]) {
+        for &id in needed {
+            self.marked[id.index()] = true;
+            self.tiers.note_need(&mut self.clauses, id);
+        }
+    }
+
+    /// Goes on for about this much work, and gives the steps for the marked clauses. It justifies none until only
+    /// `events` are left.
+    pub fn run(&mut self, work: usize, events: usize, theory: &mut dyn Theory) -> Result<Found, Error> {
+        self.clauses.propagator.work = 0;
+        while self.clauses.propagator.work < work
+            && let Some(&event) = self.events.split_off_last()
+        {
+            self.clauses.propagator.work += EVENT_WORK;
+            match event {
+                Event::Conflict(slot) => {
+                    self.hint_by_units(slot, None);
+                    self.emit(self.problem.empty_id(), None);
+                }
+                Event::Deleted(id, tier) => self.restore(id, tier)?,
+                Event::Fixed(length) => self.unfix(length as usize),
+                Event::Added(id) => {
+                    self.clauses.detach(id);
+                    if self.events.len() < events {
+                        self.justify_if_needed(id, theory)?;
+                    }
+                }
+            }
+        }
+        Ok(mem::take(&mut self.found))
+    }
+
+    fn restore(&mut self, id: ClauseId, tier: Tier) -> Result<(), Error> {
+        if tier != Tier::Idle {
+            self.clauses.attach(id, self.problem.load(id, &mut self.set), self.tiers.restored(id, tier))?;
+        }
+        if self.problem.mode.is_fragment {
+            self.remaining.push(id);
+        }
+        Ok(())
+    }
+
+    fn justify_if_needed(&mut self, id: ClauseId, theory: &mut dyn Theory) -> Result<(), Error> {
+        let Origin::List(list) = self.problem.origin(id) else { return Ok(()) };
+        if self.problem.proof.actions[list] == Action::TheoryLemma && theory.wants_every_lemma() {
+            self.mark(id);
+        }
+        // A fragment needs every clause that is live: this one to be checked, the others as RAT candidates.
+        while let Some(id) = self.remaining.pop() {
+            self.mark(id);
+        }
+        if !self.marked[id.index()] {
+            return Ok(());
+        }
+        self.tiers.approach(&mut self.clauses, id, self.problem.list_id(0));
+        while self.scouted.front().is_some_and(|&(other, _)| other >= id) {
+            if let Some((other, hints)) = self.scouted.pop_front()
+                && other == id
+            {
+                self.hints.extend(hints);
+                self.emit(id, None);
+                return Ok(());
+            }
+        }
+        let mut set = mem::take(&mut self.set);
+        self.justify(list, self.problem.load(id, &mut set), theory)?;
+        self.set = set;
+        Ok(())
+    }
+
     /// The unit clause of a fixed literal's variable.
     fn unit(&self, literal: Lit) -> Hint {
-        let reason = self.propagator.reason(literal);
-        let is_unit = self.propagator.literals(reason).len() == 1;
-        Hint::new(if is_unit { self.propagator.id(reason) } else { self.problem.unit_id(literal.variable()) }, false)
+        let reason = self.clauses.propagator.reason(literal);
+        let is_unit = self.clauses.propagator.literals(reason).len() == 1;
+        Hint::new(
+            if is_unit { self.clauses.propagator.id(reason) } else { self.problem.unit_id(literal.variable()) },
+            false,
+        )
     }
 
     /// Hints at a clause whose literals, apart from `implied`, are fixed as false.
     fn hint_by_units(&mut self, slot: Slot, implied: Option<Lit>) {
-        for literal in self.propagator.literals(slot).filter(|&literal| Some(literal) != implied) {
+        for literal in self.clauses.propagator.literals(slot).filter(|&literal| Some(literal) != implied) {
             self.hints.push(self.unit(literal));
         }
-        self.hints.push(Hint::new(self.propagator.id(slot), false));
+        self.hints.push(Hint::new(self.clauses.propagator.id(slot), false));
     }
 
     /// Notes that the step at hand needs a clause.
     #[inline]
     fn mark(&mut self, id: ClauseId) {
+        self.tiers.note_use(&mut self.clauses, id);
         if !mem::replace(&mut self.marked[id.index()], true) {
-            self.steps.deletions.items.push(id);
-            if let Some(&slot) = self.slots.get(id.index())
-                && self.propagator.tier(slot) == Tier::Second
-            {
-                self.propagator.move_to(slot, Tier::First);
+            self.found.marks.items.push(id);
+            if self.occurrences.is_some() {
+                self.unindexed.push(id);
             }
         }
     }
 
-    /// Makes a step of `clause` and the hints at hand, and marks those.
-    fn emit(&mut self, clause: &[Lit]) {
+    /// Makes a step of the hints at hand, and marks those.
+    fn emit(&mut self, id: ClauseId, first: Option<Lit>) {
         for index in 0..self.hints.len() {
             self.mark(self.hints[index].clause());
         }
-        self.steps.deletions.close();
-        self.steps.clauses.push(clause);
-        self.steps.hints.push(&self.hints);
+        self.found.steps.push(FoundStep { id, first });
+        self.found.marks.close();
+        self.found.hints.push(&self.hints);
         self.hints.clear();
     }
 
     /// Cuts the trail to `length`, deriving the marked units that this frees.
     fn unfix(&mut self, length: usize) {
-        for place in (length..self.propagator.trail().len()).rev() {
-            let literal = self.propagator.trail()[place];
+        for place in (length..self.clauses.propagator.trail().len()).rev() {
+            let literal = self.clauses.propagator.trail()[place];
             let id = self.problem.unit_id(literal.variable());
             if self.marked[id.index()] {
-                self.hint_by_units(self.propagator.reason(literal), Some(literal));
-                self.emit(&[literal]);
-                self.step_ids.push(id);
+                self.hint_by_units(self.clauses.propagator.reason(literal), Some(literal));
+                self.emit(id, Some(literal));
             }
         }
-        self.propagator.backtrack(length);
+        self.clauses.propagator.backtrack(length);
     }
 
-    fn justify(&mut self, record: usize, theory: &mut dyn Theory) -> Result<(), Error> {
+    fn justify(&mut self, list: usize, clause: &[Lit], theory: &mut dyn Theory) -> Result<(), Error> {
         let proof = self.problem.proof;
-        let (id, clause) = (self.problem.record_id(record), &proof.clauses[record]);
-        let is_lemma = proof.actions[record] == Action::TheoryLemma;
-        self.step_ids.push(id);
+        let id = self.problem.list_id(list);
+        let is_lemma = proof.actions[list] == Action::TheoryLemma;
         let mut pivot = None;
         let holds = if is_lemma {
             self.hint_by_explanation(clause, theory)?
                 || self.holds_after_gap(clause, theory)? && self.hint_by_propagation(clause, theory)?
-        } else if self.problem.mode.rup_only {
+        } else if self.problem.mode.rup_only || self.is_scout {
             self.hint_by_propagation(clause, theory)?
         } else {
             self.hint_by_propagation(clause, theory)? || {
@@ -162,29 +225,28 @@ impl Backward<'_> {
                 pivot.is_some()
             }
         };
-        if !holds {
+        if holds {
+            self.emit(id, pivot);
+        } else if !self.is_scout {
             let message = match clause {
                 _ if is_lemma => "the theory lemma does not follow from the definitions",
                 [] => "the empty clause does not follow by unit propagation",
                 _ if self.problem.mode.rup_only => "the clause does not follow by unit propagation",
                 _ => "the clause does not follow by unit propagation, and is RAT on none of its literals",
             };
-            return Err(Error::in_proof(proof.positions.get(record).copied(), message));
+            return Err(Error::in_proof(proof.position_of_list(list), message));
         }
-        let start = self.steps.clauses.items.len();
-        self.emit(clause);
-        pivot.into_iter().for_each(|pivot| self.steps.clauses.items.swap(start, start + pivot));
         Ok(())
     }
 
     /// Whether the theory explains `lemma` once it has helped to fix more literals.
     fn holds_after_gap(&mut self, lemma: &[Lit], theory: &mut dyn Theory) -> Result<bool, Error> {
-        let fixed = self.propagator.trail().len();
+        let fixed = self.clauses.propagator.trail().len();
         let is_refuted = self.propagate(fixed, theory)?.is_some();
-        let (fixed, more) = self.propagator.trail().split_at(fixed);
+        let (fixed, more) = self.clauses.propagator.trail().split_at(fixed);
         let weaker: Vec<Lit> = lemma.iter().copied().chain(more.iter().map(|&literal| !literal)).collect();
         let holds = is_refuted || !more.is_empty() && theory.explain(&weaker, fixed)?.is_some();
-        self.propagator.backtrack(fixed.len());
+        self.clauses.propagator.backtrack(fixed.len());
         Ok(holds)
     }
 
@@ -200,11 +262,11 @@ impl Backward<'_> {
     /// Whether the theory explains `lemma`. If so, hints at its clause, after the units that cut that down.
     fn hint_by_explanation(&mut self, lemma: &[Lit], theory: &mut dyn Theory) -> Result<bool, Error> {
         poll(self.stop, self.lemmas.len() + 1)?;
-        let Some(explanation) = theory.explain(lemma, self.propagator.trail())? else { return Ok(false) };
+        let Some(explanation) = theory.explain(lemma, self.clauses.propagator.trail())? else { return Ok(false) };
         lemma.iter().for_each(|literal| self.seen[literal.variable()] = true);
         let others: Vec<Lit> = explanation.iter().copied().filter(|literal| !self.seen[literal.variable()]).collect();
         lemma.iter().for_each(|literal| self.seen[literal.variable()] = false);
-        if others.iter().any(|&literal| self.propagator.value(literal) != Value::False) {
+        if others.iter().any(|&literal| self.clauses.propagator.value(literal) != Value::False) {
             return Ok(false);
         }
         for literal in others {
@@ -217,26 +279,23 @@ impl Backward<'_> {
 
     /// Whether `clause` is RUP, with what the theory propagates. If so, adds the hints that show it.
     fn hint_by_propagation(&mut self, clause: &[Lit], theory: &mut dyn Theory) -> Result<bool, Error> {
-        // The propagator has a copy of each clause that is added.
-        let clauses = 2 * size(&self.problem.formula.clauses) + 3 * size(&self.problem.proof.clauses) / 2;
-        let bytes = clauses + size(&self.steps.clauses) + size(&self.steps.hints);
-        if (self.stop)(Progress { bytes, done: Some(self.done) }) {
+        if (self.stop)(Progress::default()) {
             return Err(Error::Stopped);
         }
-        let fixed = self.propagator.trail().len();
+        let fixed = self.clauses.propagator.trail().len();
         let mut already_true = None;
         for &literal in clause {
             self.seen[literal.variable()] = true;
-            match self.propagator.value(literal) {
-                Value::Open => self.propagator.assign(!literal, Slot::default()),
+            match self.clauses.propagator.value(literal) {
+                Value::Open => self.clauses.propagator.assign(!literal, Slot::default()),
                 Value::True => already_true = Some(literal),
                 Value::False => {}
             }
         }
         self.visited.extend(clause);
-        let implied = self.propagator.trail().len();
+        let implied = self.clauses.propagator.trail().len();
         let holds = match already_true {
-            Some(literal) if self.propagator.place(literal) < fixed => {
+            Some(literal) if self.clauses.propagator.place(literal) < fixed => {
                 self.hints.push(self.unit(literal));
                 true
             }
@@ -246,7 +305,7 @@ impl Backward<'_> {
         for literal in self.visited.drain(..) {
             self.seen[literal.variable()] = false;
         }
-        self.propagator.backtrack(fixed);
+        self.clauses.propagator.backtrack(fixed);
         Ok(holds)
     }
 
@@ -254,23 +313,26 @@ impl Backward<'_> {
     fn propagate(&mut self, fixed: usize, theory: &mut dyn Theory) -> Result<Option<Slot>, Error> {
         let mut start = fixed;
         loop {
-            if let Some(conflict) = self.propagator.propagate(start) {
+            if let Some(conflict) = self.clauses.propagator.propagate(start) {
                 return Ok(Some(conflict));
             }
-            let trail = self.propagator.trail();
+            let trail = self.clauses.propagator.trail();
             start = trail.len();
             for clause in theory.propagate(&trail[..fixed], &trail[fixed..])? {
-                let mut open = clause.iter().copied().filter(|&literal| self.propagator.value(literal) != Value::False);
+                let mut open =
+                    clause.iter().copied().filter(|&literal| self.clauses.propagator.value(literal) != Value::False);
                 let (unit, None) = (open.next(), open.next()) else { continue };
                 let id = self.add_explanation(clause.clone())?;
-                let slot = self.propagator.store(id, &clause)?;
+                let slot = self.clauses.propagator.store(id, &clause)?;
                 match unit {
                     None => return Ok(Some(slot)),
-                    Some(unit) if self.propagator.value(unit) == Value::Open => self.propagator.assign(unit, slot),
+                    Some(unit) if self.clauses.propagator.value(unit) == Value::Open => {
+                        self.clauses.propagator.assign(unit, slot)
+                    }
                     Some(_) => {}
                 }
             }
-            if self.propagator.trail().len() == start {
+            if self.clauses.propagator.trail().len() == start {
                 return Ok(None);
             }
         }
@@ -281,13 +343,15 @@ impl Backward<'_> {
     fn analyze(&mut self, conflict: Slot, fixed: usize, implied: usize) {
         let (start, assumed) = (self.hints.len(), self.visited.len());
         self.hint_by_reason(conflict);
-        for place in (implied..self.propagator.trail().len()).rev() {
-            let literal = self.propagator.trail()[place];
+        for place in (implied..self.clauses.propagator.trail().len()).rev() {
+            let literal = self.clauses.propagator.trail()[place];
             if self.seen[literal.variable()] {
-                self.hint_by_reason(self.propagator.reason(literal));
+                self.hint_by_reason(self.clauses.propagator.reason(literal));
             }
         }
-        for &literal in self.visited[assumed..].iter().filter(|&&literal| self.propagator.place(literal) < fixed) {
+        for &literal in
+            self.visited[assumed..].iter().filter(|&&literal| self.clauses.propagator.place(literal) < fixed)
+        {
             self.hints.push(self.unit(literal));
         }
         self.hints[start..].reverse();
@@ -295,19 +359,19 @@ impl Backward<'_> {
 
     /// Hints at a clause, and sees its literals.
     fn hint_by_reason(&mut self, slot: Slot) {
-        self.hints.push(Hint::new(self.propagator.id(slot), false));
-        for literal in self.propagator.literals(slot) {
+        self.hints.push(Hint::new(self.clauses.propagator.id(slot), false));
+        for literal in self.clauses.propagator.literals(slot) {
             if !mem::replace(&mut self.seen[literal.variable()], true) {
                 self.visited.push(literal);
             }
         }
     }
 
-    /// The index of the first literal on which `clause`, numbered `id`, is RAT.
-    fn find_pivot(&mut self, id: ClauseId, clause: &[Lit]) -> Result<Option<usize>, Error> {
-        for (index, &pivot) in clause.iter().enumerate() {
+    /// The first literal on which `clause`, numbered `id`, is RAT.
+    fn find_pivot(&mut self, id: ClauseId, clause: &[Lit]) -> Result<Option<Lit>, Error> {
+        for &pivot in clause {
             if self.hint_by_resolvents(id, clause, pivot)? {
-                return Ok(Some(index));
+                return Ok(Some(pivot));
             }
         }
         Ok(None)
@@ -318,22 +382,13 @@ impl Backward<'_> {
     /// Only marked clauses are candidates, as the others are deleted by now. The hints found here add none: with the
     /// pivot false, a candidate is true. Explanations hold from the start, so the later ones are candidates too.
     fn hint_by_resolvents(&mut self, id: ClauseId, clause: &[Lit], pivot: Lit) -> Result<bool, Error> {
-        if self.propagator.value(pivot) == Value::False && self.marked[self.unit(pivot).clause().index()] {
+        if self.clauses.propagator.value(pivot) == Value::False && self.marked[self.unit(pivot).clause().index()] {
             return Ok(false);
         }
-        let problem = self.problem;
-        for &marked in &self.steps.deletions.items[self.indexed..] {
-            for &literal in literals(problem, &self.lemmas, marked) {
-                self.occurrences.entry(literal).or_default().push(marked);
-            }
-        }
-        self.indexed = self.steps.deletions.items.len();
-        let candidates = self.occurrences.entry(!pivot).or_default();
-        candidates.retain(|&other| other < id || other >= problem.explanation_id(0));
-        candidates.dedup();
-        for candidate in candidates.clone() {
-            let others = literals(problem, &self.lemmas, candidate).iter().filter(|&&literal| literal != !pivot);
-            let resolvent: Vec<Lit> = clause.iter().chain(others).copied().collect();
+        for candidate in self.candidates(id, !pivot) {
+            let others = literals(self.problem, &self.lemmas, candidate, &mut self.set);
+            let resolvent: Vec<Lit> =
+                clause.iter().chain(others.iter().filter(|&&literal| literal != !pivot)).copied().collect();
             self.hints.push(Hint::new(candidate, true));
             if !self.hint_by_propagation(&resolvent, &mut NoTheory)? {
                 self.hints.clear();
@@ -343,53 +398,30 @@ impl Backward<'_> {
         Ok(true)
     }
 
-    /// Puts the steps in order, and numbers the clauses as [`Refutation`] does.
-    fn finish(self) -> Refutation {
-        let Self { problem, marked, mut steps, step_ids, lemmas, .. } = self;
-        let given = lemmas.into_iter().enumerate().map(|(index, lemma)| (problem.explanation_id(index), lemma));
-        let (explanations, lemmas): (Vec<_>, _) = given.filter(|(id, _)| marked[id.index()]).rev().unzip();
-        let records = step_ids.iter().filter(|&&id| matches!(problem.origin(id), Origin::Record(record) if problem.proof.actions[record] == Action::Add)).count();
-        let mut numbers = vec![ClauseId::new(0); marked.len()];
-        for (index, id) in problem.formula.ids().chain(explanations).chain(step_ids.into_iter().rev()).enumerate() {
-            numbers[id.index()] = ClauseId::new(index);
+    /// The marked clauses that hold `literal`, and are there before the clause numbered `id`.
+    fn candidates(&mut self, id: ClauseId, literal: Lit) -> Vec<ClauseId> {
+        let problem = self.problem;
+        let is_earlier = |other: &ClauseId| *other < id || *other >= problem.explanation_id(0);
+        let occurrences = self.occurrences.get_or_insert_with(|| {
+            let marked = (0..self.marked.len()).filter(|&index| self.marked[index]);
+            self.unindexed.extend(marked.map(ClauseId::new));
+            FxHashMap::default()
+        });
+        for marked in self.unindexed.drain(..).filter(is_earlier) {
+            for &held in literals(problem, &self.lemmas, marked, &mut self.set) {
+                occurrences.entry(held).or_default().push(marked);
+            }
         }
-        for hint in &mut steps.hints.items {
-            *hint = Hint::new(numbers[hint.clause().index()], hint.is_candidate());
-        }
-        for id in &mut steps.deletions.items {
-            *id = numbers[id.index()];
-        }
-        reverse(&mut steps.clauses);
-        reverse(&mut steps.hints);
-        reverse(&mut steps.deletions);
-        let (core, unused) = problem.formula.ids().partition(|id| marked[id.index()]);
-        Refutation { core, unused, lemmas, steps, records }
+        let candidates = occurrences.entry(literal).or_default();
+        candidates.retain(is_earlier);
+        candidates.clone()
     }
 }
 
-/// The literals of a clause as it was given. A derived unit counts as having none: the trail knows those.
-fn literals<'a>(problem: Problem<'a>, lemmas: &'a [Vec<Lit>], id: ClauseId) -> &'a [Lit] {
+/// The literals of a clause. A derived unit counts as having none: the trail knows those.
+fn literals<'a>(problem: Problem<'_>, lemmas: &'a [Vec<Lit>], id: ClauseId, set: &'a mut LiteralSet) -> &'a [Lit] {
     match problem.origin(id) {
-        Origin::Formula => problem.formula.clause(id),
-        Origin::Record(record) => &problem.proof.clauses[record],
-        Origin::Unit => &[],
         Origin::Explanation(index) => &lemmas[index],
-    }
-}
-
-/// The bytes that the lists take.
-fn size<T>(lists: &FlatLists<T>) -> usize {
-    size_of_val(&lists.items[..]) + size_of_val(&lists.bounds[..])
-}
-
-/// Reverses the order of the lists, keeping the order within each.
-fn reverse<T>(FlatLists { items, bounds }: &mut FlatLists<T>) {
-    items.reverse();
-    bounds.reverse();
-    for bound in bounds.iter_mut() {
-        *bound = items.len() - *bound;
-    }
-    for bounds in bounds.windows(2) {
-        items[bounds[0]..bounds[1]].reverse();
+        _ => problem.load(id, set),
     }
 }

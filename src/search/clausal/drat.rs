@@ -1,7 +1,11 @@
 //! DRAT, in text and in binary.
 
-use super::{Encoding, Error, FilePosition, FlatLists, Lit, Variables};
-use crate::trusted::clausal::Scanner;
+use super::copies::Copies;
+use super::packed::PackedLists;
+use super::windows::Windows;
+use super::{ClauseId, Encoding, Error, FilePosition, Lit, ProofScanner, Stop, Variables};
+use crate::trusted::clausal::{Progress, Scanner, variable_bound};
+use crate::trusted::input::Opened;
 
 /// MonoSAT writes its records in blocks, each of which ends as soon as it has more bytes than this.
 const BLOCK: usize = 1 << 20;
@@ -15,84 +19,177 @@ pub(super) enum Action {
     TheoryLemma,
 }
 
+#[derive(Clone, Copy, Debug)]
+struct Record {
+    /// The list that has its clause. A deletion of what the proof has added shares the list of that addition.
+    list: u32,
+    /// The lines or bytes from the start of the record before it to its own.
+    gap: u32,
+}
+
 /// A DRAT proof: a list of records, each a clause and an action.
 #[derive(Clone, Debug, Default)]
 pub struct Drat {
-    pub(super) clauses: FlatLists<Lit>,
+    records: Vec<Record>,
+    lists: PackedLists,
+    /// By list: what its first record does.
     pub(super) actions: Vec<Action>,
-    /// Where each record starts in its file. Empty if there is no file.
-    pub(super) positions: Vec<FilePosition>,
+    /// The additions that are not deleted so far.
+    live: Copies,
+    /// A bound on its variables.
+    pub(super) variables: usize,
+    /// Where the last record starts, if there is a file.
+    last: Option<FilePosition>,
     /// Why the rest of the file was not read. That does no harm after a refutation.
     pub(super) fault: Option<Error>,
 }
 
 impl Drat {
+    pub(super) fn push(&mut self, action: Action, clause: &[Lit], position: Option<FilePosition>) {
+        if self.lists.len() >= ClauseId::LIMIT {
+            // A search refuses so many.
+            return;
+        }
+        let new = self.lists.len() as u32;
+        let mut added = None;
+        if action == Action::Delete {
+            added = self.live.remove(clause.iter().copied(), |list| self.lists.get(list as usize).map(Lit));
+        } else {
+            self.live.insert(clause, new);
+        }
+        if added.is_none() {
+            self.lists.push(clause.iter().map(|literal| literal.0));
+            self.actions.push(action);
+            self.variables = self.variables.max(variable_bound(clause));
+        }
+        let count = |position: Option<FilePosition>| match position {
+            Some(FilePosition::Line(count) | FilePosition::Byte(count)) => count,
+            None => 0,
+        };
+        let gap = u32::try_from(count(position) - count(self.last)).unwrap_or(u32::MAX);
+        self.records.push(Record { list: added.unwrap_or(new), gap });
+        self.last = position;
+    }
+
+    /// The action and the list of each record. Lists are numbered in the order in which they first come.
+    pub(super) fn records(&self) -> impl Iterator<Item = (Action, usize)> {
+        let mut new = 0;
+        self.records.iter().map(move |record| {
+            let list = record.list as usize;
+            if list < new {
+                return (Action::Delete, list);
+            }
+            new = list + 1;
+            (self.actions[list], list)
+        })
+    }
+
+    #[inline]
+    pub(super) fn clause(&self, list: usize) -> impl Iterator<Item = Lit> {
+        self.lists.get(list).map(Lit)
+    }
+
+    /// Where a record starts. This and the next take the time of a pass over the proof.
+    pub(super) fn position(&self, record: usize) -> Option<FilePosition> {
+        let after: usize = self.records[record + 1..].iter().map(|later| later.gap as usize).sum();
+        Some(match self.last? {
+            FilePosition::Line(last) => FilePosition::Line(last - after),
+            FilePosition::Byte(last) => FilePosition::Byte(last - after),
+        })
+    }
+
+    pub(super) fn position_of_list(&self, list: usize) -> Option<FilePosition> {
+        self.position(self.records.iter().position(|record| record.list as usize == list)?)
+    }
+
+    /// The memory that it takes.
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.records[..]) + self.lists.bytes() + self.actions.len()
+    }
+
     /// How many clauses it adds, theory lemmas aside.
     pub fn additions(&self) -> usize {
         self.actions.iter().filter(|&&action| action == Action::Add).count()
     }
 
-    /// The same proof, with every clause kept to the end.
-    pub fn without_deletions(&self) -> Self {
-        let mut proof = Self { fault: self.fault.clone(), ..Self::default() };
-        for record in (0..self.actions.len()).filter(|&record| self.actions[record] != Action::Delete) {
-            proof.clauses.push(&self.clauses[record]);
-            proof.actions.push(self.actions[record]);
-            proof.positions.extend(self.positions.get(record));
+    /// Reads a record, with `clause` for a buffer.
+    #[inline]
+    fn read(
+        &mut self,
+        scanner: &mut Scanner,
+        dialect: Dialect,
+        variables: &mut Variables,
+        clause: &mut Vec<Lit>,
+    ) -> Result<(), Error> {
+        let position = scanner.position();
+        let action = read_record(scanner, dialect, variables, clause)?;
+        self.push(action, clause, Some(position));
+        Ok(())
+    }
+
+    /// It is an error if the fault is in the first record.
+    fn ended_by(self, fault: Option<Error>) -> Result<Drat, Error> {
+        match fault {
+            Some(fault) if self.records.is_empty() => Err(fault),
+            _ => Ok(Drat { fault, live: Copies::default(), ..self }),
         }
-        proof
     }
 }
 
 /// Which records a DRAT proof may hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Dialect {
+pub(super) enum Dialect {
     /// Additions and deletions.
     Plain,
     /// Binary, with `t` records for theory lemmas as well, as MonoSAT writes it.
     Theory,
 }
 
-/// Reads a proof over the same `variables` as its formula, up to its first fault. It is an error if that is in the
-/// first record. The content tells text from binary.
-pub fn read_drat(bytes: &[u8], dialect: Dialect, variables: &mut Variables) -> Result<Drat, Error> {
+/// Reads a proof over the same `variables` as its formula, up to its first fault. The content tells text from binary.
+pub fn read_drat(file: Opened, variables: &mut Variables, stop: Stop) -> Result<Drat, Error> {
+    let mut windows = Windows::new(file);
+    let mut proof = Drat::default();
+    let mut clause = Vec::new();
+    while !windows.is_exhausted {
+        windows
+            .advance(|scanner| proof.read(scanner, Dialect::Plain, variables, &mut clause))
+            .map_err(Error::Unread)?;
+        if stop(Progress { bytes: proof.bytes(), done: None }) {
+            return Err(Error::Stopped);
+        }
+    }
+    proof.ended_by(windows.fault)
+}
+
+/// The same for MonoSAT's proof.
+pub fn read_with_lemmas(bytes: &[u8], variables: &mut Variables) -> Result<Drat, Error> {
     let mut scanner = Scanner::proof(bytes);
     let mut proof = Drat::default();
+    let mut clause = Vec::new();
     let mut after_block = bytes.len();
     while scanner.has_record() {
-        if dialect == Dialect::Theory && scanner.rest().len() <= after_block {
+        if scanner.rest().len() <= after_block {
             scanner.skip(stray_bytes(scanner.rest()));
             after_block = scanner.rest().len().saturating_sub(BLOCK + 1);
         }
-        let position = scanner.position();
-        let start = proof.clauses.items.len();
-        match read_record(&mut scanner, dialect, variables, &mut proof.clauses.items) {
-            Ok(action) => {
-                proof.positions.push(position);
-                proof.actions.push(action);
-                proof.clauses.close();
-            }
-            Err(fault) if proof.actions.is_empty() => return Err(fault),
-            Err(fault) => {
-                proof.clauses.items.truncate(start);
-                proof.fault = Some(fault);
-                break;
-            }
+        if let Err(fault) = proof.read(&mut scanner, Dialect::Theory, variables, &mut clause) {
+            return proof.ended_by(Some(fault));
         }
     }
-    Ok(proof)
+    proof.ended_by(None)
 }
 
-/// Reads the clause of a record onto the end of `literals`.
+/// Overwrites `clause` with that of the next record.
 #[inline]
 pub(super) fn read_record(
     scanner: &mut Scanner,
     dialect: Dialect,
     variables: &mut Variables,
-    literals: &mut Vec<Lit>,
+    clause: &mut Vec<Lit>,
 ) -> Result<Action, Error> {
     let action = action(scanner, dialect)?;
-    scanner.clause(variables, literals)?;
+    clause.clear();
+    scanner.clause(variables, clause)?;
     Ok(action)
 }
 

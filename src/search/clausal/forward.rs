@@ -1,161 +1,136 @@
 //! The forward pass: adds and deletes clauses, checking none, up to the first conflict.
 
-use std::hash::BuildHasher;
-
-use rustc_hash::{FxBuildHasher, FxHashMap};
-
+use super::copies::{Copies, LiteralSet};
 use super::drat::Action;
+use super::live::LiveClauses;
 use super::passes::Problem;
-use super::propagator::{Propagator, Slot, Tier, Value};
+use super::propagator::{Slot, Tier, Value};
 use super::{ClauseId, Error, Lit, Priority, Stop, poll};
 
 /// A change that the backward pass has to undo.
 #[derive(Clone, Copy)]
 pub enum Event {
-    /// The clause was added when the trail had this length.
-    Added(Slot, u32),
+    Added(ClauseId),
+    /// The clause that was added last made the trail longer than this.
+    Fixed(u32),
     /// The clause was deleted from this tier.
-    Deleted(Slot, Tier),
+    Deleted(ClauseId, Tier),
+    /// The clause became false. This can only be the last event, and only a fragment may lack it.
+    Conflict(Slot),
 }
 
 pub struct History {
-    pub propagator: Propagator,
+    pub clauses: LiveClauses,
     pub events: Vec<Event>,
-    /// By clause number, for the formula and the records.
-    pub slots: Vec<Slot>,
-    /// The clause that the last event made false. Only a fragment may have none.
-    pub conflict: Option<Slot>,
     /// Of a fragment: the clauses that are live after the last event.
-    pub live: Vec<ClauseId>,
+    pub remaining: Vec<ClauseId>,
 }
 
 pub fn run(problem: Problem, used: &[ClauseId], stop: Stop) -> Result<History, Error> {
-    let Problem { formula, proof, variables, mode } = problem;
+    let Problem { formula, proof, mode, .. } = problem;
     let total = problem.unit_id(0).index();
     let mut pass = Forward {
-        propagator: Propagator::new(variables),
+        problem,
+        clauses: LiveClauses::new(total, problem.variables),
         events: Vec::new(),
-        is_fragment: mode.is_fragment,
-        slots: vec![Slot::default(); total],
-        newest: FxHashMap::default(),
-        older: vec![None; total],
-        clause: Vec::new(),
-        in_clause: vec![false; 2 * variables],
+        is_live: vec![false; total],
+        set: LiteralSet::default(),
     };
     // The first tier goes first, so that it fixes what it can without a lemma.
     let is_first = |id: ClauseId| mode.priority == Priority::TheoryLast && !formula.is_lemma[id.index()];
     let first = used.iter().filter(|&&id| is_first(id)).map(|&id| (id, Tier::First));
-    let second = used.iter().filter(|&&id| !is_first(id)).map(|&id| (id, Tier::Second));
-    let inputs = first.chain(second).map(|(id, tier)| (id, formula.clause(id), Action::Add, tier));
-    let records = (proof.clauses.iter().zip(&proof.actions).enumerate())
-        .map(|(record, (clause, &action))| (problem.record_id(record), clause, action, Tier::Second));
-    for (count, (id, clause, action, tier)) in inputs.chain(records).enumerate() {
+    let second = used.iter().filter(|&&id| !is_first(id)).map(|&id| (id, Tier::Last));
+    let mut inputs = Copies::default();
+    let deletes_inputs = !mode.ignores_deletions && proof.actions.contains(&Action::Delete);
+    for (count, (id, tier)) in first.chain(second).enumerate() {
         poll(stop, count)?;
-        let hash = pass.load(clause);
-        if action == Action::Delete {
-            pass.delete(hash);
-        } else if let Some(conflict) = pass.add(id, hash, tier)? {
-            return Ok(pass.finish(Some(conflict)));
+        if pass.add(id, tier)? {
+            return Ok(pass.finish());
+        } else if deletes_inputs {
+            inputs.insert(formula.clause(id), id.index() as u32);
+        }
+    }
+    for (count, (action, list)) in proof.records().enumerate() {
+        poll(stop, count)?;
+        let literals = |input: u32| formula.clauses[input as usize].iter().copied();
+        if action != Action::Delete {
+            if pass.add(problem.list_id(list), Tier::Last)? {
+                return Ok(pass.finish());
+            }
+        } else if mode.ignores_deletions {
+            continue;
+        } else if proof.actions[list] != Action::Delete {
+            pass.delete(problem.list_id(list));
+        } else if let Some(input) = inputs.remove(proof.clause(list), literals) {
+            pass.delete(ClauseId::new(input as usize));
         }
     }
     match &proof.fault {
         Some(fault) => Err(fault.clone()),
-        None if mode.is_fragment => Ok(pass.finish(None)),
+        None if mode.is_fragment => Ok(pass.finish()),
         None => Err(Error::in_proof(None, "the proof ends, and unit propagation finds no conflict")),
     }
 }
 
-struct Forward {
-    propagator: Propagator,
+/// The clauses that never propagate have events only in a fragment.
+struct Forward<'a> {
+    problem: Problem<'a>,
+    clauses: LiveClauses,
     events: Vec<Event>,
-    /// Whether the clauses that never propagate have events too.
-    is_fragment: bool,
-    slots: Vec<Slot>,
-    /// The live clauses with one hash form a chain: `newest` has its head, and `older` its links.
-    newest: FxHashMap<u64, ClauseId>,
-    older: Vec<Option<ClauseId>>,
-    /// The clause at hand without repeats, as a list and as a set.
-    clause: Vec<Lit>,
-    in_clause: Vec<bool>,
+    /// By number.
+    is_live: Vec<bool>,
+    /// A buffer for the clause at hand.
+    set: LiteralSet,
 }
 
-impl Forward {
-    fn finish(self, conflict: Option<Slot>) -> History {
-        let Forward { propagator, events, slots, newest, older, is_fragment, .. } = self;
-        let mut live = Vec::new();
-        if is_fragment {
-            for &head in newest.values() {
-                live.extend(std::iter::successors(Some(head), |id| older[id.index()]));
-            }
-            live.sort_unstable();
+impl Forward<'_> {
+    fn finish(self) -> History {
+        let mut remaining = Vec::new();
+        if self.problem.mode.is_fragment {
+            remaining.extend((0..self.is_live.len()).filter(|&index| self.is_live[index]).map(ClauseId::new));
         }
-        History { propagator, events, slots, conflict, live }
+        History { clauses: self.clauses, events: self.events, remaining }
     }
 
-    /// Makes `literals` the clause at hand. Returns a hash that ignores their order.
-    fn load(&mut self, literals: &[Lit]) -> u64 {
-        for literal in self.clause.drain(..) {
-            self.in_clause[literal.index()] = false;
-        }
-        let is_new = |literal: &&Lit| !std::mem::replace(&mut self.in_clause[literal.index()], true);
-        self.clause.extend(literals.iter().filter(is_new));
-        // Squaring keeps clauses with the same sum of literals apart.
-        self.clause.iter().fold(0, |sum, literal| sum.wrapping_add(FxBuildHasher.hash_one(literal).wrapping_pow(2)))
-    }
-
-    /// Adds the clause at hand and propagates. Returns a clause that is false, if there is one.
-    fn add(&mut self, id: ClauseId, hash: u64, tier: Tier) -> Result<Option<Slot>, Error> {
-        let propagator = &mut self.propagator;
-        let slot = propagator.store(id, &self.clause)?;
-        self.slots[id.index()] = slot;
-        self.older[id.index()] = self.newest.insert(hash, id);
+    /// Adds a clause and propagates. Returns whether that gives a conflict.
+    fn add(&mut self, id: ClauseId, tier: Tier) -> Result<bool, Error> {
+        self.is_live[id.index()] = true;
+        self.problem.load(id, &mut self.set);
+        let clause = self.set.literals();
+        let propagator = &mut self.clauses.propagator;
         // A clause that is true from the start never propagates, so no step will need it.
-        let is_true = |&literal: &Lit| propagator.value(literal) == Value::True || self.in_clause[(!literal).index()];
-        let length = propagator.trail().len();
-        if self.clause.iter().any(is_true) {
-            if self.is_fragment {
-                self.events.push(Event::Added(slot, length as u32));
+        let is_true = |&literal: &Lit| propagator.value(literal) == Value::True || self.set.contains(!literal);
+        if clause.iter().any(is_true) {
+            if self.problem.mode.is_fragment {
+                self.events.push(Event::Added(id));
             }
-            return Ok(None);
+            return Ok(false);
         }
-        self.events.push(Event::Added(slot, length as u32));
-        let mut open = self.clause.iter().filter(|&&literal| propagator.value(literal) == Value::Open);
-        Ok(match (open.next(), open.next()) {
-            (None, _) => Some(slot),
+        self.events.push(Event::Added(id));
+        let mut open = clause.iter().filter(|&&literal| propagator.value(literal) == Value::Open);
+        let conflict = match (open.next(), open.next()) {
+            (None, _) => Some(propagator.store(id, clause)?),
             (Some(&unit), None) => {
+                let length = propagator.trail().len();
+                self.events.push(Event::Fixed(length as u32));
+                let slot = propagator.store(id, clause)?;
                 propagator.assign(unit, slot);
                 propagator.propagate(length)
             }
             _ => {
-                propagator.attach(slot, tier);
+                self.clauses.attach(id, clause, tier)?;
                 None
             }
-        })
+        };
+        self.events.extend(conflict.map(Event::Conflict));
+        Ok(conflict.is_some())
     }
 
-    /// Deletes the newest copy of the clause at hand, if there is one.
-    fn delete(&mut self, hash: u64) {
-        let (mut newer, mut next) = (None::<ClauseId>, self.newest.get(&hash).copied());
-        while let Some(id) = next {
-            next = self.older[id.index()];
-            let slot = self.slots[id.index()];
-            if self.propagator.literals(slot).len() != self.clause.len()
-                || !self.propagator.literals(slot).all(|literal| self.in_clause[literal.index()])
-            {
-                newer = Some(id);
-                continue;
-            }
-            match (newer, next) {
-                (Some(newer), _) => self.older[newer.index()] = next,
-                (None, Some(next)) => _ = self.newest.insert(hash, next),
-                (None, None) => _ = self.newest.remove(&hash),
-            }
-            let tier = self.propagator.tier(slot);
-            if tier != Tier::Idle || self.is_fragment {
-                self.propagator.move_to(slot, Tier::Idle);
-                self.events.push(Event::Deleted(slot, tier));
-            }
-            return;
+    fn delete(&mut self, id: ClauseId) {
+        self.is_live[id.index()] = false;
+        let tier = self.clauses.detach(id);
+        if tier != Tier::Idle || self.problem.mode.is_fragment {
+            self.events.push(Event::Deleted(id, tier));
         }
     }
 }

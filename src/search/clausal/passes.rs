@@ -4,8 +4,11 @@
 //! finds hints for the clauses that the conflict needs. A literal that propagation fixes on the way becomes a unit
 //! clause of its own: no later step repeats its derivation, and it outlives the deletion of its reason.
 
-use super::{ClauseId, Drat, Error, Formula, Lit, Refutation, Stop, backward, forward};
-use crate::trusted::clausal::variable_bound;
+use super::copies::LiteralSet;
+use super::{
+    ClauseId, Drat, Error, Formula, Lit, Refutation, Stop, Variables, forward, lanes, read_drat, refuse_stronger,
+};
+use crate::trusted::clausal::{ClausalProof, StepChecker, variable_bound};
 
 /// Which clauses propagation prefers. Either way it prefers those already in the core.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -25,6 +28,10 @@ pub struct Mode {
     pub is_fragment: bool,
     /// Whether RAT steps are wrong.
     pub rup_only: bool,
+    /// Whether every clause is kept to the end.
+    pub ignores_deletions: bool,
+    /// For a proof without a theory, how many threads the backward pass may have. With any number it finds the same.
+    pub threads: Option<usize>,
 }
 
 impl From<Priority> for Mode {
@@ -64,8 +71,8 @@ pub struct NoTheory;
 
 impl Theory for NoTheory {}
 
-/// What the passes work on. They number the formula's clauses, then the proof's records, then one unit clause for
-/// each variable, then the clauses that the theory gave.
+/// What the passes work on. They number the formula's clauses, then the proof's lists, then one unit clause for each
+/// variable and the empty clause, then the clauses that the theory gave.
 #[derive(Clone, Copy)]
 pub(super) struct Problem<'a> {
     pub formula: &'a Formula,
@@ -77,31 +84,55 @@ pub(super) struct Problem<'a> {
 /// What a number stands for.
 pub(super) enum Origin {
     Formula,
-    Record(usize),
+    List(usize),
+    /// Or the empty clause.
     Unit,
     Explanation(usize),
 }
 
-impl Problem<'_> {
-    pub fn record_id(self, record: usize) -> ClauseId {
-        ClauseId::new(self.formula.clauses.len() + record)
+impl<'a> Problem<'a> {
+    /// The theory's clauses have fewer than `variables`.
+    fn new(formula: &'a Formula, proof: &'a Drat, mode: Mode, variables: usize) -> Result<Self, Error> {
+        let variables = variables.max(variable_bound(&formula.clauses.items)).max(proof.variables);
+        if formula.len() + proof.actions.len() + variables + 1 >= ClauseId::LIMIT {
+            return Err(Error::TooLarge);
+        }
+        Ok(Problem { formula, proof, variables, mode })
+    }
+
+    pub fn list_id(self, list: usize) -> ClauseId {
+        ClauseId::new(self.formula.len() + list)
     }
 
     pub fn unit_id(self, variable: usize) -> ClauseId {
-        self.record_id(self.proof.actions.len() + variable)
+        self.list_id(self.proof.actions.len() + variable)
+    }
+
+    pub fn empty_id(self) -> ClauseId {
+        self.unit_id(self.variables)
     }
 
     pub fn explanation_id(self, index: usize) -> ClauseId {
-        self.unit_id(self.variables + index)
+        self.unit_id(self.variables + 1 + index)
     }
 
     pub fn origin(self, id: ClauseId) -> Origin {
         let past = |first: ClauseId| id.index().checked_sub(first.index());
-        match (past(self.record_id(0)), past(self.unit_id(0)), past(self.explanation_id(0))) {
+        match (past(self.list_id(0)), past(self.unit_id(0)), past(self.explanation_id(0))) {
             (_, _, Some(index)) => Origin::Explanation(index),
             (_, Some(_), _) => Origin::Unit,
-            (Some(record), ..) => Origin::Record(record),
+            (Some(list), ..) => Origin::List(list),
             _ => Origin::Formula,
+        }
+    }
+
+    /// Puts a clause of the formula or of the proof into `set`. Any other counts as having no literals.
+    #[inline]
+    pub fn load(self, id: ClauseId, set: &mut LiteralSet) -> &[Lit] {
+        match self.origin(id) {
+            Origin::Formula => set.load(self.formula.clause(id).iter().copied()),
+            Origin::List(list) => set.load(self.proof.clause(list)),
+            _ => set.load(std::iter::empty()),
         }
     }
 }
@@ -127,12 +158,27 @@ pub(super) fn search(
     theory: &mut dyn Theory,
     stop: Stop,
 ) -> Result<Refutation, Error> {
-    let variables = variable_bound(&formula.clauses.items).max(variable_bound(&proof.clauses.items));
-    let variables = variables.max(theory.variables());
-    if formula.clauses.len() + proof.actions.len() + variables >= ClauseId::LIMIT {
-        return Err(Error::TooLarge);
-    }
-    let problem = Problem { formula, proof, variables, mode };
+    let problem = Problem::new(formula, proof, mode, theory.variables())?;
     let history = forward::run(problem, used, stop)?;
-    backward::run(problem, history, theory, stop)
+    Ok(lanes::run(problem, history, theory, stop)?.into_refutation())
+}
+
+/// Reads a DRAT proof, and gives the checker the steps that it finds. Returns how many clauses the proof adds.
+pub fn offer_drat(
+    given: ClausalProof,
+    mut variables: Variables,
+    checker: &mut StepChecker<'_>,
+    stop: Stop,
+) -> Result<usize, Error> {
+    let formula = checker.formula();
+    let proof = read_drat(given.file, &mut variables, stop)?;
+    let mode = Mode { is_fragment: given.is_fragment, threads: Some(given.threads), ..Mode::default() };
+    let problem = Problem::new(formula, &proof, mode, 0)?;
+    let outcome = forward::run(problem, &Vec::from_iter(formula.ids()), stop)
+        .and_then(|history| lanes::run(problem, history, &mut NoTheory, stop))
+        .and_then(|trace| trace.offer(checker, stop));
+    if given.is_fragment || matches!(outcome, Err(Error::Invalid { .. })) {
+        refuse_stronger(&proof, formula, stop)?;
+    }
+    outcome.map(|()| proof.additions())
 }

@@ -1,28 +1,39 @@
-//! Unit propagation with watched literals, in two tiers.
+//! Unit propagation with watched literals, in tiers.
 
 use std::mem;
 
 use super::{ClauseId, Error, Lit};
 
-/// When a clause is propagated.
+/// When a clause is propagated. The first tier goes to a fixed point. Each later one gives one unit at a time, and only
+/// when those before it have none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tier {
-    /// To a fixed point.
     First,
-    /// One unit at a time, and only when the first tier has none.
     Second,
+    Third,
+    Last,
     /// Not at all.
     Idle,
 }
+
+const TIERS: usize = Tier::Idle as usize;
 
 /// Where a clause starts in the arena.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Slot(u32);
 
+impl Slot {
+    /// Where no clause is.
+    pub const NONE: Slot = Slot(u32::MAX);
+}
+
 /// A clause in the arena is its number, its length with its tier in the low bits, and its literals.
 const HEADER: usize = 2;
-const TIER_BITS: u32 = 2;
+const TIER_BITS: u32 = 3;
 const TIER_MASK: u32 = (1 << TIER_BITS) - 1;
+
+/// The work of visiting a list, apart from its watches.
+const LIST_WORK: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(i8)]
@@ -42,11 +53,12 @@ struct Watch {
 /// How the visit of a watch list ended.
 enum Visit {
     Exhausted,
-    /// The second tier gave a unit; this many watches are left to visit.
+    /// A later tier gave a unit; this many watches are left to visit.
     Paused(usize),
     Conflict(Slot),
 }
 
+#[derive(Clone)]
 struct Assignment {
     /// By literal.
     values: Vec<Value>,
@@ -65,19 +77,23 @@ impl Assignment {
 }
 
 /// A clause watches its first two literals. A watch whose clause has left its tier is dropped when next visited, so a
-/// clause must not return to a tier without a [`Propagator::sweep`] in between.
+/// clause must not return to a tier.
+#[derive(Clone)]
 pub struct Propagator {
     arena: Vec<u32>,
     /// By tier, then by literal.
-    watches: [Vec<Vec<Watch>>; 2],
+    watches: [Vec<Vec<Watch>>; TIERS],
     assignment: Assignment,
+    /// It grows with the watches that are visited, and is the same on every machine.
+    pub work: usize,
 }
 
 impl Propagator {
     pub fn new(variables: usize) -> Self {
         Self {
             arena: Vec::new(),
-            watches: [vec![Vec::new(); 2 * variables], vec![Vec::new(); 2 * variables]],
+            work: 0,
+            watches: std::array::from_fn(|_| vec![Vec::new(); 2 * variables]),
             assignment: Assignment {
                 values: vec![Value::Open; 2 * variables],
                 reasons: vec![Default::default(); variables],
@@ -95,7 +111,8 @@ impl Propagator {
 
     /// Stores an idle clause, whose literals must be distinct.
     pub fn store(&mut self, id: ClauseId, literals: &[Lit]) -> Result<Slot, Error> {
-        let slot = Slot(u32::try_from(self.arena.len()).map_err(|_| Error::TooLarge)?);
+        let slot = u32::try_from(self.arena.len()).map(Slot).ok().filter(|&slot| slot != Slot::NONE);
+        let slot = slot.ok_or(Error::TooLarge)?;
         let length = u32::try_from(literals.len() << TIER_BITS).map_err(|_| Error::TooLarge)?;
         self.arena.extend([id.index() as u32, length | Tier::Idle as u32]);
         self.arena.extend(literals.iter().map(|literal| literal.0));
@@ -115,6 +132,8 @@ impl Propagator {
         match self.arena[slot.0 as usize + 1] & TIER_MASK {
             0 => Tier::First,
             1 => Tier::Second,
+            2 => Tier::Third,
+            3 => Tier::Last,
             _ => Tier::Idle,
         }
     }
@@ -163,12 +182,41 @@ impl Propagator {
         }
     }
 
-    /// Drops every watch whose clause has left its tier.
-    pub fn sweep(&mut self) {
+    /// The words of its clauses and its lists, which is what [`Propagator::compact`] takes time for.
+    pub fn size(&self) -> usize {
+        self.arena.len() + self.assignment.values.len()
+    }
+
+    /// Drops the idle clauses that are no reasons, and puts the others in the order in which they are watched.
+    /// `moved` is told the new slot of each that is not idle. The trail must have no assumption.
+    pub fn compact(&mut self, mut moved: impl FnMut(ClauseId, Slot)) {
+        // A clause that has moved has this for its tier, and its new slot for its number.
+        const MOVED: u32 = TIER_MASK;
+        let mut old = mem::take(&mut self.arena);
         for (tier, lists) in (0..).zip(&mut self.watches) {
             for list in lists {
-                list.retain(|watch| self.arena[watch.slot.0 as usize + 1] & TIER_MASK == tier);
+                list.retain(|watch| old[watch.slot.0 as usize + 1] & TIER_MASK == tier);
+                list.shrink_to(2 * list.len());
             }
+        }
+        let mut relocate = |slot: &mut Slot| {
+            let at = slot.0 as usize;
+            let (number, header) = (old[at], old[at + 1]);
+            if header != MOVED {
+                let new = self.arena.len() as u32;
+                self.arena.extend_from_slice(&old[at..at + HEADER + (header >> TIER_BITS) as usize]);
+                (old[at], old[at + 1]) = (new, MOVED);
+                if header & TIER_MASK != Tier::Idle as u32 {
+                    moved(ClauseId::new(number as usize), Slot(new));
+                }
+            }
+            *slot = Slot(old[at]);
+        };
+        for watch in self.watches.iter_mut().flatten().flatten() {
+            relocate(&mut watch.slot);
+        }
+        for literal in &self.assignment.trail {
+            relocate(&mut self.assignment.reasons[literal.variable()].0);
         }
     }
 
@@ -186,31 +234,40 @@ impl Propagator {
 
     /// Propagates the trail from `start` on. Returns a clause that is false, if there is one.
     pub fn propagate(&mut self, start: usize) -> Option<Slot> {
-        let (mut first, mut second, mut left) = (start, start, None);
+        // For each tier: its place on the trail, and the watches that are left there after a pause.
+        let mut places = [(start, None); TIERS];
+        let mut first = start;
         loop {
             while let Some(&literal) = self.trail().get(first) {
-                if let Visit::Conflict(slot) = self.visit::<{ Tier::First as u32 }>(!literal, None) {
+                if let Visit::Conflict(slot) = self.visit::<false>(Tier::First as usize, !literal, None) {
                     return Some(slot);
                 }
                 first += 1;
             }
-            let &literal = self.trail().get(second)?;
-            match self.visit::<{ Tier::Second as u32 }>(!literal, left) {
-                Visit::Exhausted => (second, left) = (second + 1, None),
-                Visit::Paused(count) => left = Some(count),
-                Visit::Conflict(slot) => return Some(slot),
+            let tier = (1..TIERS).find(|&tier| places[tier].0 < first)?;
+            let (place, left) = &mut places[tier];
+            while *place < first && self.trail().len() == first {
+                match self.visit::<true>(tier, !self.trail()[*place], left.take()) {
+                    Visit::Exhausted => *place += 1,
+                    Visit::Paused(count) => *left = Some(count),
+                    Visit::Conflict(slot) => return Some(slot),
+                }
             }
         }
     }
 
     /// Visits the clauses of one tier that watch `falsified`, newest first: all, or those `left` after a pause.
     #[inline(always)]
-    fn visit<const TIER: u32>(&mut self, falsified: Lit, left: Option<usize>) -> Visit {
-        let (watches, arena) = (self.watches[TIER as usize].as_mut_slice(), self.arena.as_mut_slice());
+    fn visit<const PAUSES: bool>(&mut self, tier: usize, falsified: Lit, left: Option<usize>) -> Visit {
+        let (watches, arena) = (self.watches[tier].as_mut_slice(), self.arena.as_mut_slice());
+        if watches[falsified.index()].is_empty() {
+            return Visit::Exhausted;
+        }
         let assignment = &mut self.assignment;
         let mut list = mem::take(&mut watches[falsified.index()]);
         // Whether a blocker is true is hard to predict, so 64 are tested at once, without a branch. Bit `i` of
         // `unblocked` stands for the watch at `end - 1 - i`, and the watches before `left` are yet to be tested.
+        self.work += LIST_WORK + if left.is_none() { list.len() } else { 0 };
         let mut left = left.unwrap_or(list.len());
         let (mut end, mut unblocked) = (left, 0_u64);
         let outcome = loop {
@@ -230,7 +287,7 @@ impl Propagator {
             let start = slot.0 as usize + HEADER;
             let header = arena[start - 1];
             let clause = &mut arena[start..start + (header >> TIER_BITS) as usize];
-            let (true, [first, second, rest @ ..]) = (header & TIER_MASK == TIER, clause) else {
+            let (true, [first, second, rest @ ..]) = (header & TIER_MASK == tier as u32, clause) else {
                 list.swap_remove(index);
                 continue;
             };
@@ -245,7 +302,7 @@ impl Propagator {
                 break Visit::Conflict(slot);
             } else {
                 assignment.assign(other, slot);
-                if TIER == Tier::Second as u32 {
+                if PAUSES {
                     break Visit::Paused(index);
                 }
             }

@@ -6,13 +6,14 @@
 use rustc_hash::FxHashMap;
 
 use super::drat::Action;
-use super::{Drat, Error, Formula, Lit, Outcome, Priority, Stop, as_set, poll, solve};
+use super::{Drat, Error, Formula, Lit, Mode, Outcome, Priority, Stop, as_set, poll, solve};
 
 /// Checks that a proof leads to a model of the formula. `variables` is a bound on those of both.
-pub fn satisfy(formula: &Formula, proof: &Drat, variables: usize, stop: Stop) -> Result<(), Error> {
+pub fn satisfy(formula: &Formula, proof: &Drat, variables: usize, mode: Mode, stop: Stop) -> Result<(), Error> {
     if let Some(fault) = &proof.fault {
         return Err(fault.clone());
     }
+    let lists: Vec<Vec<Lit>> = (0..proof.actions.len()).map(|list| proof.clause(list).collect()).collect();
     let mut clauses = Clauses { all: Vec::new(), is_live: Vec::new(), occurrences: vec![Vec::new(); 2 * variables] };
     let mut copies: FxHashMap<Vec<Lit>, Vec<usize>> = FxHashMap::default();
     for clause in formula.clauses.iter() {
@@ -20,26 +21,29 @@ pub fn satisfy(formula: &Formula, proof: &Drat, variables: usize, stop: Stop) ->
     }
     // Each record that has an effect, with the index of its clause.
     let mut changes = Vec::new();
-    for (record, clause) in proof.clauses.iter().enumerate() {
+    for (record, (action, list)) in proof.records().enumerate() {
         poll(stop, record)?;
+        let clause = lists[list].as_slice();
         let copies = copies.entry(as_set(clause)).or_default();
-        if proof.actions[record] != Action::Delete {
+        if action != Action::Delete {
             let index = clauses.add(clause);
             copies.push(index);
-            changes.push((record, index));
-        } else if let Some(index) = copies.pop() {
+            changes.push((record, action, index));
+        } else if !mode.ignores_deletions
+            && let Some(index) = copies.pop()
+        {
             clauses.is_live[index] = false;
-            changes.push((record, index));
+            changes.push((record, action, index));
         }
     }
     let mut model = clauses.solve(stop)?;
     model.resize(variables, false);
-    for (record, index) in changes.into_iter().rev() {
+    for (record, action, index) in changes.into_iter().rev() {
         poll(stop, record)?;
-        clauses.is_live[index] = proof.actions[record] == Action::Delete;
+        clauses.is_live[index] = action == Action::Delete;
         if clauses.is_live[index] && !clauses.mend(index, &mut model) {
             let message = "the deleted clause is RAT on none of its literals";
-            return Err(Error::in_proof(proof.positions.get(record).copied(), message));
+            return Err(Error::in_proof(proof.position(record), message));
         }
     }
     if !formula.clauses.iter().all(|clause| is_true(clause, &model)) {

@@ -1,8 +1,9 @@
 //! Telling DRAT from LRAT, and both from anything else.
 
 use super::drat::read_record;
-use super::{Dialect, Encoding, Variables};
-use crate::trusted::clausal::{LratRecord, Scanner};
+use super::lrat::LratRecord;
+use super::{Dialect, Encoding, ProofScanner, Variables};
+use crate::trusted::clausal::Scanner;
 
 /// How much of a proof is read to tell its format.
 const SAMPLE: usize = 1 << 16;
@@ -75,7 +76,6 @@ fn unread(sample: &[u8], format: Format) -> usize {
     let mut variables = Variables::default();
     let mut record = LratRecord::default();
     while scanner.has_record() {
-        record.clause.clear();
         let outcome = match format {
             Format::Drat => read_record(&mut scanner, Dialect::Theory, &mut variables, &mut record.clause).map(drop),
             Format::Lrat => record.read(&mut scanner, &mut variables),

@@ -42,7 +42,7 @@ pub fn solve(formula: &Formula, priority: Priority, rounds: usize, stop: Stop) -
     loop {
         let proof = match run_until(formula, &used, stop)? {
             Answer::Model(values) => return Ok(Outcome::Satisfiable(values)),
-            Answer::Proof(proof) => proof,
+            Answer::Proof(proof) => *proof,
         };
         let refutation = search(formula, &used, &proof, priority.into(), &mut NoTheory, stop)?;
         let (before, after) = (count_lemmas(&used), count_lemmas(refutation.core()));
@@ -56,7 +56,7 @@ pub fn solve(formula: &Formula, priority: Priority, rounds: usize, stop: Stop) -
 
 enum Answer {
     Model(Vec<bool>),
-    Proof(Drat),
+    Proof(Box<Drat>),
 }
 
 /// Runs the solver on a thread of its own, since it takes no callback that borrows.
@@ -111,7 +111,7 @@ fn run(formula: &Formula, used: &[ClauseId], flag: TerminateFlag) -> Result<Answ
     }
     match solver.solve() {
         Status::SATISFIABLE => Ok(Answer::Model((1..=variables).map(|number| solver.val(number) > 0).collect())),
-        Status::UNSATISFIABLE => Ok(Answer::Proof(proof.take())),
+        Status::UNSATISFIABLE => Ok(Answer::Proof(Box::new(proof.take()))),
         Status::UNKNOWN => Err(Error::Stopped),
     }
 }
@@ -121,13 +121,8 @@ struct Tracer(Rc<RefCell<Drat>>);
 
 impl Tracer {
     fn record(&self, action: Action, clause: &[i32]) {
-        let mut proof = self.0.borrow_mut();
-        proof
-            .clauses
-            .items
-            .extend(clause.iter().map(|&number| Lit::new(number.unsigned_abs() as usize - 1, number > 0)));
-        proof.clauses.close();
-        proof.actions.push(action);
+        let literal = |&number: &i32| Lit::new(number.unsigned_abs() as usize - 1, number > 0);
+        self.0.borrow_mut().push(action, &Vec::from_iter(clause.iter().map(literal)), None);
     }
 }
 

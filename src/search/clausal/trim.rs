@@ -3,10 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::satisfy::satisfy;
-use super::{ClauseId, Dialect, Drat, Error, Formula, Lit, Mode, NoTheory, Refutation, Stop, Variables};
+use super::{ClauseId, Drat, Error, Formula, Lit, Mode, NoTheory, ProofScanner, Refutation, Stop, Variables};
 use super::{as_set, read_drat, refuse_stronger, refute};
 use crate::trusted::clausal::dimacs::{self, Dimacs};
 use crate::trusted::clausal::{FileKind, Scanner};
+use crate::trusted::input::Opened;
 
 /// How many of something there are, and how many the refutation uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,39 +37,34 @@ pub struct Trimmed {
 }
 
 /// A DIMACS formula and its DRAT proof, read and not checked yet.
-pub struct DratFiles<'a> {
+pub struct DratFiles {
     variables: Variables,
     dimacs: Dimacs,
     proof: Drat,
-    proof_bytes: &'a [u8],
 }
 
-impl<'a> DratFiles<'a> {
+impl DratFiles {
     /// `lemmas` lists the clauses that are theory lemmas. The warnings are about the formula.
     pub fn read(
-        proof_bytes: &'a [u8],
+        proof: Opened,
         formula: &[u8],
         lemmas: Option<&[u8]>,
         warnings: &mut Vec<String>,
+        stop: Stop,
     ) -> Result<Self, Error> {
         let mut variables = Variables::default();
         let mut dimacs = dimacs::read(formula, &mut variables, warnings)?;
         if let Some(lemmas) = lemmas {
             mark_lemmas(lemmas, &mut variables, &mut dimacs.formula)?;
         }
-        let proof = read_drat(proof_bytes, Dialect::Plain, &mut variables)?;
-        Ok(DratFiles { variables, dimacs, proof, proof_bytes })
-    }
-
-    /// Keeps every clause to the end of the proof.
-    pub fn ignore_deletions(&mut self) {
-        self.proof = self.proof.without_deletions();
+        let proof = read_drat(proof, &mut variables, stop)?;
+        Ok(DratFiles { variables, dimacs, proof })
     }
 
     /// Trims the refutation, and has it checked.
-    pub fn trim(mut self, mode: Mode, stop: Stop) -> Result<Trimmed, Error> {
+    pub fn trim(self, mode: Mode, stop: Stop) -> Result<Trimmed, Error> {
         let mut refutation = self.search(Mode { is_fragment: false, ..mode }, stop)?;
-        let DratFiles { variables, dimacs, proof, .. } = self;
+        let DratFiles { variables, dimacs, proof } = self;
         let formula = dimacs.formula;
         let is_in_core = refutation.steps.core(&formula, stop)?;
         (refutation.core, refutation.unused) = formula.ids().partition(|id| is_in_core[id.index()]);
@@ -84,32 +80,28 @@ impl<'a> DratFiles<'a> {
     }
 
     /// Has every clause checked that the proof adds. Returns whether they refute the formula.
-    pub fn derive(&mut self, mode: Mode, stop: Stop) -> Result<bool, Error> {
+    pub fn derive(&self, mode: Mode, stop: Stop) -> Result<bool, Error> {
         let derivation = self.search(Mode { is_fragment: true, ..mode }, stop)?;
         let is_refutation = derivation.steps.derive(&self.dimacs.formula, stop)?;
         if !is_refutation {
             self.dimacs.expect_whole()?;
-            self.refuse_stronger(stop)?;
+            refuse_stronger(&self.proof, &self.dimacs.formula, stop)?;
         }
         Ok(is_refutation)
     }
 
     /// Checks that the proof shows the formula to be satisfiable.
-    pub fn satisfy(&self, stop: Stop) -> Result<(), Error> {
+    pub fn satisfy(&self, mode: Mode, stop: Stop) -> Result<(), Error> {
         self.dimacs.expect_whole()?;
-        satisfy(&self.dimacs.formula, &self.proof, self.variables.count(), stop)
+        satisfy(&self.dimacs.formula, &self.proof, self.variables.count(), mode, stop)
     }
 
-    fn search(&mut self, mode: Mode, stop: Stop) -> Result<Refutation, Error> {
+    fn search(&self, mode: Mode, stop: Stop) -> Result<Refutation, Error> {
         let outcome = refute(&self.dimacs.formula, &self.proof, mode, &mut NoTheory, stop);
         if let Err(Error::Invalid { .. }) = outcome {
-            self.refuse_stronger(stop)?;
+            refuse_stronger(&self.proof, &self.dimacs.formula, stop)?;
         }
         outcome.map_err(|error| self.dimacs.blame(error))
-    }
-
-    fn refuse_stronger(&mut self, stop: Stop) -> Result<(), Error> {
-        refuse_stronger(self.proof_bytes, false, &self.dimacs.formula, &mut self.variables, stop)
     }
 }
 

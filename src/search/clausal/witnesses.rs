@@ -5,52 +5,99 @@
 
 use rustc_hash::FxHashMap;
 
-use super::drat::{Action, read_record};
+use super::drat::Action;
 use super::propagator::{Propagator, Slot, Tier, Value};
-use super::{ClauseId, Dialect, Error, FilePosition, Formula, Lit, Stop, Variables, as_set, poll};
-use crate::trusted::clausal::{LratRecord, Scanner};
+use super::{ClauseId, Drat, Error, FilePosition, Formula, Lit, Stop, as_set, poll};
+use crate::trusted::clausal::variable_bound;
 
 /// How many steps with a witness are tried. So many that hold are no chance, even if none needs its witness.
 const TRIED: usize = 16;
 
-/// It is an error if the proof is in one of those formats.
-pub fn refuse_stronger(
-    proof: &[u8],
-    is_lrat: bool,
-    formula: &Formula,
-    variables: &mut Variables,
-    stop: Stop,
-) -> Result<(), Error> {
-    if !Records::new(proof, is_lrat).has_witness(variables, stop)? {
+/// It is an error if what was read as DRAT is in one of those formats.
+pub fn refuse_stronger(proof: &Drat, formula: &Formula, stop: Stop) -> Result<(), Error> {
+    let literals = |list: usize| proof.clause(list).collect::<Vec<Lit>>();
+    if !proof.records().any(|(action, list)| action == Action::Add && has_witness(&literals(list))) {
         return Ok(());
     }
-    let mut records = Records::new(proof, is_lrat);
-    let mut clauses = Clauses::default();
-    for (clause, number) in formula.clauses.iter().zip(1..) {
-        clauses.add(clause, is_lrat.then_some(number));
+    let mut trial = Trial::new(false);
+    let mut copies: FxHashMap<Vec<Lit>, Vec<ClauseId>> = FxHashMap::default();
+    for id in formula.ids() {
+        trial.add(id, formula.clause(id));
+        copies.entry(as_set(formula.clause(id))).or_default().push(id);
     }
-    let mut tried = 0;
-    let mut holding = 0;
-    while tried < TRIED {
-        let Some((position, action)) = records.next(variables) else { break };
-        poll(stop, clauses.all.len())?;
-        let record = &records.record;
-        if action == Action::Delete {
-            clauses.delete(record, is_lrat);
-            continue;
+    for (record, (action, list)) in proof.records().enumerate() {
+        poll(stop, record)?;
+        let written = literals(list);
+        let clause = without_witness(&written);
+        if trial.is_over() {
+            break;
+        } else if action != Action::Delete {
+            let id = ClauseId::new(formula.len() + list);
+            trial.judge(&written, || proof.position(record).expect("the proof is from a file"), stop)?;
+            trial.add(id, clause);
+            copies.entry(as_set(clause)).or_default().push(id);
+        } else if let Some(id) = copies.get_mut(&as_set(&written)).and_then(Vec::pop) {
+            trial.delete(id);
         }
-        let (clause, witness) = split(&record.clause);
-        if witness.len() > 1 {
-            let redundancy = clauses.redundancy(clause, witness, variables.count(), stop)?;
-            tried += 1;
-            holding += usize::from(redundancy != Redundancy::None);
-            if redundancy == Redundancy::ByWitness || holding == TRIED {
-                return Err(refusal(position, witness, is_lrat));
-            }
-        }
-        clauses.add(clause, record.number);
     }
-    Ok(())
+    trial.refusal.map_or(Ok(()), Err)
+}
+
+/// Follows a proof through its first steps that have a witness.
+pub struct Trial {
+    is_lrat: bool,
+    clauses: Clauses,
+    tried: usize,
+    holding: usize,
+    /// What to say if the proof is in a stronger format.
+    pub refusal: Option<Error>,
+}
+
+impl Trial {
+    pub fn new(is_lrat: bool) -> Trial {
+        Trial { is_lrat, clauses: Clauses::default(), tried: 0, holding: 0, refusal: None }
+    }
+
+    fn is_over(&self) -> bool {
+        self.tried == TRIED || self.refusal.is_some()
+    }
+
+    pub fn add(&mut self, id: ClauseId, clause: &[Lit]) {
+        if !self.is_over() {
+            self.clauses.add(id, clause);
+        }
+    }
+
+    pub fn delete(&mut self, id: ClauseId) {
+        if let Some(index) = self.clauses.live.remove(&id) {
+            self.clauses.is_live[index] = false;
+        }
+    }
+
+    /// Tries a step, if it has a witness.
+    pub fn judge(&mut self, written: &[Lit], position: impl Fn() -> FilePosition, stop: Stop) -> Result<(), Error> {
+        if self.is_over() || !has_witness(written) {
+            return Ok(());
+        }
+        let (clause, witness) = split(written);
+        let variables = self.clauses.variables.max(variable_bound(written));
+        let redundancy = self.clauses.redundancy(clause, witness, variables, stop)?;
+        self.tried += 1;
+        self.holding += usize::from(redundancy != Redundancy::None);
+        if redundancy == Redundancy::ByWitness || self.holding == TRIED {
+            self.refusal = Some(refusal(position(), witness, self.is_lrat));
+        }
+        Ok(())
+    }
+}
+
+#[inline]
+pub fn has_witness(written: &[Lit]) -> bool {
+    matches!(written, [first, between @ .., _] if between.contains(first))
+}
+
+pub fn without_witness(written: &[Lit]) -> &[Lit] {
+    split(written).0
 }
 
 fn refusal(position: FilePosition, witness: &[Lit], is_lrat: bool) -> Error {
@@ -69,47 +116,6 @@ fn split(literals: &[Lit]) -> (&[Lit], &[Lit]) {
     literals.split_at(again.unwrap_or(literals.len()))
 }
 
-/// The records of DRAT or LRAT, up to the first that cannot be read.
-struct Records<'a> {
-    scanner: Scanner<'a>,
-    is_lrat: bool,
-    /// The last one. Of DRAT it has only the clause.
-    record: LratRecord,
-}
-
-impl<'a> Records<'a> {
-    fn new(proof: &'a [u8], is_lrat: bool) -> Self {
-        Records { scanner: Scanner::proof(proof), is_lrat, record: LratRecord::default() }
-    }
-
-    fn next(&mut self, variables: &mut Variables) -> Option<(FilePosition, Action)> {
-        if !self.scanner.has_record() {
-            return None;
-        }
-        let position = self.scanner.position();
-        let action = if self.is_lrat {
-            self.record.read(&mut self.scanner, variables).ok()?;
-            if self.record.number.is_some() { Action::Add } else { Action::Delete }
-        } else {
-            self.record.clause.clear();
-            read_record(&mut self.scanner, Dialect::Plain, variables, &mut self.record.clause).ok()?
-        };
-        Some((position, action))
-    }
-
-    fn has_witness(mut self, variables: &mut Variables, stop: Stop) -> Result<bool, Error> {
-        let mut count = 0;
-        while let Some((_, action)) = self.next(variables) {
-            count += 1;
-            poll(stop, count)?;
-            if action == Action::Add && split(&self.record.clause).1.len() > 1 {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-}
-
 /// Why a clause may be added.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Redundancy {
@@ -123,29 +129,17 @@ enum Redundancy {
 struct Clauses {
     all: Vec<Vec<Lit>>,
     is_live: Vec<bool>,
-    /// Where the live ones are: for LRAT by number, and for DRAT by their literals.
-    by_number: FxHashMap<i64, usize>,
-    by_literals: FxHashMap<Vec<Lit>, Vec<usize>>,
+    /// Where the live ones are.
+    live: FxHashMap<ClauseId, usize>,
+    variables: usize,
 }
 
 impl Clauses {
-    fn add(&mut self, clause: &[Lit], number: Option<i64>) {
-        match number {
-            Some(number) => _ = self.by_number.insert(number, self.all.len()),
-            None => self.by_literals.entry(as_set(clause)).or_default().push(self.all.len()),
-        }
+    fn add(&mut self, id: ClauseId, clause: &[Lit]) {
+        self.live.insert(id, self.all.len());
         self.all.push(as_set(clause));
         self.is_live.push(true);
-    }
-
-    fn delete(&mut self, record: &LratRecord, is_lrat: bool) {
-        if is_lrat {
-            for index in record.named.iter().filter_map(|number| self.by_number.remove(number)) {
-                self.is_live[index] = false;
-            }
-        } else if let Some(index) = self.by_literals.get_mut(&as_set(&record.clause)).and_then(Vec::pop) {
-            self.is_live[index] = false;
-        }
+        self.variables = self.variables.max(variable_bound(clause));
     }
 
     /// With the clause false, propagation must imply what the witness makes of each live clause. Deleted clauses

@@ -67,6 +67,7 @@ fn explain(error: ClausalError, [formula, proof, lemmas]: [&str; 3]) -> Error {
                 None => error.note("in", name),
             }
         }
+        ClausalError::Unread(error) => error,
         ClausalError::Stopped => Limit::Time.into(),
         ClausalError::TooLarge => Error::new(ErrorKind::Limit, error.to_string()),
         _ => Error::input(error.to_string()),

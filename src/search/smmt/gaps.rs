@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::lemmas::{Assumptions, Lemmas};
-use crate::search::clausal::{self, Drat, Priority, Refutation};
+use crate::search::clausal::{self, Drat, Mode, Priority, Refutation};
 use crate::trusted::clausal::Lit;
 use crate::trusted::error::{Error, Result};
 
@@ -37,7 +37,8 @@ impl<'a, 'v> Explainer<'a, 'v> {
         if matches!(outcome, Err(clausal::Error::Invalid { .. })) && !self.fillers.is_empty() {
             self.lemmas.prover.forget_assumptions();
             self.examined = None;
-            outcome = clausal::refute(formula, &proof.without_deletions(), Priority::TheoryLast, self, stop);
+            let mode = Mode { ignores_deletions: true, ..Priority::TheoryLast.into() };
+            outcome = clausal::refute(formula, proof, mode, self, stop);
         }
         self.failure.take().map_or(Ok(outcome), Err)
     }

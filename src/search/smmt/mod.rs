@@ -23,7 +23,7 @@ use self::lemmas::Lemmas;
 use self::prover::Prover;
 use self::support::Support;
 use super::Phases;
-use super::clausal::{self, Dialect, Refutation, number_in_file};
+use super::clausal::{self, Refutation, number_in_file};
 use crate::trusted::clausal::{ClauseId, Lit};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::formats::smmt::{GnfTheory, SolverFiles, TheorySearch};
@@ -47,7 +47,7 @@ impl TheorySearch for Replay<'_> {
     fn replay<'a>(&self, mut theory: GnfTheory<'a>, files: SolverFiles<'_>) -> Result<GnfTheory<'a>> {
         let SolverFiles { certificate, support, wording } = files;
         let mut variables = theory.gnf().variables.clone();
-        let proof = clausal::read_drat(&certificate, Dialect::Theory, &mut variables).map_err(&wording)?;
+        let proof = clausal::read_with_lemmas(&certificate, &mut variables).map_err(&wording)?;
         drop(certificate);
         // The certificate's own variables must not be taken for a definition's.
         while theory.variable_count() < variables.count() {

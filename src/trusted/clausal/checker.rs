@@ -16,7 +16,7 @@ pub(in crate::trusted) struct Derived(());
 
 /// Why a step does not hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::trusted) enum Flaw {
+pub(crate) enum Flaw {
     /// The hint is not a live clause.
     Missing(ClauseId),
     /// The hint has two literals that are not false.
@@ -71,15 +71,31 @@ impl FalseLiterals {
     }
 }
 
+/// For each literal, the numbers of the live clauses that hold it, and of some that once did.
+#[derive(Default)]
+struct Occurrences {
+    by_literal: FxHashMap<Lit, Vec<ClauseId>>,
+    /// How many clauses were entered.
+    entered: usize,
+}
+
+impl Occurrences {
+    fn enter(&mut self, id: ClauseId, clause: &[Lit]) {
+        for &literal in clause {
+            self.by_literal.entry(literal).or_default().push(id);
+        }
+        self.entered += 1;
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Checker {
-    /// By number; `None` once deleted.
+    /// By number; `None` if no live clause has it.
     clauses: Vec<Option<Box<[Lit]>>>,
     /// Empty between steps.
     assignment: FalseLiterals,
-    /// For each literal, the clauses among the first `indexed` that hold it. Only RAT steps pay for this.
-    occurrences: FxHashMap<Lit, Vec<ClauseId>>,
-    indexed: usize,
+    /// A RAT step makes them, and they are dropped once most are of deleted clauses.
+    occurrences: Option<Occurrences>,
     has_empty_clause: bool,
 }
 
@@ -98,7 +114,17 @@ impl Checker {
 
     fn input(&mut self, clause: &[Lit]) {
         self.make_room(clause);
-        self.store(clause);
+        self.store(self.next_id(), clause);
+    }
+
+    /// The least number above all that have been in use.
+    pub fn next_id(&self) -> ClauseId {
+        ClauseId::new(self.clauses.len())
+    }
+
+    #[inline]
+    pub fn clause(&self, id: ClauseId) -> Option<&[Lit]> {
+        self.clauses.get(id.index())?.as_deref()
     }
 
     /// Whether the inputs are shown to be unsatisfiable.
@@ -114,13 +140,13 @@ impl Checker {
         self.has_empty_clause
     }
 
-    /// Checks a step, and gives its clause the next number.
-    pub fn add(&mut self, clause: &[Lit], hints: &[Hint]) -> Result<(), Flaw> {
+    /// Checks a step, and gives its clause this number. A clause that had it is deleted.
+    pub fn add(&mut self, id: ClauseId, clause: &[Lit], hints: &[Hint]) -> Result<(), Flaw> {
         self.make_room(clause);
         let outcome = self.check_rup_or_rat(clause, hints);
         self.assignment.roll_back(0);
         outcome?;
-        self.store(clause);
+        self.store(id, clause);
         Ok(())
     }
 
@@ -135,9 +161,16 @@ impl Checker {
         self.assignment.is_false.resize(size, false);
     }
 
-    fn store(&mut self, clause: &[Lit]) {
+    fn store(&mut self, id: ClauseId, clause: &[Lit]) {
         self.has_empty_clause |= clause.is_empty();
-        self.clauses.push(Some(clause.into()));
+        if id.index() >= self.clauses.len() {
+            self.clauses.resize(id.index() + 1, None);
+        }
+        self.clauses[id.index()] = Some(clause.into());
+        match &mut self.occurrences {
+            Some(occurrences) if occurrences.entered < 2 * self.clauses.len() => occurrences.enter(id, clause),
+            _ => self.occurrences = None,
+        }
     }
 
     /// Whether the negation of the clause and the hints give a conflict. It leaves their literals assigned.
@@ -171,10 +204,19 @@ impl Checker {
     /// Makes the one open literal of each hint true in turn. Returns whether a hint had none.
     fn propagate(&mut self, hints: &[Hint]) -> Result<bool, Flaw> {
         for id in hints.iter().map(|hint| hint.clause()) {
-            let Some(Some(clause)) = self.clauses.get(id.index()) else { return Err(Flaw::Missing(id)) };
-            let mut open = clause.iter().filter(|literal| !self.assignment.is_false[literal.index()]);
-            let Some(&unit) = open.next() else { return Ok(true) };
-            if open.any(|&literal| literal != unit) {
+            let clause = self.clause(id).ok_or(Flaw::Missing(id))?;
+            let is_false = self.assignment.is_false.as_slice();
+            // Which literal is open is hard to predict, so this loop has no branch.
+            let mut open = 0;
+            let mut unit = Lit(0);
+            for &literal in clause {
+                let is_open = !is_false[literal.index()];
+                open += usize::from(is_open);
+                unit = std::hint::select_unpredictable(is_open, literal, unit);
+            }
+            if open == 0 {
+                return Ok(true);
+            } else if open > 1 && clause.iter().any(|&literal| literal != unit && !is_false[literal.index()]) {
                 return Err(Flaw::NotUnit(id));
             }
             self.assignment.falsify([!unit]);
@@ -184,14 +226,16 @@ impl Checker {
 
     /// The live clauses that hold `literal`.
     fn clauses_with(&mut self, literal: Lit) -> Vec<ClauseId> {
-        for (index, clause) in self.clauses.iter().enumerate().skip(self.indexed) {
-            for &held in clause.iter().flatten() {
-                self.occurrences.entry(held).or_default().push(ClauseId::new(index));
+        let clauses = &self.clauses;
+        let occurrences = self.occurrences.get_or_insert_with(|| {
+            let mut occurrences = Occurrences::default();
+            for (index, clause) in clauses.iter().enumerate() {
+                occurrences.enter(ClauseId::new(index), clause.as_deref().unwrap_or_default());
             }
-        }
-        self.indexed = self.clauses.len();
-        let ids = self.occurrences.entry(literal).or_default();
-        ids.retain(|id| self.clauses[id.index()].is_some());
+            occurrences
+        });
+        let ids = occurrences.by_literal.entry(literal).or_default();
+        ids.retain(|id| clauses[id.index()].as_ref().is_some_and(|clause| clause.contains(&literal)));
         ids.clone()
     }
 }
@@ -209,7 +253,7 @@ impl Consequences {
     }
 
     pub fn clause(&self, id: ClauseId) -> &[Lit] {
-        self.checker.clauses[id.index()].as_deref().expect("no consequence is deleted")
+        self.checker.clause(id).expect("no consequence is deleted")
     }
 
     /// Gives an axiom the next number.
@@ -225,7 +269,7 @@ impl Consequences {
         if !is_rup? {
             return Err(Flaw::NoConflict);
         }
-        self.checker.store(clause);
+        self.checker.store(self.checker.next_id(), clause);
         Ok(())
     }
 }
@@ -240,17 +284,36 @@ mod tests {
         let first = ClauseId::new(0);
         let hint = [Hint::new(first, false)];
         let mut checker = Checker::new([Some(&[unit][..])]);
-        assert_eq!(checker.add(&[!unit], &hint), Err(Flaw::NotRat(first)));
-        assert_eq!(checker.add(&[], &hint), Err(Flaw::NoConflict));
+        assert_eq!(checker.add(checker.next_id(), &[!unit], &hint), Err(Flaw::NotRat(first)));
+        assert_eq!(checker.add(checker.next_id(), &[], &hint), Err(Flaw::NoConflict));
         checker.delete(first);
-        assert_eq!(checker.add(&[unit], &hint), Err(Flaw::Missing(first)));
+        assert_eq!(checker.add(checker.next_id(), &[unit], &hint), Err(Flaw::Missing(first)));
         assert!(checker.finish().is_none());
+    }
+
+    #[test]
+    fn a_number_that_is_used_again_stands_only_for_its_new_clause() {
+        let [p, q, r] = [0, 1, 2].map(|variable| Lit::new(variable, true));
+        let [first, second] = [0, 1].map(ClauseId::new);
+        let mut checker = Checker::new([]);
+        // Each round puts two clauses under one number, while the occurrences come and go.
+        for _ in 0..5 {
+            assert_eq!(checker.add(first, &[p], &[]), Ok(()));
+            assert_eq!(checker.add(second, &[!p], &[]), Err(Flaw::NotRat(first)));
+            assert_eq!(checker.add(first, &[q, r], &[]), Ok(()));
+            assert_eq!(checker.add(second, &[!q], &[]), Err(Flaw::NotRat(first)));
+            assert_eq!(checker.add(second, &[!p], &[]), Ok(()));
+            checker.delete(second);
+        }
     }
 
     #[test]
     fn an_input_that_is_left_out_is_no_empty_clause() {
         let mut checker = Checker::new([None]);
-        assert_eq!(checker.add(&[], &[Hint::new(ClauseId::new(0), false)]), Err(Flaw::Missing(ClauseId::new(0))));
+        assert_eq!(
+            checker.add(checker.next_id(), &[], &[Hint::new(ClauseId::new(0), false)]),
+            Err(Flaw::Missing(ClauseId::new(0)))
+        );
         assert!(checker.finish().is_none());
     }
 }

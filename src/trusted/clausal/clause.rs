@@ -85,7 +85,10 @@ impl ClauseId {
 
 /// A clause that an LRAT step names: one to propagate, or a RAT candidate, whose own hints follow it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Hint(u32);
+pub struct Hint(
+    /// Twice the number, plus 1 for a candidate.
+    pub u32,
+);
 
 impl Hint {
     #[inline]

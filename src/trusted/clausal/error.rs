@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::trusted::error::Error;
+
 /// One of the files read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileKind {
@@ -50,6 +52,9 @@ pub enum ClausalError {
     /// The input needs more than 32-bit indices.
     #[error("the formula and the proof have too many clauses or literals")]
     TooLarge,
+    /// The proof's bytes cannot be had.
+    #[error("{}", .0.message())]
+    Unread(Error),
     /// A search cannot do what it is asked.
     #[error("{0}")]
     Search(String),

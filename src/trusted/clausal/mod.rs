@@ -3,18 +3,17 @@
 //! | file | what it decides |
 //! | --- | --- |
 //! | `checker` | that a step follows from its hints. Only it can make a [`Refuted`]. |
-//! | `lrat`, `steps` | which clauses and steps the checker gets, from a file or from a search |
+//! | `steps` | which clauses the checker starts with |
 //! | `dimacs`, `scanner`, `variables` | which clauses a file has |
 //! | `clause`, `error` | literals and formulas; what can go wrong |
 //!
-//! A search sees a formula only through a shared reference, and answers with [`LratSteps`], which prove nothing until
-//! they are checked against that same formula.
+//! A search sees a formula only through a shared reference, and answers with steps, which prove nothing until they are
+//! checked against that same formula. It also reads the proof: whatever steps it finds there, they must hold.
 
 mod checker;
 mod clause;
 pub(crate) mod dimacs;
 mod error;
-mod lrat;
 mod scanner;
 mod steps;
 mod variables;
@@ -22,45 +21,30 @@ mod variables;
 pub(super) use checker::{Consequences, Refuted};
 pub(crate) use clause::{ClauseId, FlatLists, Formula, Hint, Lit, variable_bound};
 pub(crate) use error::{ClausalError, FileKind, FilePosition};
-pub(crate) use lrat::LratRecord;
 pub(crate) use scanner::{Encoding, Scanner, line_end};
-pub(crate) use steps::LratSteps;
+pub(crate) use steps::{LratSteps, StepChecker, rejected};
 pub(crate) use variables::Variables;
 
 use super::error::Error;
+use super::input::Opened;
 
-/// Finds the hints that a DRAT proof lacks, and words what is wrong with a file.
+/// Reads a proof, finds the hints that DRAT lacks, and words what is wrong with a file.
 pub(crate) trait DratSearch: Send + Sync {
-    /// Whether a proof looks like LRAT, and so has its hints.
-    fn is_lrat(&self, proof: &[u8]) -> bool;
-
-    /// The steps that the refutation needs, or all those of a fragment, and how many clauses the proof adds in all.
-    fn find_hints(
+    /// Gives the checker the steps of the proof: of DRAT only those that the refutation needs, unless it is a fragment.
+    /// Returns how many clauses the proof adds.
+    fn offer_steps(
         &self,
-        proof: &[u8],
-        formula: &Formula,
-        variables: &mut Variables,
-        is_fragment: bool,
+        proof: ClausalProof,
+        variables: Variables,
+        checker: &mut StepChecker<'_>,
         stop: Stop<'_>,
-    ) -> Result<(LratSteps, usize), ClausalError>;
-
-    /// Refuses a proof that only looks like DRAT or LRAT, and is in a format with stronger steps.
-    fn refuse_stronger(
-        &self,
-        _proof: &[u8],
-        _is_lrat: bool,
-        _formula: &Formula,
-        _variables: &mut Variables,
-        _stop: Stop<'_>,
-    ) -> Result<(), ClausalError> {
-        Ok(())
-    }
+    ) -> Result<usize, ClausalError>;
 
     /// Refuses files that are mixed up, and otherwise tells how to word a failure on them.
     fn wording<'a>(&self, formula: NamedText<'a, '_>, proof: NamedText<'a, '_>) -> Result<Wording<'a>, Error>;
 }
 
-/// The name and the content of a file.
+/// The name of a file, and at least the start of its content.
 #[derive(Clone, Copy)]
 pub(crate) struct NamedText<'name, 'text> {
     pub(crate) name: &'name str,
@@ -100,13 +84,13 @@ pub(crate) fn poll(stop: Stop, round: usize) -> Result<(), ClausalError> {
 }
 
 /// A proof of a DIMACS formula, and what is asked of it.
-#[derive(Clone, Copy)]
-pub(super) struct ClausalProof<'a> {
-    pub(super) bytes: &'a [u8],
-    /// Otherwise it is DRAT.
-    pub(super) is_lrat: bool,
+pub(crate) struct ClausalProof {
+    pub(crate) file: Opened,
+    /// Whether it is LRAT or DRAT. If that is not known, its content tells.
+    pub(crate) is_lrat: Option<bool>,
     /// Whether every step must hold, and nothing need be refuted.
-    pub(super) is_fragment: bool,
+    pub(crate) is_fragment: bool,
+    pub(crate) threads: usize,
 }
 
 /// What the checker has seen.
@@ -135,40 +119,23 @@ pub(super) fn check(
 ) -> Result<CheckedProof, ClausalError> {
     let mut variables = Variables::default();
     let dimacs = dimacs::read(formula, &mut variables, warnings)?;
-    if proof.is_fragment {
+    let is_fragment = proof.is_fragment;
+    if is_fragment {
         dimacs.expect_whole()?;
     }
-    let outcome = check_steps(proof, &dimacs.formula, &mut variables, search, stop);
-    if proof.is_fragment || matches!(outcome, Err(ClausalError::Invalid { .. })) {
-        search.refuse_stronger(proof.bytes, proof.is_lrat, &dimacs.formula, &mut variables, stop)?;
-    }
-    outcome.map_err(|error| dimacs.blame(error))
-}
-
-fn check_steps(
-    proof: ClausalProof,
-    formula: &Formula,
-    variables: &mut Variables,
-    search: &dyn DratSearch,
-    stop: Stop,
-) -> Result<CheckedProof, ClausalError> {
-    let (checker, steps) = if proof.is_lrat {
-        lrat::check(proof.bytes, formula, variables, stop)?
+    let mut checker = StepChecker::new(&dimacs.formula);
+    let steps = search.offer_steps(proof, variables, &mut checker, stop).map_err(|error| dimacs.blame(error))?;
+    let conclusion = if is_fragment {
+        Conclusion::Derivation(checker.checker.finish_fragment())
     } else {
-        let (steps, count) = search.find_hints(proof.bytes, formula, variables, proof.is_fragment, stop)?;
-        (steps.follow(formula, &[], stop)?, count)
+        let unrefuted = || dimacs.blame(ClausalError::in_proof(None, "the proof never adds the empty clause"));
+        Conclusion::Refutation(checker.checker.finish().ok_or_else(unrefuted)?)
     };
-    let conclusion = if proof.is_fragment {
-        Conclusion::Derivation(checker.finish_fragment())
-    } else {
-        let unrefuted = || ClausalError::in_proof(None, "the proof never adds the empty clause");
-        Conclusion::Refutation(checker.finish().ok_or_else(unrefuted)?)
-    };
-    Ok(CheckedProof { conclusion, clauses: formula.len(), steps })
+    Ok(CheckedProof { conclusion, clauses: dimacs.formula.len(), steps })
 }
 
 /// Checks a refutation whose content tells its format, where no verdict is made of it.
-pub(crate) fn verify(proof: &[u8], formula: &[u8], search: &dyn DratSearch, stop: Stop) -> Result<(), ClausalError> {
-    let proof = ClausalProof { bytes: proof, is_lrat: search.is_lrat(proof), is_fragment: false };
+pub(crate) fn verify(file: Opened, formula: &[u8], search: &dyn DratSearch, stop: Stop) -> Result<(), ClausalError> {
+    let proof = ClausalProof { file, is_lrat: None, is_fragment: false, threads: 1 };
     check(proof, formula, search, &mut Vec::new(), stop).map(drop)
 }

@@ -1,6 +1,6 @@
 //! Numbers and record tags, in text and in binary.
 
-use super::{ClausalError, FileKind, FilePosition, Lit, Variables};
+use super::{ClausalError, FileKind, FilePosition};
 
 /// How a file writes its numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,8 +15,10 @@ pub enum Encoding {
 pub struct Scanner<'a> {
     bytes: &'a [u8],
     offset: usize,
+    /// The length of the file before `bytes`.
+    passed: usize,
     line: usize,
-    line_end: u8,
+    pub line_end: u8,
     file: FileKind,
     pub encoding: Encoding,
 }
@@ -27,63 +29,16 @@ pub fn line_end(text: &[u8]) -> u8 {
     if memchr::memchr(b'\n', text).is_none() && text.contains(&b'\r') { b'\r' } else { b'\n' }
 }
 
-/// Whether a line before the first record of a proof is a solver's banner or a header, such as `o proof DRUP`. A record
-/// with a tag of another format is neither, nor is the start of a formula or of an S-expression.
-fn is_banner(line: &[u8]) -> bool {
-    if matches!(line, [b'(' | b';' | b'0'..=b'9', ..]) {
-        return false;
-    }
-    let is_number = |word: &[u8]| word.strip_prefix(b"-").unwrap_or(word).first().is_some_and(u8::is_ascii_digit);
-    let words: Vec<&[u8]> = line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).collect();
-    match words[..] {
-        [] | [b"d", ..] | [b"p", b"cnf", ..] => false,
-        [_, ref numbers @ .., b"0"] if numbers.iter().all(|word| is_number(word)) => false,
-        [first, ..] => !is_number(first) && line.iter().all(|&byte| byte >= b' ' || byte.is_ascii_whitespace()),
-    }
-}
-
 impl<'a> Scanner<'a> {
     pub fn text(bytes: &'a [u8], file: FileKind) -> Self {
         let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-        Self { bytes, offset: 0, line: 1, line_end: line_end(bytes), file, encoding: Encoding::Text }
+        Self { bytes, offset: 0, passed: 0, line: 1, line_end: line_end(bytes), file, encoding: Encoding::Text }
     }
 
-    /// Starts at the first record. A binary one starts with a tag and ends with a zero byte, which no text holds.
-    pub fn proof(bytes: &'a [u8]) -> Self {
-        let mut scanner = Self::text(bytes, FileKind::Proof);
-        while let Some(byte) = scanner.peek() {
-            if matches!(byte, b'a' | b'd' | b't') && memchr::memchr(0, scanner.rest()).is_some() {
-                return Self { encoding: Encoding::Binary, line_end: b'\n', ..scanner };
-            } else if !is_banner(scanner.rest_of_line()) {
-                return scanner;
-            }
-            scanner.skip(scanner.rest_of_line().len());
-        }
-        // Without a record, the text is no banner.
-        Self::text(bytes, FileKind::Proof)
-    }
-
-    /// Whether a proof goes on. The lines `c`, `s` and `v` that a solver prints between its records are passed first.
-    #[inline]
-    pub fn has_record(&mut self) -> bool {
-        while let Some(byte) = self.peek() {
-            if !matches!(byte, b'c' | b's' | b'v') || !self.pass_solver_line() {
-                return true;
-            }
-        }
-        false
-    }
-
-    #[cold]
-    fn pass_solver_line(&mut self) -> bool {
-        let line = self.rest_of_line();
-        let is_solver_line = self.word().len() == 1 && !line.contains(&0);
-        if is_solver_line {
-            // In text, `peek` passes the end of the line, and counts it.
-            let end = usize::from(self.encoding == Encoding::Binary);
-            self.skip((line.len() + end).min(self.rest().len()));
-        }
-        is_solver_line
+    /// Goes on in `bytes`, which are what the file has from here on.
+    pub fn continued<'b>(&self, bytes: &'b [u8]) -> Scanner<'b> {
+        let Scanner { offset, passed, line, line_end, file, encoding, .. } = *self;
+        Scanner { bytes, offset: 0, passed: passed + offset, line, line_end, file, encoding }
     }
 
     /// What is left of this line, without its end.
@@ -95,7 +50,7 @@ impl<'a> Scanner<'a> {
     pub fn position(&self) -> FilePosition {
         match self.encoding {
             Encoding::Text => FilePosition::Line(self.line),
-            Encoding::Binary => FilePosition::Byte(self.offset),
+            Encoding::Binary => FilePosition::Byte(self.passed + self.offset),
         }
     }
 
@@ -177,45 +132,8 @@ impl<'a> Scanner<'a> {
         number.ok_or_else(|| self.expected("an integer of at most 63 bits"))
     }
 
-    /// The next number of a list, or `None` for the 0 that ends it.
-    #[inline(always)]
-    pub fn item(&mut self) -> Result<Option<i64>, ClausalError> {
-        if self.peek().is_none() {
-            return Err(self.expected("the 0 that ends the list"));
-        }
-        let number = self.number()?;
-        Ok(if number == 0 { None } else { Some(number) })
-    }
-
-    /// Reads a clause onto the end of `literals`.
-    pub fn clause(&mut self, variables: &mut Variables, literals: &mut Vec<Lit>) -> Result<(), ClausalError> {
-        loop {
-            if self.encoding == Encoding::Binary {
-                self.short_literals(variables, literals);
-            }
-            let Some(number) = self.item()? else { return Ok(()) };
-            literals.push(variables.literal(number));
-        }
-    }
-
-    /// Reads on while the literals have one or two bytes, as nearly all do. Which of the two is hard to predict, so
-    /// that takes no branch.
-    #[inline]
-    fn short_literals(&mut self, variables: &mut Variables, literals: &mut Vec<Lit>) {
-        let mut rest = self.rest();
-        while let &[first, second, ..] = rest {
-            let is_long = first >> 7;
-            let code = i64::from(first & 0x7f) | i64::from(second * is_long) << 7;
-            if !(2..1 << 14).contains(&code) {
-                break;
-            }
-            literals.push(variables.literal(code >> 1).with_sign_of(Lit(code as u32)));
-            rest = &rest[1 + usize::from(is_long)..];
-        }
-        self.offset = self.bytes.len() - rest.len();
-    }
-
-    fn word(&self) -> &'a [u8] {
+    /// The bytes up to the next white space.
+    pub fn word(&self) -> &'a [u8] {
         let rest = &self.bytes[self.offset..];
         &rest[..rest.iter().position(u8::is_ascii_whitespace).unwrap_or(rest.len())]
     }

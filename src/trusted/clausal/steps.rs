@@ -1,8 +1,46 @@
-//! Has the checker follow the steps that a search offers. The search chooses none of the checker's inputs: they are
-//! those of the caller's clauses that a hint names.
+//! Has the checker follow the steps that a search offers. The search makes none of the checker's inputs: they are
+//! some of the caller's clauses.
 
-use super::checker::{Checker, Refuted};
+use super::checker::{Checker, Flaw, Refuted};
 use super::{ClausalError, ClauseId, FlatLists, Formula, Hint, Lit, Stop, poll};
+
+/// Takes the steps of a proof of one formula as they are found, so that none has to be kept.
+pub(crate) struct StepChecker<'a> {
+    formula: &'a Formula,
+    pub(super) checker: Checker,
+}
+
+impl<'a> StepChecker<'a> {
+    pub(super) fn new(formula: &'a Formula) -> Self {
+        Self { formula, checker: Checker::default() }
+    }
+
+    pub(crate) fn formula(&self) -> &'a Formula {
+        self.formula
+    }
+
+    /// Starts afresh, with these of the formula's clauses under their own numbers.
+    pub(crate) fn start(&mut self, is_input: impl Fn(ClauseId) -> bool) {
+        self.checker = Checker::new(self.formula.ids().map(|id| is_input(id).then(|| self.formula.clause(id))));
+    }
+
+    pub(crate) fn add(&mut self, id: ClauseId, clause: &[Lit], hints: &[Hint]) -> Result<(), Flaw> {
+        self.checker.add(id, clause, hints)
+    }
+
+    pub(crate) fn delete(&mut self, id: ClauseId) {
+        self.checker.delete(id);
+    }
+
+    /// The live clause with this number.
+    pub(crate) fn clause(&self, id: ClauseId) -> Option<&[Lit]> {
+        self.checker.clause(id)
+    }
+
+    pub(crate) fn has_empty_clause(&self) -> bool {
+        self.checker.has_empty_clause()
+    }
+}
 
 /// An LRAT proof that is not checked yet. Each field has one list for each step.
 ///
@@ -51,13 +89,13 @@ impl LratSteps {
     }
 
     /// Has a checker take every step.
-    pub(super) fn follow(&self, formula: &Formula, lemmas: &[&[Lit]], stop: Stop) -> Result<Checker, ClausalError> {
+    fn follow(&self, formula: &Formula, lemmas: &[&[Lit]], stop: Stop) -> Result<Checker, ClausalError> {
         let core = self.named_clauses(formula);
         let clauses = formula.clauses.iter().zip(core).map(|(clause, is_in_core)| is_in_core.then_some(clause));
         let mut checker = Checker::new(clauses.chain(lemmas.iter().copied().map(Some)));
         for step in 0..self.clauses.len() {
             poll(stop, step)?;
-            if let Err(flaw) = checker.add(&self.clauses[step], &self.hints[step]) {
+            if let Err(flaw) = checker.add(checker.next_id(), &self.clauses[step], &self.hints[step]) {
                 return Err(rejected(&flaw.describe(ClauseId::number)));
             }
             for &id in &self.deletions[step] {
@@ -72,6 +110,6 @@ fn expect_refuted(checker: Checker) -> Result<Refuted, ClausalError> {
     checker.finish().ok_or_else(|| rejected("it has no empty clause"))
 }
 
-fn rejected(reason: &str) -> ClausalError {
+pub(crate) fn rejected(reason: &str) -> ClausalError {
     ClausalError::in_proof(None, format!("the LRAT checker rejects the trimmed proof: {reason}"))
 }

@@ -21,6 +21,13 @@ impl Variables {
     #[inline]
     pub fn literal(&mut self, number: i64) -> Lit {
         let magnitude = number.unsigned_abs();
+        let known = usize::try_from(magnitude).ok().and_then(|index| *self.small.get(index)?);
+        known.unwrap_or_else(|| self.variable(magnitude)).with_sign_of(Lit::new(0, number > 0))
+    }
+
+    /// The positive literal of the variable with this number, which may be new.
+    #[inline(never)]
+    fn variable(&mut self, magnitude: u64) -> Lit {
         let entry = if magnitude < SMALL {
             let index = magnitude as usize;
             if index >= self.small.len() {
@@ -30,11 +37,10 @@ impl Variables {
         } else {
             self.large.entry(magnitude).or_default()
         };
-        let positive = *entry.get_or_insert_with(|| {
+        *entry.get_or_insert_with(|| {
             self.numbers.push(magnitude);
             Lit::new(self.numbers.len() - 1, true)
-        });
-        if number > 0 { positive } else { !positive }
+        })
     }
 
     /// A variable that no file can name. Its number is 0.

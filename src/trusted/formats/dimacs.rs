@@ -1,4 +1,4 @@
-//! DRAT and LRAT proofs of DIMACS formulas. They have no rules: this file reads both files, and `clausal` checks them.
+//! DRAT and LRAT proofs of DIMACS formulas. They have no rules, and `clausal` checks them.
 
 use super::Job;
 use crate::trusted::Format;
@@ -14,18 +14,19 @@ pub(in crate::trusted) fn check(proof: &mut Proof, mut job: Job<'_>, search: &dy
     let is_fragment = job.is_fragment();
     let meter = job.proof.meter.clone();
     let formula = formula_file.read_all()?;
-    let steps = job.proof.read_all()?;
+    let start = job.proof.peek(1 << 16)?;
     let wording = search
-        .wording(NamedText { name: &formula_name, text: &formula }, NamedText { name: &proof_name, text: &steps })?;
+        .wording(NamedText { name: &formula_name, text: &formula }, NamedText { name: &proof_name, text: start })?;
 
     let budget = &proof.env.kernel.budget;
     let stop = |progress: Progress| {
         if let Some(done) = progress.done {
             meter.advance(done);
         }
-        budget.is_late() || budget.memory.is_some_and(|most| formula.len() + steps.len() + progress.bytes > most)
+        budget.is_late() || budget.memory.is_some_and(|most| formula.len() + progress.bytes > most)
     };
-    let given = ClausalProof { bytes: &steps, is_lrat: job.format == Format::Lrat, is_fragment };
+    let is_lrat = Some(job.format == Format::Lrat);
+    let given = ClausalProof { file: job.proof, is_lrat, is_fragment, threads: job.options.threads() };
     let mut warnings = Vec::new();
     let outcome = clausal::check(given, &formula, search, &mut warnings, &stop);
     for warning in warnings {

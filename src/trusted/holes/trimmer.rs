@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Connective, Connectives, Literal};
 use crate::trusted::clausal::{self, ClausalError, Formula, Lit, SatAnswer, SatSolver};
 use crate::trusted::eunoia::messages::Messages;
-use crate::trusted::files::Files;
+use crate::trusted::files::{Files, Role};
 use crate::trusted::kernel::{Bounded, Kernel, Limit, Refuter, Term};
 
 /// The literals of an assignment that a message shows.
@@ -158,13 +158,14 @@ impl Refuter for Trimmer {
             self.files.miss(&path);
             return Ok(Err(format!("there is no regular file {}", path.display())));
         }
-        let proof = match self.files.read(&path) {
+        let proof = match self.files.input(&path, Role::Other).open() {
             Ok(proof) => proof,
             Err(error) => return Ok(Err(error.message().to_owned())),
         };
-        match clausal::verify(&proof, dimacs.as_bytes(), &*self.sat, &|_| kernel.budget.is_late()) {
+        match clausal::verify(proof, dimacs.as_bytes(), &*self.sat, &|_| kernel.budget.is_late()) {
             Ok(()) => Ok(Ok(())),
             Err(error @ ClausalError::Invalid { .. }) => Ok(Err(format!("{}: {error}", path.display()))),
+            Err(ClausalError::Unread(error)) => Ok(Err(error.message().to_owned())),
             Err(error) => Err(limit(error)),
         }
     }

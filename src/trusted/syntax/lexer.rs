@@ -32,28 +32,28 @@ fn fail<T>(message: &'static str, offset: usize) -> Result<T, LexError> {
 pub(super) struct Boundary {
     pub(super) tokens: usize,
     pub(super) bytes: usize,
-    pub(super) enclosed: bool,
+    pub(super) unclosed: usize,
 }
 
 pub(super) struct Lexer {
     pub(super) tokens: Vec<Token>,
     /// The lists that are not yet closed, as indices of tokens.
-    open: Vec<u32>,
+    pub(super) open: Vec<u32>,
     /// The offset at which to go on.
     position: usize,
     enclosure: Enclosure,
-    /// Whether an enclosure has been dropped, and is not yet closed.
-    enclosed: bool,
+    /// How many lists around the text are yet to be closed: an enclosure that was dropped, or lists that were cut.
+    unclosed: usize,
     /// Whether the text is a problem, which may have only the tokens of [`strict`].
     strict: bool,
     pub(super) last_boundary: Boundary,
 }
 
 impl Lexer {
-    pub(super) fn new(enclosure: Enclosure, enclosed: bool, strict: bool, capacity: usize) -> Lexer {
+    pub(super) fn new(enclosure: Enclosure, unclosed: usize, strict: bool, capacity: usize) -> Lexer {
         let tokens = Vec::with_capacity(capacity);
-        let last_boundary = Boundary { tokens: 0, bytes: 0, enclosed };
-        Lexer { tokens, open: Vec::new(), position: 0, enclosure, enclosed, strict, last_boundary }
+        let last_boundary = Boundary { tokens: 0, bytes: 0, unclosed };
+        Lexer { tokens, open: Vec::new(), position: 0, enclosure, unclosed, strict, last_boundary }
     }
 
     /// Reads on in `text`. Unless the text is `whole`, a token that touches its end is left for the next call.
@@ -91,7 +91,7 @@ impl Lexer {
             let Some(end) = end else { break };
             at = end;
             if self.open.is_empty() {
-                self.last_boundary = Boundary { tokens: self.tokens.len(), bytes: at, enclosed: self.enclosed };
+                self.last_boundary = Boundary { tokens: self.tokens.len(), bytes: at, unclosed: self.unclosed };
             }
         }
         self.position = at;
@@ -99,7 +99,7 @@ impl Lexer {
             Some(&list) if whole => {
                 fail("the file ends before this parenthesis is closed", self.tokens[list as usize].start as usize)
             }
-            None if whole && self.enclosed => fail("the file ends before the proof's closing parenthesis", at),
+            None if whole && self.unclosed > 0 => fail("the file ends before the proof's closing parenthesis", at),
             _ => Ok(()),
         }
     }
@@ -167,9 +167,9 @@ impl Lexer {
         if let [outer] = self.open[..]
             && outer as usize + 1 == self.tokens.len()
             && self.enclosure == Enclosure::Dropped
-            && !self.enclosed
+            && self.unclosed == 0
         {
-            self.enclosed = true;
+            self.unclosed = 1;
             self.tokens[outer as usize].start = at as u32;
         } else {
             self.open.push(self.tokens.len() as u32);
@@ -186,7 +186,12 @@ impl Lexer {
                 token.end = at as u32 + 1;
                 token.link = after;
             }
-            None if self.enclosed => self.enclosed = false,
+            None if self.unclosed > 0 => {
+                self.unclosed -= 1;
+                if self.enclosure == Enclosure::Kept {
+                    self.push(Shape::Malformed, at, at + 1, 0);
+                }
+            }
             None => return fail("this parenthesis closes nothing", at),
         }
         Ok(())

@@ -8,7 +8,7 @@ mod strict;
 mod tree;
 
 pub(crate) use names::{Name, Names};
-pub(crate) use reader::{Enclosure, ReadError, Reader};
+pub(crate) use reader::{Enclosure, IsHead, ReadError, Reader};
 pub(crate) use scopes::{Mark, Scopes};
 pub use tree::Location;
 pub(crate) use tree::{Chunk, Comment, Items, Sexp, Shape};

@@ -3,9 +3,9 @@
 use std::io::{self, Read};
 use std::sync::Arc;
 
-use super::lexer::Lexer;
+use super::lexer::{Boundary, Lexer};
 use super::tree::LineColumn;
-use super::{Chunk, Location, Names};
+use super::{Chunk, Location, Names, Sexp};
 
 const BLOCK: usize = 1 << 16;
 /// Offsets in a chunk are 32 bits wide.
@@ -17,6 +17,9 @@ pub(crate) enum Enclosure {
     Kept,
     Dropped,
 }
+
+/// Whether a long list may be cut after these, its first items.
+pub(crate) type IsHead = fn(Sexp<'_>) -> bool;
 
 pub(crate) enum ReadError {
     Io(Arc<str>, io::Error),
@@ -31,8 +34,9 @@ pub(crate) struct Reader<R> {
     file: Arc<str>,
     names: Names,
     enclosure: Enclosure,
-    /// Whether the next chunk starts inside an enclosure.
-    enclosed: bool,
+    /// How many lists the next chunk starts inside.
+    unclosed: usize,
+    is_head: Option<IsHead>,
     strict: bool,
     /// Bytes that were read and are in no chunk yet.
     rest: Vec<u8>,
@@ -55,7 +59,8 @@ impl<R: Read> Reader<R> {
             file: file.into(),
             names: names.clone(),
             enclosure,
-            enclosed: false,
+            unclosed: 0,
+            is_head: None,
             strict: false,
             rest: Vec::new(),
             origin: LineColumn { line: 1, column: 1 },
@@ -81,6 +86,12 @@ impl<R: Read> Reader<R> {
         Reader { strict: true, ..self }
     }
 
+    /// Lets one expression come in pieces: the heads of the lists that lead into it, then what is inside the last, and
+    /// then the rest of each list. See [`Chunk::is_cut`].
+    pub(crate) fn cutting(self, is_head: Option<IsHead>) -> Reader<R> {
+        Reader { is_head, ..self }
+    }
+
     /// Gives up on an expression that needs more than this many bytes.
     pub(crate) fn within(self, memory: Option<usize>) -> Reader<R> {
         Reader { memory: memory.unwrap_or(usize::MAX), ..self }
@@ -97,9 +108,15 @@ impl<R: Read> Reader<R> {
 
     fn chunk(&mut self) -> Result<Option<Chunk>, ReadError> {
         let text = std::mem::take(&mut self.rest);
-        let mut chunk =
-            Chunk { file: self.file.clone(), text, tokens: Vec::new(), origin: self.origin, cursor: 0.into() };
-        let mut lexer = Lexer::new(self.enclosure, self.enclosed, self.strict, self.block / 4);
+        let mut chunk = Chunk {
+            file: self.file.clone(),
+            text,
+            tokens: Vec::new(),
+            origin: self.origin,
+            cursor: 0.into(),
+            is_cut: false,
+        };
+        let mut lexer = Lexer::new(self.enclosure, self.unclosed, self.strict, self.block / 4);
         loop {
             if !self.exhausted {
                 self.fill(&mut chunk.text)?;
@@ -117,18 +134,46 @@ impl<R: Read> Reader<R> {
             if self.exhausted {
                 return Ok(None);
             }
+            if let Some(is_head) = self.is_head {
+                cut(&mut chunk, &mut lexer, is_head);
+            }
+            if chunk.is_cut {
+                break;
+            }
             if chunk.text.len() + size_of_val(&lexer.tokens[..]) > self.memory {
                 return Err(ReadError::Memory);
             }
         }
         let boundary = lexer.last_boundary;
         self.origin = chunk.line_and_column(boundary.bytes);
-        self.enclosed = boundary.enclosed;
+        if self.unclosed > 0 && !chunk.is_cut {
+            self.is_head = None;
+        }
+        self.unclosed = boundary.unclosed;
         self.rest = chunk.text.split_off(boundary.bytes);
         chunk.tokens = lexer.tokens;
         chunk.tokens.truncate(boundary.tokens);
         Ok(Some(chunk))
     }
+}
+
+/// Ends each open list before the open list inside it, from the outermost on, for as long as that leaves a head.
+fn cut(chunk: &mut Chunk, lexer: &mut Lexer, is_head: IsHead) {
+    std::mem::swap(&mut chunk.tokens, &mut lexer.tokens);
+    for pair in lexer.open.windows(2) {
+        let (outer, inner) = (pair[0], pair[1]);
+        let end = chunk.tokens[inner as usize].start;
+        // If the list is not cut after all, its `)` overwrites both.
+        chunk.tokens[outer as usize].end = end;
+        chunk.tokens[outer as usize].link = inner;
+        if !is_head(chunk.expression(outer)) {
+            break;
+        }
+        chunk.is_cut = true;
+        let unclosed = lexer.last_boundary.unclosed + 1;
+        lexer.last_boundary = Boundary { tokens: inner as usize, bytes: end as usize, unclosed };
+    }
+    std::mem::swap(&mut chunk.tokens, &mut lexer.tokens);
 }
 
 impl<R: Read> Iterator for Reader<R> {
@@ -171,6 +216,26 @@ mod tests {
     fn an_enclosure_is_dropped_and_must_be_closed() {
         assert_eq!(read("unsat\n(\n(a)\n)", BLOCK), ["f:1:1 Symbol unsat", "f:3:1 List (a)", "f:3:2 Symbol a"]);
         assert_eq!(read("((a)", BLOCK)[2], "f:1:5 the file ends before the proof's closing parenthesis");
+    }
+
+    #[test]
+    fn the_pieces_of_an_expression_have_all_its_atoms_and_parentheses() {
+        let text = "x (h (a) (h (b (h c (d))) (h e (g (h f (i))) j) :k (h l (m n o p q r s t u))) v) y";
+        let mut most_heads = 0;
+        for block in 1..text.len() + 2 {
+            let reader = Reader { block, ..Reader::new(text.as_bytes(), "f", &Names::default(), Enclosure::Kept) };
+            let (mut pieces, mut heads) = (String::new(), Vec::new());
+            for chunk in reader.cutting(Some(|list| list.head() == b"h" && list.exactly::<2>().is_some())) {
+                for item in chunk.ok().unwrap().items() {
+                    pieces += &item.text();
+                    heads.extend(item.chunk().is_cut.then(|| item.text().into_owned()));
+                }
+            }
+            assert_eq!(pieces.replace(' ', ""), text.replace(' ', ""), "{block}");
+            assert_eq!(heads, ["(h (a) ", "(h (b (h c (d))) ", "(h e "][..heads.len()], "{block}");
+            most_heads = most_heads.max(heads.len());
+        }
+        assert_eq!(most_heads, 3);
     }
 
     #[test]

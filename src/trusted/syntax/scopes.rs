@@ -101,6 +101,11 @@ impl<T> Scopes<T> {
         self.bindings[mark.0..].iter().map(|binding| binding.name)
     }
 
+    /// What was bound after the mark.
+    pub(crate) fn values_since(&mut self, mark: Mark) -> impl Iterator<Item = &mut T> {
+        self.bindings[mark.0..].iter_mut().map(|binding| &mut binding.value)
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         size_of_val(&self.latest[..]) + size_of_val(&self.bindings[..])
     }

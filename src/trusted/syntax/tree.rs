@@ -20,7 +20,7 @@ pub(crate) enum Shape {
     Binary,
     Hexadecimal,
     String,
-    /// It starts like a literal and is none, as a date in a `set-info` may.
+    /// It starts like a literal and is none, as a date in a `set-info` may. Or it is the `)` of a list that was cut.
     Malformed,
 }
 
@@ -76,11 +76,17 @@ pub(crate) struct Chunk {
     /// The offset last located in the high half, and the line breaks before it in the low one.
     /// With it, locating in order is linear.
     pub(super) cursor: AtomicU64,
+    /// Whether each item is only the head of a list, which goes on with the items after it, up to an item `)`.
+    pub(crate) is_cut: bool,
 }
 
 impl Chunk {
     pub(crate) fn items(&self) -> Items<'_> {
         Items { chunk: self, next: 0, end: self.tokens.len() as u32 }
+    }
+
+    pub(super) fn expression(&self, index: u32) -> Sexp<'_> {
+        Sexp { chunk: self, index }
     }
 
     pub(crate) fn bytes(&self) -> usize {

@@ -1,5 +1,6 @@
 //! Tests through the module's entry points.
 
+mod long;
 mod properties;
 mod reading;
 mod steps;
@@ -8,6 +9,7 @@ mod theory;
 use super::*;
 use crate::search::Trimming;
 use crate::trusted::clausal::{FileKind, verify};
+use crate::trusted::input::{Input, Opened};
 
 const NEVER: Stop = &|_| false;
 
@@ -16,12 +18,20 @@ const SQUARE: &str = "p cnf 2 4\n1 2 0\n1 -2 0\n-1 2 0\n-1 -2 0\n";
 
 type Clauses = Vec<Vec<i64>>;
 
+fn opened(proof: &[u8]) -> Opened {
+    Input::bytes("proof", proof).open().unwrap()
+}
+
+fn files(proof: &[u8], formula: &[u8], lemmas: Option<&[u8]>) -> Result<DratFiles, Error> {
+    DratFiles::read(opened(proof), formula, lemmas, &mut Vec::new(), NEVER)
+}
+
 fn check(proof: &[u8], formula: &[u8], stop: Stop) -> Result<(), Error> {
-    verify(proof, formula, &Trimming::new(&Default::default(), Default::default()), stop)
+    verify(opened(proof), formula, &Trimming::new(&Default::default(), Default::default()), stop)
 }
 
 fn trim(proof: &[u8], formula: &[u8], lemmas: Option<&[u8]>, priority: Priority, stop: Stop) -> Result<Trimmed, Error> {
-    DratFiles::read(proof, formula, lemmas, &mut Vec::new())?.trim(priority.into(), stop)
+    files(proof, formula, lemmas)?.trim(priority.into(), stop)
 }
 
 /// `valid`, or the message of the error.

@@ -29,7 +29,7 @@ fn barely_unsatisfiable(rng: &mut Rng) -> Clauses {
 }
 
 /// Appends a DRAT proof of `clause` that splits on each later variable, and deletes what it no longer needs.
-fn prove_by_cases(clause: &mut Vec<i64>, depth: usize, proof: &mut String) {
+pub(super) fn prove_by_cases(clause: &mut Vec<i64>, depth: usize, proof: &mut String) {
     let next = clause.len() as i64 + 1;
     let cases = if clause.len() < depth { vec![next, -next] } else { Vec::new() };
     for &case in &cases {
@@ -212,7 +212,7 @@ fn a_fragment_holds_exactly_if_each_lemma_does() {
                 live.push(clause);
             }
         }
-        let mut files = DratFiles::read(proof.as_bytes(), formula.as_bytes(), None, &mut Vec::new()).unwrap();
+        let files = files(proof.as_bytes(), formula.as_bytes(), None).unwrap();
         match files.derive(Mode::default(), NEVER) {
             Ok(is_refuted) => assert!(is_right && is_refuted == propagates_to_conflict(&live, Vec::new()), "{proof}"),
             // A wrong lemma may be a right step of PR.
@@ -241,8 +241,8 @@ fn a_proof_of_satisfiability_holds_if_its_deletions_do_and_only_for_a_satisfiabl
                 live.push(clause);
             }
         }
-        let files = DratFiles::read(proof.as_bytes(), formula.as_bytes(), None, &mut Vec::new()).unwrap();
-        match files.satisfy(NEVER) {
+        let files = files(proof.as_bytes(), formula.as_bytes(), None).unwrap();
+        match files.satisfy(Mode::default(), NEVER) {
             Ok(()) => assert!(satisfiable),
             Err(error) => assert!(!satisfiable && matches!(error, Error::Invalid { .. }), "{error}"),
         }

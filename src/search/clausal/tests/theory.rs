@@ -75,7 +75,7 @@ fn with_unlogged(proof: &[u8], formula: &str, fixed: &[i64], unlogged: &[&[i64]]
     let mut variables = Variables::default();
     let mut formula =
         crate::trusted::clausal::dimacs::read(formula.as_bytes(), &mut variables, &mut Vec::new())?.formula;
-    let proof = read_drat(proof, Dialect::Theory, &mut variables)?;
+    let proof = read_with_lemmas(proof, &mut variables)?;
     let extra = fixed.iter().map(|&number| variables.literal(-number)).collect();
     let unlogged = unlogged.iter().map(|clause| clause.iter().map(|&n| variables.literal(n)).collect()).collect();
     let refutation = refute(&formula, &proof, Priority::TheoryLast, &mut Credulous { extra, unlogged }, NEVER)?;

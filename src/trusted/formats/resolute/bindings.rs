@@ -1,52 +1,17 @@
 //! What the names of a proof stand for, and when terms and clauses are freed.
 //!
 //! Terms stay young across many steps. A sweep then frees all but those that can still be referred to: the terms of the
-//! `let`s in scope, the premises that wait for their step, and the clauses whose names occur further on. It moves
+//! `let`s in scope, the premises that wait for their step, and the clauses of the `let-proof`s in scope. It moves
 //! those, so each must be held here, where its index is brought up to date.
 
 use super::SubproofResult;
 use crate::trusted::eunoia::Env;
 use crate::trusted::kernel::{Fact, Term};
-use crate::trusted::syntax::{Mark, Name, Scopes, Sexp};
+use crate::trusted::syntax::{Mark, Name, Scopes};
 
 /// A sweep is due after this many new terms, whose table still fits in the cache, or after this many steps.
 const YOUNG_TERMS: usize = 28_000;
 const STEPS: usize = 1 << 12;
-
-/// A stack that knows which of its items came after the last sweep, so that sweeping stays linear.
-pub(super) struct SweptStack<T> {
-    items: Vec<T>,
-    /// How many items, from the bottom, have been through a sweep.
-    swept: usize,
-}
-
-impl<T> SweptStack<T> {
-    fn new() -> SweptStack<T> {
-        SweptStack { items: Vec::new(), swept: 0 }
-    }
-
-    pub(super) fn push(&mut self, item: T) {
-        self.items.push(item);
-    }
-
-    /// Removes the last `count` items, and gives them in the order pushed.
-    pub(super) fn pop_many(&mut self, count: usize) -> impl Iterator<Item = T> {
-        let start = self.items.len() - count;
-        self.swept = self.swept.min(start);
-        self.items.drain(start..)
-    }
-
-    fn truncate(&mut self, length: usize) {
-        self.swept = self.swept.min(length);
-        self.items.truncate(length);
-    }
-
-    /// The items that have not been through a sweep. The caller must sweep them.
-    fn take_young(&mut self) -> &mut [T] {
-        let start = std::mem::replace(&mut self.swept, self.items.len());
-        &mut self.items[start..]
-    }
-}
 
 /// A name that is bound to a term among the symbols. It must be bound again when a sweep moves the term.
 struct TermBinding {
@@ -56,15 +21,17 @@ struct TermBinding {
     term: Term,
 }
 
+#[derive(Default)]
 pub(super) struct ProofBindings {
     /// The clauses of the finished subproofs whose parents are not finished.
-    pub(super) results: SweptStack<SubproofResult>,
-    lets: SweptStack<TermBinding>,
-    /// The clauses of the `let-proof`s in scope, and for each name its position among them.
-    clauses: SweptStack<SubproofResult>,
-    positions: Scopes<usize>,
-    /// By name, how often it occurs in the proof, less the times that a clause was bound to it or cited by it.
-    occurrences: Vec<u32>,
+    results: Vec<SubproofResult>,
+    /// The clauses of the `let-proof`s in scope.
+    clauses: Scopes<SubproofResult>,
+    /// How many of each have been through a sweep, and need not go through another.
+    swept_results: usize,
+    swept_clauses: Mark,
+    /// The `let`s in scope that have not.
+    lets: Vec<TermBinding>,
     steps_since_sweep: usize,
 }
 
@@ -72,44 +39,40 @@ pub(super) struct ProofBindings {
 #[derive(Clone, Copy)]
 pub(super) struct BindingsMark {
     symbols: Mark,
-    positions: Mark,
-    lets: usize,
-    clauses: usize,
+    clauses: Mark,
 }
 
 impl ProofBindings {
-    pub(super) fn new(proof: Sexp<'_>) -> ProofBindings {
-        let mut occurrences = Vec::new();
-        for name in proof.descendants().filter_map(Sexp::name) {
-            if name.index() >= occurrences.len() {
-                occurrences.resize(name.index() + 1, 0);
-            }
-            occurrences[name.index()] += 1;
-        }
-        ProofBindings {
-            results: SweptStack::new(),
-            lets: SweptStack::new(),
-            clauses: SweptStack::new(),
-            positions: Scopes::default(),
-            occurrences,
-            steps_since_sweep: 0,
-        }
+    pub(super) fn bytes(&self) -> usize {
+        self.clauses.bytes() + size_of_val(&self.results[..])
+    }
+
+    #[inline]
+    pub(super) fn push_result(&mut self, result: SubproofResult) {
+        self.results.push(result);
+    }
+
+    /// Removes the last `count` results, and gives them in the order pushed.
+    #[inline]
+    pub(super) fn pop_results(&mut self, count: usize) -> impl Iterator<Item = SubproofResult> {
+        let start = self.results.len() - count;
+        self.swept_results = self.swept_results.min(start);
+        self.results.drain(start..)
+    }
+
+    pub(super) fn pop_result(&mut self) -> SubproofResult {
+        self.pop_results(1).next().expect("a finished subproof has a result")
     }
 
     pub(super) fn mark(&self, env: &Env) -> BindingsMark {
-        BindingsMark {
-            symbols: env.symbols.mark(),
-            positions: self.positions.mark(),
-            lets: self.lets.items.len(),
-            clauses: self.clauses.items.len(),
-        }
+        BindingsMark { symbols: env.symbols.mark(), clauses: self.clauses.mark() }
     }
 
     pub(super) fn undo(&mut self, env: &mut Env, mark: BindingsMark) {
         env.symbols.undo(mark.symbols);
-        self.positions.undo(mark.positions);
-        self.lets.truncate(mark.lets);
-        self.clauses.truncate(mark.clauses);
+        self.clauses.undo(mark.clauses);
+        self.swept_clauses = self.swept_clauses.min(mark.clauses);
+        self.lets.truncate(self.lets.partition_point(|binding| binding.before < mark.symbols));
     }
 
     /// Binds a name to a term that has no free variable.
@@ -118,24 +81,23 @@ impl ProofBindings {
         env.symbols.bind(name, term);
     }
 
-    /// Binds the names, in order, to as many of the last results. A clause whose name never occurs again is dropped.
+    /// Binds a name to the last result.
+    pub(super) fn bind_result(&mut self, name: Name) {
+        let proved = self.pop_result();
+        self.clauses.bind(name, proved);
+    }
+
+    /// Binds the names, in order, to as many of the last results.
     pub(super) fn bind_results(&mut self, names: &[Name]) {
-        for (&name, proved) in names.iter().zip(self.results.pop_many(names.len())) {
-            let is_last = count_off(&mut self.occurrences, name);
-            self.positions.bind(name, self.clauses.items.len());
-            self.clauses.push(if is_last { None } else { proved });
+        for (&name, proved) in names.iter().zip(Vec::from_iter(self.pop_results(names.len()))) {
+            self.clauses.bind(name, proved);
         }
     }
 
-    pub(super) fn has_proof(&self, name: Name) -> bool {
-        self.positions.get(name).is_some()
-    }
-
-    /// The clause that this occurrence of a name stands for, if a `let-proof` binds it. The last occurrence drops it.
-    pub(super) fn cite(&mut self, name: Name) -> Option<SubproofResult> {
-        let slot = &mut self.clauses.items[*self.positions.get(name)?];
-        let is_last = count_off(&mut self.occurrences, name);
-        Some(if is_last { slot.take() } else { *slot })
+    /// The clause that a name stands for, if a `let-proof` binds it.
+    #[inline]
+    pub(super) fn cite(&self, name: Name) -> Option<SubproofResult> {
+        self.clauses.get(name).copied()
     }
 
     /// Sweeps if it is time to. No young term or fact may be held elsewhere.
@@ -148,28 +110,22 @@ impl ProofBindings {
     }
 
     pub(super) fn sweep(&mut self, env: &mut Env) {
-        let lets = self.lets.take_young();
-        let slots: Vec<&mut Fact> =
-            self.results.take_young().iter_mut().chain(self.clauses.take_young()).flatten().collect();
+        let results = self.results[self.swept_results..].iter_mut();
+        let slots: Vec<&mut Fact> = results.chain(self.clauses.values_since(self.swept_clauses)).flatten().collect();
         let mut facts: Vec<Fact> = slots.iter().map(|slot| **slot).collect();
-        let mut terms: Vec<Term> = lets.iter().map(|binding| binding.term).collect();
+        let mut terms: Vec<Term> = self.lets.iter().map(|binding| binding.term).collect();
         env.kernel.sweep(&mut facts, &mut terms);
         for (slot, moved) in slots.into_iter().zip(facts) {
             *slot = moved;
         }
-        if let Some(first) = lets.first() {
+        if let Some(first) = self.lets.first() {
             env.symbols.undo(first.before);
         }
-        for (binding, moved) in lets.iter().zip(terms) {
+        for (binding, moved) in self.lets.drain(..).zip(terms) {
             env.symbols.bind(binding.name, moved);
         }
+        self.swept_results = self.results.len();
+        self.swept_clauses = self.clauses.mark();
         self.steps_since_sweep = 0;
     }
-}
-
-/// Counts off one occurrence of the name, and tells whether it was the last.
-fn count_off(occurrences: &mut [u32], name: Name) -> bool {
-    let left = &mut occurrences[name.index()];
-    *left = left.checked_sub(1).expect("each occurrence was counted, and is visited once");
-    *left == 0
 }

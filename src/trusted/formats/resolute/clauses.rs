@@ -67,6 +67,12 @@ impl ClauseSymbols {
         literals
     }
 
+    /// A member in such another shape, which no pivot can remove.
+    pub(super) fn unsigned(self, terms: &Store, clause: Term) -> Option<Term> {
+        let end = Some(terms.end(self.or, clause)).filter(|&end| end != Term::FALSE);
+        terms.elements(self.or, clause).chain(end).find(|&member| self.literal(terms, member).atom == member)
+    }
+
     #[inline]
     fn literal(self, terms: &Store, formula: Term) -> ClauseLiteral {
         if let Some((atom, Term::TRUE)) = terms.binary(self.and, formula) {

@@ -17,6 +17,7 @@
 //! | `clauses` | the formula that stands for a clause |
 //! | `steps` | turns `assume`, a rule's application and `:proves` into steps |
 //! | `functions` | `define-fun` and `declare-fun` |
+//! | `pieces` | takes a long term as it is read |
 //! | `walk` | visits the subproofs in order, without recursion |
 //! | `bindings` | what names stand for, and when terms and clauses are freed |
 //! | `arguments` | reads a step's arguments as its rule declares them |
@@ -25,20 +26,24 @@ mod arguments;
 mod bindings;
 mod clauses;
 mod functions;
+mod pieces;
 mod steps;
 mod walk;
 
+use rustc_hash::FxHashMap;
+
+use self::arguments::StepLayout;
 use self::bindings::ProofBindings;
 use self::clauses::ClauseSymbols;
 use self::functions::Functions;
+use self::pieces::{ProofPieces, is_head};
 use super::Job;
 use crate::trusted::error::{Error, ErrorKind, Result};
 use crate::trusted::kernel::{Fact, Term};
-use crate::trusted::meter::Meter;
 use crate::trusted::proof::Proof;
 use crate::trusted::smtlib::{Definitions, Problem, Style};
-use crate::trusted::stream::{chunks, is_solver_talk};
-use crate::trusted::syntax::{Enclosure, Items, Sexp};
+use crate::trusted::stream::{is_solver_talk, term_chunks};
+use crate::trusted::syntax::{IsHead, Items, Name, Sexp};
 
 pub(crate) const STYLE: Style = Style { definitions: Definitions::Symbols, keep_lets: false, symmetric: false };
 
@@ -54,6 +59,8 @@ struct FrontEnd<'a> {
     clause_symbols: ClauseSymbols,
     functions: Functions,
     bindings: ProofBindings,
+    /// By the name of each rule that has been met.
+    layouts: FxHashMap<Name, StepLayout>,
     /// Buffers for the step at hand.
     arguments: Vec<Term>,
     premises: Vec<Fact>,
@@ -71,7 +78,8 @@ impl<'a> FrontEnd<'a> {
             checks_assumptions: true,
             clause_symbols,
             functions,
-            bindings: ProofBindings::new(text),
+            bindings: ProofBindings::default(),
+            layouts: FxHashMap::default(),
             arguments: Vec::new(),
             premises: Vec::new(),
         })
@@ -90,25 +98,24 @@ pub(super) fn check(proof: &mut Proof, mut job: Job<'_>) -> Result<()> {
     if problem.logic.as_ref().is_some_and(|logic| logic.contains("BV")) {
         problem.reader.real_numerals = false;
     }
-    let mut has_proof = false;
-    for chunk in chunks(&mut job.proof, &env.symbols.names, Enclosure::Kept, || 1)? {
+    // Observers know a step by its place in the whole term.
+    let is_head = proof.observers.is_empty().then_some(is_head as IsHead);
+    let chunks = term_chunks(&mut job.proof, &env.symbols.names, is_head, || job.options.threads())?;
+    let mut unused = Some((proof, &mut problem));
+    let mut term: Option<ProofPieces<'_>> = None;
+    for chunk in chunks {
         for item in chunk?.items() {
-            if is_solver_talk(item)? || item.head() == b"exit" {
-                continue;
-            }
-            if has_proof {
-                return Err(Error::malformed(item, "a proof is one term, and this is a second"));
-            }
-            has_proof = true;
-            let mut front_end = FrontEnd::new(proof, &mut problem, item)?;
-            let proved = front_end.prove(item, &job.proof.meter)?;
-            front_end.proof.env.kernel.holes.mark_used(proved.as_slice());
-            if !job.is_fragment() {
-                front_end.expect_refutation(item, proved)?;
+            if let Some(term) = term.as_mut().filter(|term| !term.is_whole()) {
+                term.take(item)?;
+            } else if !is_solver_talk(item)? && item.head() != b"exit" {
+                let second = || Error::malformed(item, "a proof is one term, and this is a second");
+                let (proof, problem) = unused.take().ok_or_else(second)?;
+                let front_end = FrontEnd::new(proof, problem, item)?;
+                term.insert(ProofPieces::new(front_end, item, job.is_fragment())).take(item)?;
             }
         }
     }
-    if !has_proof && !job.is_fragment() {
+    if term.is_none() && !job.is_fragment() {
         return Err(Error::new(ErrorKind::Rejected, format!("there is no proof in {}", job.proof.name)));
     }
     Ok(())
@@ -119,7 +126,7 @@ pub(in crate::trusted) fn check_piece(proof: &mut Proof, mut declarations: Probl
     for text in piece {
         let mut front_end = FrontEnd::new(proof, &mut declarations, text)?;
         front_end.checks_assumptions = false;
-        front_end.prove(text, &Meter::default())?;
+        front_end.prove(text)?;
     }
     Ok(())
 }

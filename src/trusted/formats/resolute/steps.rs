@@ -53,7 +53,7 @@ impl FrontEnd<'_> {
         }
         self.read_arguments(layout, written)?;
         self.premises.clear();
-        self.premises.extend(self.bindings.results.pop_many(layout.premises).flatten());
+        self.premises.extend(self.bindings.pop_results(layout.premises).flatten());
         if self.premises.len() < layout.premises {
             // A premise has failed, and its clause is unknown.
             return self.proof.skip_step(site, stating(conclusion));
@@ -116,7 +116,12 @@ impl FrontEnd<'_> {
             literals.dedup();
         }
         // SMTInterpol may claim further literals. A rule test says by its claim just what a rule derives.
-        if claimed == actual || self.checks_assumptions && difference(&actual, &claimed).is_empty() {
+        let fits = if self.checks_assumptions {
+            claimed == actual || difference(&actual, &claimed).is_empty()
+        } else {
+            claimed == actual && self.clause_symbols.unsigned(&env.kernel.terms, fact.formula()).is_none()
+        };
+        if fits {
             return Ok(proved);
         }
         let error = Error::rejected(claim, "this is not the clause that the subproof proves")
@@ -124,20 +129,31 @@ impl FrontEnd<'_> {
             .note("only proved", clauses::show(env, &difference(&actual, &claimed)))
             .note("only claimed", clauses::show(env, &difference(&claimed, &actual)));
         let clause = self.clause_symbols.clause(&mut env.kernel.terms, &claimed);
+        let error = self.with_unsigned(error, fact.formula());
         self.proof.fail(site, error, stating(Some(clause)))
     }
 
-    /// Checks that the whole proof term proves the empty clause.
-    pub(super) fn expect_refutation(&mut self, at: Sexp<'_>, proved: SubproofResult) -> Result<()> {
-        let error = || Error::rejected(at, "nothing is refuted: the proof does not end in the empty clause");
+    fn with_unsigned(&mut self, error: Error, clause: Term) -> Error {
+        let env = &mut self.proof.env;
+        match self.clause_symbols.unsigned(&env.kernel.terms, clause) {
+            Some(member) => {
+                error.note("no sign", format!("a rule has left {} outside `$pos` and `$neg`", env.show(member)))
+            }
+            None => error,
+        }
+    }
+
+    /// Checks that the whole proof term proves the empty clause. Otherwise it adds to the `error`.
+    pub(super) fn expect_refutation(&mut self, error: Error, proved: SubproofResult) -> Result<()> {
         match proved.map(Fact::formula) {
             Some(Term::FALSE) => Ok(()),
             Some(clause) => {
                 let env = &mut self.proof.env;
                 let literals = self.clause_symbols.literals(&env.kernel.terms, clause);
-                Err(error().note("proved", clauses::show(env, &literals)))
+                let error = error.note("proved", clauses::show(env, &literals));
+                Err(self.with_unsigned(error, clause))
             }
-            None if self.proof.failures.is_empty() => Err(error()),
+            None if self.proof.failures.is_empty() => Err(error),
             // The failure that left the clause unknown decides the verdict.
             None => Ok(()),
         }

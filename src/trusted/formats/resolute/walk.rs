@@ -3,16 +3,13 @@
 //! A proof is as deep as it is long, so what is left to do is on a stack of tasks. A `Prove` task, together with those
 //! that it leaves, adds exactly one result and leaves the names as they were.
 
-use rustc_hash::FxHashMap;
-
+use super::FrontEnd;
 use super::arguments::{StepLayout, WrittenStep};
 use super::bindings::BindingsMark;
-use super::{FrontEnd, SubproofResult};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::messages::Site;
 use crate::trusted::eunoia::{list, parts, rule_at, symbol};
 use crate::trusted::kernel::Term;
-use crate::trusted::meter::Meter;
 use crate::trusted::syntax::{Items, Name, Sexp, Shape};
 
 enum ProofTask<'s> {
@@ -20,8 +17,12 @@ enum ProofTask<'s> {
     Prove(Site<'s>),
     /// Applies a rule to the step's first `count` items, and to the last results.
     Apply { site: Site<'s>, layout: StepLayout, count: usize },
-    /// Binds the names of a `let-proof` to the last results.
-    Bind { entries: Items<'s> },
+    /// Proves the entries of a `let-proof` that are left, and binds each name at once if it `hides_nothing`.
+    ProveEach { entries: Items<'s>, hides_nothing: bool },
+    /// Binds a name to the last result.
+    Bind(Name),
+    /// Binds all the names of a `let-proof` to the last results.
+    BindAll { entries: Items<'s> },
     /// Ends the scope of a `let`, a `let-proof` or a function.
     EndScope(BindingsMark),
     /// Compares the last result with the clause of a `:proves`.
@@ -31,9 +32,7 @@ enum ProofTask<'s> {
 struct ProofWalk<'c, 'a, 's> {
     front_end: &'c mut FrontEnd<'a>,
     tasks: Vec<ProofTask<'s>>,
-    /// By the name of each rule that has been met.
-    layouts: FxHashMap<Name, StepLayout>,
-    /// The memory that the proof's text and tokens take.
+    /// The memory that the piece's text and tokens take.
     text_bytes: usize,
     /// Buffers for the names and the terms of the `let` or `let-proof` at hand.
     names: Vec<Name>,
@@ -41,35 +40,53 @@ struct ProofWalk<'c, 'a, 's> {
 }
 
 impl FrontEnd<'_> {
-    /// Checks every subproof, and gives the clause of the whole.
-    pub(super) fn prove(&mut self, proof: Sexp<'_>, meter: &Meter) -> Result<SubproofResult> {
-        let mut walk = ProofWalk {
-            front_end: self,
-            tasks: vec![ProofTask::Prove(Site { command: proof, name: None })],
-            layouts: FxHashMap::default(),
-            text_bytes: proof.chunk().bytes(),
-            names: Vec::new(),
-            terms: Vec::new(),
-        };
-        while let Some(task) = walk.tasks.pop() {
-            if let ProofTask::Prove(site) = &task {
-                meter.advance(site.command.place());
-            }
-            walk.run(task)?;
-        }
-        Ok(self.pop_result())
+    /// Checks every subproof, and adds the clause of the whole to the results.
+    pub(super) fn prove(&mut self, proof: Sexp<'_>) -> Result<()> {
+        let mut walk = ProofWalk::new(self, proof);
+        walk.tasks.push(ProofTask::Prove(Site { command: proof, name: None }));
+        walk.finish()
     }
 
-    fn pop_result(&mut self) -> SubproofResult {
-        self.bindings.results.pop_many(1).next().expect("a finished subproof has a result")
+    /// Makes the bindings of a `let`, a `let-proof` or a function, whose body is yet to be read.
+    pub(super) fn enter(&mut self, head: Sexp<'_>) -> Result<()> {
+        let mut walk = ProofWalk::new(self, head);
+        walk.account()?;
+        let (first, mut rest) = head_and_items(head)?;
+        let outcome = match rest.next() {
+            Some(bindings) if first.source() == b"let" => walk.bind_terms(bindings),
+            Some(bindings) => walk.plan_bindings(bindings),
+            None => walk.front_end.introduce(first),
+        };
+        outcome.map_err(|error| error.at(head))?;
+        walk.finish()
     }
 }
 
-impl<'s> ProofWalk<'_, '_, 's> {
+impl<'c, 'a, 's> ProofWalk<'c, 'a, 's> {
+    fn new(front_end: &'c mut FrontEnd<'a>, text: Sexp<'s>) -> Self {
+        let text_bytes = text.chunk().bytes();
+        ProofWalk { front_end, tasks: Vec::new(), text_bytes, names: Vec::new(), terms: Vec::new() }
+    }
+
+    fn finish(mut self) -> Result<()> {
+        while let Some(task) = self.tasks.pop() {
+            self.account()?;
+            self.run(task)?;
+        }
+        Ok(())
+    }
+
+    /// Frees the terms that are of no more use, and minds the limits.
+    #[inline]
+    fn account(&mut self) -> Result<()> {
+        let FrontEnd { proof, bindings, .. } = self.front_end;
+        bindings.between_steps(&mut proof.env);
+        proof.charge_command(|| self.text_bytes + size_of_val(&self.tasks[..]) + bindings.bytes())
+    }
+
+    #[inline]
     fn run(&mut self, task: ProofTask<'s>) -> Result<()> {
         let front_end = &mut *self.front_end;
-        front_end.bindings.between_steps(&mut front_end.proof.env);
-        front_end.proof.charge_command(|| self.text_bytes + size_of_val(&self.tasks[..]))?;
         match task {
             ProofTask::Prove(site) => self.open(site).map_err(|error| error.at(site.command))?,
             ProofTask::Apply { site, layout, count } => {
@@ -80,9 +97,19 @@ impl<'s> ProofWalk<'_, '_, 's> {
                 let (_, items) = head_and_items(site.command)?;
                 let written = WrittenStep { items, count, parent };
                 let proved = front_end.apply(site, layout, written).map_err(|error| error.at(site.command))?;
-                front_end.bindings.results.push(proved);
+                front_end.bindings.push_result(proved);
             }
-            ProofTask::Bind { entries } => {
+            ProofTask::ProveEach { mut entries, hides_nothing } => {
+                let Some(entry) = entries.next() else { return Ok(()) };
+                let [name, command] = binding(entry)?;
+                self.tasks.push(ProofTask::ProveEach { entries, hides_nothing });
+                if hides_nothing {
+                    self.tasks.push(ProofTask::Bind(symbol(name)?));
+                }
+                self.tasks.push(ProofTask::Prove(Site { command, name: Some(name) }));
+            }
+            ProofTask::Bind(name) => front_end.bindings.bind_result(name),
+            ProofTask::BindAll { entries } => {
                 self.names.clear();
                 for entry in entries {
                     let [name, _] = binding(entry)?;
@@ -92,9 +119,9 @@ impl<'s> ProofWalk<'_, '_, 's> {
             }
             ProofTask::EndScope(mark) => front_end.bindings.undo(&mut front_end.proof.env, mark),
             ProofTask::Compare { site, claim } => {
-                let proved = front_end.pop_result();
+                let proved = front_end.bindings.pop_result();
                 let proved = front_end.compare(site, claim, proved)?;
-                front_end.bindings.results.push(proved);
+                front_end.bindings.push_result(proved);
             }
         }
         Ok(())
@@ -106,18 +133,26 @@ impl<'s> ProofWalk<'_, '_, 's> {
         if let Some(name) = site.command.name()
             && let Some(proved) = front_end.bindings.cite(name)
         {
-            front_end.bindings.results.push(proved);
+            front_end.bindings.push_result(proved);
             return Ok(());
         }
         let (head, items) = head_and_items(site.command)?;
         match head.source() {
             b"assume" => {
                 let proved = front_end.assume(site)?;
-                front_end.bindings.results.push(proved);
+                front_end.bindings.push_result(proved);
                 Ok(())
             }
-            b"let" => self.open_let(site),
-            b"let-proof" => self.open_let_proof(site),
+            b"let" => {
+                let [_, bindings, body] = parts(site.command, "(let (BINDINGS) PROOF)")?;
+                self.begin_scope(site, body);
+                self.bind_terms(bindings)
+            }
+            b"let-proof" => {
+                let [_, bindings, body] = parts(site.command, "(let-proof (BINDINGS) PROOF)")?;
+                self.begin_scope(site, body);
+                self.plan_bindings(bindings)
+            }
             b"!" => self.open_annotation(site, items),
             _ if head.list().is_some() => {
                 let [command, body] = parts(site.command, "a function's definition or declaration, and a subproof")?;
@@ -139,9 +174,7 @@ impl<'s> ProofWalk<'_, '_, 's> {
 
     /// As in SMT-LIB, a name hides an outer one only in the body. As in SMTInterpol's checker, the values after it see a
     /// name that hides nothing.
-    fn open_let(&mut self, site: Site<'s>) -> Result<()> {
-        let [_, bindings, body] = parts(site.command, "(let (BINDINGS) PROOF)")?;
-        self.begin_scope(site, body);
+    fn bind_terms(&mut self, bindings: Sexp<'s>) -> Result<()> {
         let front_end = &mut *self.front_end;
         self.names.clear();
         self.terms.clear();
@@ -163,25 +196,17 @@ impl<'s> ProofWalk<'_, '_, 's> {
         Ok(())
     }
 
-    fn open_let_proof(&mut self, site: Site<'s>) -> Result<()> {
-        let [_, bindings, body] = parts(site.command, "(let-proof (BINDINGS) PROOF)")?;
-        self.begin_scope(site, body);
+    /// Leaves the tasks that prove and bind the entries of a `let-proof`.
+    fn plan_bindings(&mut self, bindings: Sexp<'s>) -> Result<()> {
+        let entries = list(bindings)?;
         let mut hides_nothing = true;
-        for entry in list(bindings)? {
-            hides_nothing &= !self.front_end.bindings.has_proof(symbol(binding(entry)?[0])?);
-        }
-        let first = self.tasks.len();
-        for entry in list(bindings)? {
-            let [name, command] = binding(entry)?;
-            self.tasks.push(ProofTask::Prove(Site { command, name: Some(name) }));
-            if hides_nothing {
-                self.tasks.push(ProofTask::Bind { entries: entry.alone() });
-            }
+        for entry in entries.clone() {
+            hides_nothing &= self.front_end.bindings.cite(symbol(binding(entry)?[0])?).is_none();
         }
         if !hides_nothing {
-            self.tasks.push(ProofTask::Bind { entries: list(bindings)? });
+            self.tasks.push(ProofTask::BindAll { entries: entries.clone() });
         }
-        self.tasks[first..].reverse();
+        self.tasks.push(ProofTask::ProveEach { entries, hides_nothing });
         Ok(())
     }
 
@@ -233,20 +258,20 @@ impl<'s> ProofWalk<'_, '_, 's> {
             None => error.note("note", format!("nor is a proof `{}` in scope here", head.text())),
             Some(_) => error,
         })?;
-        self.front_end.bindings.results.push(proved);
+        self.front_end.bindings.push_result(proved);
         Ok(())
     }
 
     /// The layout of the rule with this name, if there is one.
     fn layout(&mut self, head: Sexp<'_>) -> Result<Option<StepLayout>> {
         let name = head.name().ok_or_else(|| Error::expected(head, "a proof"))?;
-        if let Some(&layout) = self.layouts.get(&name) {
+        if let Some(&layout) = self.front_end.layouts.get(&name) {
             return Ok(Some(layout));
         }
         let env = &mut self.front_end.proof.env;
         let Some(rule) = rule_at(env, head)? else { return Ok(None) };
         let layout = StepLayout::of(env, rule)?;
-        self.layouts.insert(name, layout);
+        self.front_end.layouts.insert(name, layout);
         Ok(Some(layout))
     }
 }
