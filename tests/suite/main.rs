@@ -33,6 +33,7 @@ mod refusals;
 mod resolute;
 mod resume;
 mod runs;
+mod shapes;
 mod slips;
 mod smmt;
 mod soundness;

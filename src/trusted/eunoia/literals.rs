@@ -37,12 +37,13 @@ pub(crate) fn read_literal(kernel: &mut Kernel, at: Sexp<'_>, normalize: Normali
     Ok(kernel.terms.literal(value))
 }
 
-/// Accounts for a long literal before it is read. Reading decimal digits, and reducing a fraction, are quadratic.
+/// Accounts for a long literal before it is read. Reducing a fraction is quadratic.
 fn charge_for_length(kernel: &mut Kernel, at: Sexp<'_>) -> std::result::Result<(), Limit> {
     let length = at.source().len() as u64;
+    let words = length / 19;
     let (size, work) = match at.shape() {
-        Shape::Numeral => (length * 10 / 3, (length / 19).pow(2) / 2),
-        Shape::Decimal | Shape::Rational => (length * 10 / 3, 32 * (length / 19).pow(2)),
+        Shape::Numeral => (length * 10 / 3, words * words.isqrt() * 8),
+        Shape::Decimal | Shape::Rational => (length * 10 / 3, 32 * words.pow(2)),
         Shape::Hexadecimal => (4 * length, 0),
         _ => (length, 0),
     };

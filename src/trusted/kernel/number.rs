@@ -54,7 +54,7 @@ impl Number {
         };
         match digits.iter().try_fold(0, append) {
             Some(word) => Some(word.into()),
-            None => BigInt::parse_bytes(digits, radix).map(Number::from),
+            None => parse_big(digits, radix).map(Number::from),
         }
     }
 
@@ -176,6 +176,15 @@ impl Number {
     }
 }
 
+/// Many decimal digits are read in halves, since reading them one by one is quadratic.
+fn parse_big(digits: &[u8], radix: u32) -> Option<BigInt> {
+    if radix != 10 || digits.len() <= 2000 {
+        return BigInt::parse_bytes(digits, radix);
+    }
+    let (high, low) = digits.split_at(digits.len() / 2);
+    Some(((parse_big(high, 10)? * BigInt::from(5).pow(low.len() as u32)) << low.len()) + parse_big(low, 10)?)
+}
+
 impl From<i64> for Number {
     #[inline]
     fn from(integer: i64) -> Number {
@@ -293,6 +302,15 @@ mod tests {
     #[should_panic(expected = "only integers")]
     fn a_fraction_is_not_divided_as_its_numerator() {
         Number::reduced(7, 2).divide_euclid(&Number::ONE);
+    }
+
+    #[test]
+    fn a_long_numeral_has_the_value_of_its_digits() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for length in [2000, 2001, 4003, 17_000] {
+            let digits: Vec<u8> = (0..length).map(|_| b"0001234569"[random.usize(..10)]).collect();
+            assert_eq!(Number::parse(&digits, 10), BigInt::parse_bytes(&digits, 10).map(Number::from));
+        }
     }
 
     #[test]

@@ -153,6 +153,11 @@ impl TermReader {
         // The spine starts with the `lambda`'s variables and body.
         let (_, spine) = env.kernel.terms.spine(term);
         let Some((own, rest)) = spine[2..].split_at_checked(lambda.variables.len()) else { return Ok(term) };
+        if own == lambda.variables {
+            // In a chain of definitions each body holds all before it. What is cached here spares the next a walk.
+            env.kernel.free_variables(lambda.body)?;
+            return Ok(env.kernel.terms.apply_all(lambda.body, rest));
+        }
         let replacements: Vec<(Term, Term)> = lambda.variables.iter().copied().zip(own.iter().copied()).collect();
         let body = env.kernel.substitute(lambda.body, &replacements)?;
         Ok(env.kernel.terms.apply_all(body, rest))

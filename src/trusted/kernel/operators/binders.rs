@@ -117,12 +117,12 @@ impl Kernel {
             }
             if self.terms.kind(next) == Kind::Variable {
                 free.push(next);
-            } else if self.abstraction(next).is_none() {
-                let (left, right) = self.terms.children(next).expect("a term that has a variable is compound");
-                walk.extend([right, left]);
             } else if let Some(inner) = self.cached_variable_info(next) {
                 walk.extend(inner.free.iter().rev());
                 height = height.max(inner.height);
+            } else if self.abstraction(next).is_none() {
+                let (left, right) = self.terms.children(next).expect("a term that has a variable is compound");
+                walk.extend([right, left]);
             } else {
                 pending.push(next);
             }

@@ -142,45 +142,51 @@ fn concatenate(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     kernel.pack(lists, elements, inner)
 }
 
-/// A lasting list that is indexed far in is kept as an array, since the next call will likely ask about it too.
+/// How far a list is walked before it is worth an index.
+const NEAR: usize = 64;
+
+/// A lasting list that is looked into far is kept as an array, since the next call will likely ask about it too.
+fn indexed(kernel: &mut Kernel, lists: ListType, list: Term) -> Bounded<&mut IndexedList> {
+    let indexed = match kernel.scratch.indexed.take() {
+        Some(indexed) if indexed.f == lists.f && indexed.list == list => indexed,
+        _ => IndexedList::new(lists.f, list, kernel.unpack(lists, list)?),
+    };
+    Ok(kernel.scratch.indexed.insert(indexed))
+}
+
 fn nth(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [f, list, position] = named(arguments);
     let lists = or_stuck!(kernel.lists_of(f, &[list])?);
     let position = or_stuck!(kernel.terms.as_integer(position).and_then(Number::to_u32)) as usize;
-    if let Some(indexed) = &kernel.scratch.indexed
-        && indexed.f == f
-        && indexed.list == list
-    {
-        return Ok(indexed.elements.get(position).copied());
+    if position >= NEAR && kernel.terms.is_lasting(list) {
+        return Ok(indexed(kernel, lists, list)?.elements.get(position).copied());
     }
-    if position < 64 || !kernel.terms.is_lasting(list) {
-        let mut rest = list;
-        for _ in 0..position {
-            kernel.charge(2)?;
-            (_, rest) = or_stuck!(lists.open(&kernel.terms, rest));
-        }
-        return Ok(lists.open(&kernel.terms, rest).map(|(element, _)| element));
+    let mut rest = list;
+    for _ in 0..position {
+        kernel.charge(2)?;
+        (_, rest) = or_stuck!(lists.open(&kernel.terms, rest));
     }
-    let elements = kernel.unpack(lists, list)?;
-    let found = elements.get(position).copied();
-    kernel.scratch.indexed = Some(IndexedList { f, list, elements });
-    Ok(found)
+    Ok(lists.open(&kernel.terms, rest).map(|(element, _)| element))
 }
 
 fn find(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let [f, list, wanted] = named(arguments);
     let lists = or_stuck!(kernel.lists_of(f, &[list])?);
+    let mut rest = list;
     let mut visited = 0;
-    let mut position = -1;
-    for element in lists.elements(&kernel.terms, list) {
-        visited += 1;
-        if element == wanted {
-            position = visited - 1;
-            break;
+    let position = loop {
+        if visited == NEAR && kernel.terms.is_lasting(list) {
+            break indexed(kernel, lists, list)?.position(wanted);
         }
-    }
+        let Some((element, tail)) = lists.open(&kernel.terms, rest) else { break None };
+        if element == wanted {
+            break Some(visited);
+        }
+        visited += 1;
+        rest = tail;
+    };
     kernel.charge(2 * visited as u64)?;
-    Ok(Some(kernel.terms.integer(position)))
+    Ok(Some(kernel.terms.integer(position.map_or(-1, |position| position as i64))))
 }
 
 fn reverse(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {

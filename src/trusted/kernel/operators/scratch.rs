@@ -62,6 +62,27 @@ pub(super) struct IndexedList {
     pub(super) f: Term,
     pub(super) list: Term,
     pub(super) elements: Vec<Term>,
+    /// The first position of each element, once the list has been searched a few times.
+    positions: FxHashMap<Term, usize>,
+    searches: u8,
+}
+
+impl IndexedList {
+    pub(super) fn new(f: Term, list: Term, elements: Vec<Term>) -> IndexedList {
+        IndexedList { f, list, elements, positions: FxHashMap::default(), searches: 0 }
+    }
+
+    pub(super) fn position(&mut self, wanted: Term) -> Option<usize> {
+        if self.searches < 8 {
+            self.searches += 1;
+            return self.elements.iter().position(|&element| element == wanted);
+        }
+        if self.positions.is_empty() {
+            self.positions
+                .extend(self.elements.iter().enumerate().rev().map(|(position, &element)| (element, position)));
+        }
+        self.positions.get(&wanted).copied()
+    }
 }
 
 /// What is known of a term's variables.
