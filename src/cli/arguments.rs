@@ -45,7 +45,7 @@ pub(super) struct CheckArguments {
     /// The proof need not end in a refutation
     #[arg(long)]
     fragment: bool,
-    /// The check-sat that the proof answers, counted from 1
+    /// The check-sat, or MonoSAT's solve, that the proof answers, counted from 1
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     query: Option<u32>,
     /// Count the steps of this unknown rule as holes; repeats

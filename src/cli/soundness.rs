@@ -151,6 +151,12 @@ impl Soundness {
         if !untested.is_empty() {
             warn(format!("warning: NOTHING IS KNOWN of these rules, which are untested: {}", untested.join(", ")));
         }
+        if !options.with.is_empty() && options.signatures.is_empty() && options.format.is_none() {
+            warn("note: the rules were read as CPC's; --format picks another signature");
+        }
+        if !options.with.is_empty() && counts.contains_key(&Standing::Bounded) {
+            warn("help: a rule with a recursive program $p is proved for every length by a contract, $contract.$p");
+        }
         let summary: Vec<String> = counts.iter().map(|(result, count)| format!("{count} {}", word(*result))).collect();
         (if self.json { warn } else { say })(summary.join(", "));
         Ok((counts.contains_key(&Standing::Unsound) || self.deny_untested && !untested.is_empty()).into())

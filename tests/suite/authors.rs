@@ -94,6 +94,19 @@ fn lint_sees_a_parameter_used_in_a_signature_that_was_declared_before() {
 }
 
 #[test]
+fn lint_finds_a_contract_that_names_no_program() {
+    let with = |name: &str| {
+        let signature = format!(
+            "(program $same ((p Bool)) :signature (Bool) Bool ((($same p) p)))
+             (program {name} ((p Bool) (q Bool)) :signature (Bool Bool) Bool ((({name} p q) (= p q))))"
+        );
+        Folder::with(&[("x.eo", &signature)]).kanon("lint x.eo")
+    };
+    assert!(with("$contract.same").stdout.contains("the nearest is $same"));
+    assert_eq!(with("$contract.$same").code, 0);
+}
+
+#[test]
 fn a_result_cannot_have_a_parameter_that_no_pattern_binds() {
     for signature in [
         "(declare-rule any ((A Bool) (B Bool)) :premises (A) :conclusion B)",

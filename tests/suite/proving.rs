@@ -93,7 +93,7 @@ fn an_untested_rule_is_a_warning_or_on_demand_a_failure() {
         "(declare-rule r ((n Int)) :args (n) :requires (((eo::add n 1) n)) :conclusion true)",
     )]);
     let run = folder.kanon("soundness --with r.eo --attempts 5 r trust");
-    assert!(run.code == 0 && run.stderr.ends_with("untested: r\n"), "{run:?}");
+    assert!(run.code == 0 && run.stderr.contains("untested: r\n"), "{run:?}");
     assert_eq!(folder.kanon("soundness --with r.eo --attempts 5 --deny-untested r").code, 1);
     assert_eq!(folder.kanon("soundness --attempts 50 --deny-untested trust symm").code, 0);
 }

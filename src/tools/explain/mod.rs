@@ -207,6 +207,7 @@ impl Messages for Explanations {
             Some(nearest) => error.note("help", format!("the nearest rule is `{nearest}`")),
             None => error,
         };
+        let error = error.note("help", "a rule of your own needs its file: --with FILE");
         error.note("releases", RELEASES).note("help", WAY_OUT)
     }
 

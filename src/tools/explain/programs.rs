@@ -72,8 +72,10 @@ impl<'a> Explainer<'a> {
             let Some((&first, rest)) = items.split_first().filter(|_| !items.contains(&Term::NIL)) else { continue };
             let Some(label) = words(kernel, first) else {
                 let name = kernel.name(program).unwrap_or_default();
-                self.fault.get_or_insert(format!("{name} gives a line that does not start with a label"));
-                continue;
+                self.fault.get_or_insert(format!(
+                    "{name} gives a line that does not start with a label: write (@list (@list \"label\" ...))"
+                ));
+                return Vec::new();
             };
             let text = self.sentence(rest);
             notes.push(Note { label: label.chars().take(LONGEST_LIST).collect(), text });

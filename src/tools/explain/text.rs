@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::tools::library;
-use crate::trusted::error::Error;
+use crate::trusted::error::{Error, ErrorKind};
 use crate::trusted::eunoia::Source;
 use crate::trusted::syntax::Location;
 use crate::{Format, Options};
@@ -13,8 +13,13 @@ use crate::{Format, Options};
 const OUTERMOST: &str = ":rule :premises :premise-list :args :arg-list :assumption :context :requires :conclusion \
     :conclusion-explicit :signature :discharge";
 
+const OTHER_FORMAT: &str = "the signature of another format has it";
+
 /// Adds to an error where its name was first defined, or where its parenthesis may be missing.
 pub(in crate::tools) fn look_into_files(error: &mut Error, options: &Options, format: Option<Format>) {
+    if let Some(help) = other_format(error, options, format) {
+        *error = error.clone().note("help", help);
+    }
     let (Some(place), []) = (error.location(), error.notes()) else { return };
     let message = error.message();
     let repeated = message.strip_suffix("` is already defined").or(message.strip_suffix("` is already declared"));
@@ -31,6 +36,25 @@ pub(in crate::tools) fn look_into_files(error: &mut Error, options: &Options, fo
     if let Some((label, text)) = note {
         *error = error.clone().note(label, text);
     }
+}
+
+/// Tells which bundled signature has a symbol that a file of rules or of tests does not find in the one in use.
+fn other_format(error: &Error, options: &Options, format: Option<Format>) -> Option<String> {
+    let name = error.message().strip_prefix("unknown symbol `")?.strip_suffix('`')?;
+    let is_authors = format.is_none() || error.kind() == ErrorKind::Signature;
+    if !is_authors || !options.signatures.is_empty() || error.to_string().contains(OTHER_FORMAT) {
+        return None;
+    }
+    let has_it = |other: Format| {
+        let mut is_defined = false;
+        let roots = library::roots(&Options::default(), other);
+        let _ = library::visit_definitions(&roots, options, |definition| is_defined |= definition.name == name);
+        is_defined
+    };
+    let other = [Format::Alethe, Format::Resolute].into_iter().find(|&other| has_it(other))?;
+    let word = serde_json::to_string(&other).ok()?.replace('"', "");
+    (format != Some(other) && !has_it(format.unwrap_or(Format::Cpc)))
+        .then(|| format!("{OTHER_FORMAT}: give --format {word}, or start the tests with (test-format {word})"))
 }
 
 /// Where the name is defined earlier in the same file, or else in another file of the signature.

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::display::counted;
 use super::explain::{EXPLAIN_PREFIX, nearest, untyped_literals};
 use super::library;
+use super::soundness::CONTRACT_PREFIX;
 use crate::trusted::error::Result;
 use crate::trusted::eunoia::{Declaration, Env};
 use crate::trusted::kernel::{Bindings, Case, Kind, Term, TypeFault};
@@ -63,6 +64,7 @@ impl Linter<'_> {
         };
         self.unused_parameters(self.declaration.signature.unwrap_or(program.signature), &cases)?;
         self.idle_explanation(&program.name, program.arity);
+        self.idle_contract(&program.name);
         for (position, case) in cases.iter().enumerate() {
             let roots: Vec<Term> = case.patterns.iter().copied().chain([case.result]).collect();
             for advice in untyped_literals(&mut self.env.kernel, &roots) {
@@ -107,6 +109,22 @@ impl Linter<'_> {
             (None, None) => format!("there is no rule or program {name}"),
         };
         self.report("explanation", message);
+    }
+
+    /// A program `$contract.NAME` that no proof would use.
+    fn idle_contract(&mut self, own_name: &str) {
+        let Some(name) = own_name.strip_prefix(CONTRACT_PREFIX) else { return };
+        let kernel = &self.env.kernel;
+        let earlier =
+            self.env.rules.declarations().iter().take_while(|other| other.program != self.declaration.program);
+        let names =
+            earlier.filter(|other| !kernel.is_rule(other.program)).filter_map(|other| kernel.name(other.program));
+        let message = match nearest(name, names) {
+            Some(near) if near == name => return,
+            Some(near) => format!("no program {name} comes before it; the nearest is {near}"),
+            None => format!("no program {name} comes before it"),
+        };
+        self.report("contract", message);
     }
 
     fn unused_parameters(&mut self, signature: Term, cases: &[Case]) -> Result<()> {

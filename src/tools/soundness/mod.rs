@@ -37,7 +37,7 @@ use crate::trusted::eunoia::read_sort;
 use crate::trusted::kernel::{RuleId, Term};
 use crate::trusted::syntax::{Enclosure, Reader};
 use crate::{Format, Options};
-pub(crate) use conditions::{Proof, Solver};
+pub(crate) use conditions::{CONTRACT_PREFIX, Proof, Solver};
 pub(crate) use derivations::Conflict;
 use generate::Vocabulary;
 use instance::{Conventions, Form, Instance};

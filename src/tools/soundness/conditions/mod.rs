@@ -32,7 +32,7 @@ use crate::trusted::error::Result;
 use crate::trusted::kernel::{Kind, Term};
 
 /// A program of this name, followed by another's, is that one's contract.
-pub(super) const CONTRACT_PREFIX: &str = "$contract.";
+pub(crate) const CONTRACT_PREFIX: &str = "$contract.";
 
 /// The bounds to try, as far down as the number of cases demands.
 const RECURSIONS: [Recursion; 4] =
