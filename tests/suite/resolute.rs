@@ -446,3 +446,93 @@ fn list_merge_is_as_defined() {
         |random| format!("or {} {} {} {}", clause(random), literal(random), clause(random), literal(random)),
     );
 }
+
+#[test]
+fn resolve_signed_is_as_defined() {
+    const LITERALS: [&str; 7] = ["(and p)", "(not p)", "(and q)", "(not q)", "(not (not p))", "(and p q)", "p"];
+    let literal = |random: &mut Rng| {
+        let choices = if random.bool() { 4 } else { 7 };
+        LITERALS[random.usize(..choices)]
+    };
+    let clause = |random: &mut Rng| match random.usize(..30) {
+        0 => "(_ or (and p) (not p))".into(),
+        1 => "false".into(),
+        _ => format!("(or {})", (0..random.usize(1..9)).map(|_| literal(random)).collect::<Vec<_>>().join(" ")),
+    };
+    let list =
+        |items: Vec<String>| items.iter().rfold("@list.nil".into(), |rest, item| format!("(_ @list {item} {rest})"));
+    let arguments = |random: &mut Rng| {
+        let links = random.usize(..4);
+        let clauses = list((0..links + usize::from(random.usize(..20) > 0)).map(|_| clause(random)).collect());
+        format!("or and not {clauses} {}", list((0..links).map(|_| literal(random).into()).collect()))
+    };
+    assert_operator_is_plain(
+        "clause_sets.eo",
+        "(declare-const p Bool) (declare-const q Bool)",
+        "resolve_signed",
+        arguments,
+    );
+}
+
+/// A nest of resolutions over holes, in which some pivots are missing. `x` is an atom that scopes rebind.
+fn random_nest(random: &mut Rng, size: usize) -> String {
+    let atom = |random: &mut Rng| ["p", "q", "x", "(= a b)", "(= (f a) b)"][random.usize(..5)];
+    if size == 0 && random.bool() {
+        return "c".into();
+    } else if size == 0 {
+        let literals = (0..random.usize(4..25)).map(|_| format!("{} {} ", ["+", "-"][random.usize(..2)], atom(random)));
+        return format!("(oracle ({}))", literals.collect::<String>());
+    }
+    let first = [0, size - 1, random.usize(..size)][random.usize(..3)];
+    let step =
+        format!("(res {} {} {})", atom(random), random_nest(random, first), random_nest(random, size - 1 - first));
+    match random.usize(..8) {
+        0 => format!("(let ((x {})) {step})", atom(random)),
+        1 => format!("(let-proof ((c {})) {step})", random_nest(random, 0)),
+        _ => step,
+    }
+}
+
+#[test]
+fn a_nest_of_resolutions_proves_at_once_what_it_does_step_by_step() {
+    let mut random = Rng::with_seed(3);
+    let mut warned = 0;
+    for _ in 0..300 {
+        let size = random.usize(1..7);
+        let nest = random_nest(&mut random, size);
+        let proof = format!("(let ((x p)) (let-proof ((c (oracle (+ p - p + q - q)))) (! {nest} :proves (+ p - q))))");
+        // Statistics are of single steps.
+        let [single, chained] = [true, false].map(|stats| {
+            let mut report = report_with(&proof, "", |options| (options.stats, options.fragment) = (stats, true));
+            report.notes.sort();
+            // The lists of literals are in the order in which their atoms were made.
+            let mut words: Vec<String> = format!("{:?}", report.error).split([' ', '(', ')']).map(Into::into).collect();
+            words.sort();
+            (report.verdict, report.steps, report.notes, report.holes, words)
+        });
+        assert_eq!(single, chained, "{proof}");
+        warned += usize::from(!single.2.is_empty());
+    }
+    assert!((30..270).contains(&warned), "{warned}");
+}
+
+#[test]
+fn a_nest_of_resolutions_waits_through_sweeps() {
+    // The atoms of the waiting steps are made just for them, and each second premise makes terms that are dropped.
+    let term = |n: usize| format!("(= a {}a{})", "(f ".repeat(n % 7), ")".repeat(n % 7));
+    let mut proof = format!(
+        "{}(oracle (+ {}))",
+        (0..6000).rev().map(|n| format!("(res {} ", term(n))).collect::<String>(),
+        term(0)
+    );
+    for n in 0..6000 {
+        proof += &format!(" (res p (assume p) (oracle (- p - {} + {}))))", term(n), term(n + 1));
+    }
+    let claim = |n| format!("(! {proof} :proves (+ {}))", term(n));
+    let verdict = |n| {
+        let report = report_with(&claim(n), "(assert p)", |options| options.fragment = true);
+        assert_eq!(report.notes, [""; 0]);
+        report.verdict
+    };
+    assert_eq!((verdict(6000), verdict(5999)), (Verdict::Incomplete, Verdict::Invalid));
+}

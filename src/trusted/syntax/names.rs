@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
 /// A symbol's spelling, without its bars. Comparable only among the users of one [`Names`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -44,10 +44,9 @@ impl Names {
             }
         };
         let table = self.lock();
-        for (&(low, high), &first) in &table.short {
-            let mut bytes = (u128::from(high) << 64 | u128::from(low)).to_le_bytes();
-            let length = usize::from(bytes[SHORT]);
-            visit_entry(&mut bytes[..length], first);
+        for &ShortName { mut packed, first } in &table.short {
+            let length = usize::from(packed[SHORT]);
+            visit_entry(&mut packed[..length], first);
         }
         for entry in &table.long {
             visit_entry(&mut table.spellings[entry.start..][..entry.length as usize].to_vec(), entry.first);
@@ -63,13 +62,37 @@ impl Names {
 /// numbers, which keeps the table, and every array indexed by name, in the cache.
 #[derive(Clone, Default)]
 pub(super) struct NameTable {
-    /// Spellings of up to `SHORT` bytes, packed with their length, and the first of the numbers of each.
-    short: FxHashMap<(u64, u64), u32>,
+    short: HashTable<ShortName>,
     long: HashTable<LongName>,
     spellings: Vec<u8>,
     /// The numbers given out so far.
     count: u32,
 }
+
+/// A spelling of up to `SHORT` bytes, whose last byte is its length, and the first of its numbers.
+#[derive(Clone, Copy)]
+struct ShortName {
+    packed: [u8; SHORT + 1],
+    first: u32,
+}
+
+/// Names differ in a few bytes anywhere, and each must reach every bit.
+#[inline]
+fn hash_short(packed: u128) -> u64 {
+    let product = u128::from(packed as u64 ^ 0x243f_6a88_85a3_08d3) * ((packed >> 64) ^ 0x9e37_79b9_7f4a_7c15);
+    (product >> 64) as u64 ^ product as u64
+}
+
+/// By length: the bits of a spelling, and the lowest bit of its last byte.
+const MASKS: [(u128, u128); SHORT + 1] = {
+    let mut masks = [(0, 0); SHORT + 1];
+    let mut length = 1;
+    while length <= SHORT {
+        masks[length] = ((1 << (8 * length)) - 1, 1 << (8 * length - 8));
+        length += 1;
+    }
+    masks
+};
 
 #[derive(Clone, Copy)]
 struct LongName {
@@ -90,7 +113,7 @@ impl NameTable {
     }
 
     /// The name spelled `text[start..end]`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn intern(&mut self, text: &[u8], start: usize, end: usize) -> Name {
         let length = end - start;
         let last = if length == 0 { 0 } else { text[end - 1] };
@@ -105,18 +128,20 @@ impl NameTable {
             Some(bytes) => window = *bytes,
             None => window[..length].copy_from_slice(&text[start..end]),
         }
-        let spelling = u128::from_le_bytes(window) & ((1 << (8 * length)) - 1);
-        let packed = (spelling - (u128::from(digit) << (8 * length.saturating_sub(1)))) | (length as u128) << 120;
-        let key = (packed as u64, (packed >> 64) as u64);
-        let first = match self.short.get(&key) {
-            Some(&first) => first,
-            None => {
-                let first = self.take(numbers);
-                self.short.insert(key, first);
-                first
-            }
+        let (mask, last_bit) = MASKS[length];
+        let packed = ((u128::from_le_bytes(window) & mask) - u128::from(digit) * last_bit) | (length as u128) << 120;
+        let first = match self.short.find(hash_short(packed), |entry| u128::from_le_bytes(entry.packed) == packed) {
+            Some(entry) => entry.first,
+            None => self.add_short(packed, numbers),
         };
         Name(first + u32::from(digit))
+    }
+
+    #[inline(never)]
+    fn add_short(&mut self, packed: u128, numbers: u32) -> u32 {
+        let entry = ShortName { packed: packed.to_le_bytes(), first: self.take(numbers) };
+        self.short.insert_unique(hash_short(packed), entry, |entry| hash_short(u128::from_le_bytes(entry.packed)));
+        entry.first
     }
 
     /// The first of some new numbers.
@@ -126,6 +151,7 @@ impl NameTable {
         first
     }
 
+    #[inline(never)]
     fn intern_long(&mut self, stem: &[u8], last: u8, numbers: u32) -> u32 {
         let hash = FxBuildHasher.hash_one((stem, last));
         let same = |entry: &LongName| {

@@ -12,10 +12,10 @@ const VARIABLES: i64 = 14;
 fn long_proof(rng: &mut Rng, definitions: i64) -> (String, Vec<String>) {
     // Long clauses, so that most cases are needed.
     let mut clause = || {
-        let variables = rng.choose_multiple(1..=VARIABLES, 9);
+        let variables = rng.choose_multiple(1..=VARIABLES, 11);
         variables.into_iter().map(|variable| if rng.bool() { variable } else { -variable }).collect()
     };
-    let clauses: Clauses = (0..7000).map(|_| clause()).collect();
+    let clauses: Clauses = (0..28_000).map(|_| clause()).collect();
     let mut proof = String::new();
     prove_by_cases(&mut Vec::new(), VARIABLES as usize - 1, &mut proof);
     let mut lines: Vec<String> = proof.lines().map(|line| format!("{line}\n")).collect();
@@ -43,7 +43,7 @@ fn what_is_found_does_not_depend_on_the_threads() {
         let lrat = [1, 2].map(|threads| {
             let files = files(lines.concat().as_bytes(), formula.as_bytes(), None).unwrap();
             let trimmed = files.trim(Mode { threads: Some(threads), ..Mode::default() }, NEVER).unwrap();
-            assert!(trimmed.summary().steps.core > 2000);
+            assert!(trimmed.summary().steps.core > 1000);
             written(|out| trimmed.write_lrat(out, Encoding::Text))
         });
         assert!(lrat[0] == lrat[1]);

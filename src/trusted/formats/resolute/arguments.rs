@@ -20,6 +20,8 @@ pub(super) struct StepLayout {
     pub(super) rule: RuleId,
     pub(super) states_clause: bool,
     pub(super) has_pivot: bool,
+    /// The rule that takes a nest of this one's steps at once, where that is wanted.
+    pub(super) chain: Option<RuleId>,
     takes_attributes: bool,
     pub(super) premises: usize,
     /// Bit `i` of `lists[n]` is set if a form with `n` arguments has a list as argument `i`.
@@ -41,6 +43,7 @@ impl StepLayout {
             rule,
             states_clause: false,
             has_pivot: false,
+            chain: None,
             takes_attributes: false,
             premises: 0,
             lists: [0; 8],

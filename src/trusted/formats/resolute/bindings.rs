@@ -1,10 +1,11 @@
 //! What the names of a proof stand for, and when terms and clauses are freed.
 //!
 //! Terms stay young across many steps. A sweep then frees all but those that can still be referred to: the terms of the
-//! `let`s in scope, the premises that wait for their step, and the clauses of the `let-proof`s in scope. It moves
+//! `let`s in scope, the premises and pivots that wait for their step, and the clauses of the `let-proof`s in scope. It moves
 //! those, so each must be held here, where its index is brought up to date.
 
 use super::SubproofResult;
+use super::chains::Link;
 use crate::trusted::eunoia::Env;
 use crate::trusted::kernel::{Fact, Term};
 use crate::trusted::syntax::{Mark, Name, Scopes};
@@ -27,9 +28,12 @@ pub(super) struct ProofBindings {
     results: Vec<SubproofResult>,
     /// The clauses of the `let-proof`s in scope.
     clauses: Scopes<SubproofResult>,
+    /// The resolutions that are yet to be checked.
+    links: Vec<Link>,
     /// How many of each have been through a sweep, and need not go through another.
     swept_results: usize,
     swept_clauses: Mark,
+    swept_links: usize,
     /// The `let`s in scope that have not.
     lets: Vec<TermBinding>,
     steps_since_sweep: usize,
@@ -44,7 +48,7 @@ pub(super) struct BindingsMark {
 
 impl ProofBindings {
     pub(super) fn bytes(&self) -> usize {
-        self.clauses.bytes() + size_of_val(&self.results[..])
+        self.clauses.bytes() + size_of_val(&self.results[..]) + size_of_val(&self.links[..])
     }
 
     #[inline]
@@ -62,6 +66,19 @@ impl ProofBindings {
 
     pub(super) fn pop_result(&mut self) -> SubproofResult {
         self.pop_results(1).next().expect("a finished subproof has a result")
+    }
+
+    pub(super) fn push_link(&mut self, link: Link) {
+        self.links.push(link);
+    }
+
+    pub(super) fn last_links(&self, count: usize) -> &[Link] {
+        &self.links[self.links.len() - count..]
+    }
+
+    pub(super) fn drop_links(&mut self, count: usize) {
+        self.links.truncate(self.links.len() - count);
+        self.swept_links = self.swept_links.min(self.links.len());
     }
 
     pub(super) fn mark(&self, env: &Env) -> BindingsMark {
@@ -111,19 +128,25 @@ impl ProofBindings {
 
     pub(super) fn sweep(&mut self, env: &mut Env) {
         let results = self.results[self.swept_results..].iter_mut();
-        let slots: Vec<&mut Fact> = results.chain(self.clauses.values_since(self.swept_clauses)).flatten().collect();
-        let mut facts: Vec<Fact> = slots.iter().map(|slot| **slot).collect();
-        let mut terms: Vec<Term> = self.lets.iter().map(|binding| binding.term).collect();
-        env.kernel.sweep(&mut facts, &mut terms);
-        for (slot, moved) in slots.into_iter().zip(facts) {
-            *slot = moved;
+        let mut fact_slots: Vec<&mut Fact> =
+            results.chain(self.clauses.values_since(self.swept_clauses)).flatten().collect();
+        let mut term_slots: Vec<&mut Term> = self.lets.iter_mut().map(|binding| &mut binding.term).collect();
+        for link in &mut self.links[self.swept_links..] {
+            fact_slots.push(&mut link.premise);
+            term_slots.push(&mut link.pivot.atom);
         }
+        let mut facts: Vec<Fact> = fact_slots.iter().map(|slot| **slot).collect();
+        let mut terms: Vec<Term> = term_slots.iter().map(|slot| **slot).collect();
+        env.kernel.sweep(&mut facts, &mut terms);
+        fact_slots.into_iter().zip(facts).for_each(|(slot, moved)| *slot = moved);
+        term_slots.into_iter().zip(terms).for_each(|(slot, moved)| *slot = moved);
         if let Some(first) = self.lets.first() {
             env.symbols.undo(first.before);
         }
-        for (binding, moved) in self.lets.drain(..).zip(terms) {
-            env.symbols.bind(binding.name, moved);
+        for binding in self.lets.drain(..) {
+            env.symbols.bind(binding.name, binding.term);
         }
+        self.swept_links = self.links.len();
         self.swept_results = self.results.len();
         self.swept_clauses = self.clauses.mark();
         self.steps_since_sweep = 0;

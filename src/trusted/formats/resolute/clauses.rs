@@ -43,7 +43,7 @@ impl ClauseSymbols {
     }
 
     #[inline]
-    fn formula(self, terms: &mut Store, ClauseLiteral { positive, atom }: ClauseLiteral) -> Term {
+    pub(super) fn formula(self, terms: &mut Store, ClauseLiteral { positive, atom }: ClauseLiteral) -> Term {
         if positive { terms.apply2(self.and, atom, Term::TRUE) } else { terms.apply(self.not, atom) }
     }
 

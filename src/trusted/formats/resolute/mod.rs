@@ -16,6 +16,7 @@
 //! | --- | --- |
 //! | `clauses` | the formula that stands for a clause |
 //! | `steps` | turns `assume`, a rule's application and `:proves` into steps |
+//! | `chains` | takes a nest of resolutions as one step |
 //! | `functions` | `define-fun` and `declare-fun` |
 //! | `pieces` | takes a long term as it is read |
 //! | `walk` | visits the subproofs in order, without recursion |
@@ -24,6 +25,7 @@
 
 mod arguments;
 mod bindings;
+mod chains;
 mod clauses;
 mod functions;
 mod pieces;
@@ -56,6 +58,8 @@ struct FrontEnd<'a> {
     problem: &'a mut Problem,
     /// Whether an assumption must be an assertion. It is off only in a rule test, which gives no verdict.
     checks_assumptions: bool,
+    /// Whether a nest of resolutions may be one step.
+    takes_chains: bool,
     clause_symbols: ClauseSymbols,
     functions: Functions,
     bindings: ProofBindings,
@@ -76,6 +80,7 @@ impl<'a> FrontEnd<'a> {
             proof,
             problem,
             checks_assumptions: true,
+            takes_chains: false,
             clause_symbols,
             functions,
             bindings: ProofBindings::default(),
@@ -101,6 +106,9 @@ pub(super) fn check(proof: &mut Proof, mut job: Job<'_>) -> Result<()> {
     // Observers know a step by its place in the whole term.
     let is_head = proof.observers.is_empty().then_some(is_head as IsHead);
     let chunks = term_chunks(&mut job.proof, &env.symbols.names, is_head, || job.options.threads())?;
+    // A user's rules may rest on the order of the literals that single steps leave.
+    let is_bundled = job.options.signatures.is_empty() && job.options.with.is_empty();
+    let takes_chains = is_bundled && proof.observers.is_empty() && !proof.keep_going;
     let mut unused = Some((proof, &mut problem));
     let mut term: Option<ProofPieces<'_>> = None;
     for chunk in chunks {
@@ -110,7 +118,7 @@ pub(super) fn check(proof: &mut Proof, mut job: Job<'_>) -> Result<()> {
             } else if !is_solver_talk(item)? && item.head() != b"exit" {
                 let second = || Error::malformed(item, "a proof is one term, and this is a second");
                 let (proof, problem) = unused.take().ok_or_else(second)?;
-                let front_end = FrontEnd::new(proof, problem, item)?;
+                let front_end = FrontEnd { takes_chains, ..FrontEnd::new(proof, problem, item)? };
                 term.insert(ProofPieces::new(front_end, item, job.is_fragment())).take(item)?;
             }
         }

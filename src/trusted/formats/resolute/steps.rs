@@ -11,7 +11,7 @@ use crate::trusted::kernel::{Discharge, Fact, Step, Term};
 use crate::trusted::syntax::Sexp;
 
 /// A step with no inputs.
-fn stating(conclusion: Option<Term>) -> Step<'static> {
+pub(super) fn stating(conclusion: Option<Term>) -> Step<'static> {
     Step { premises: &[], arguments: &[], conclusion, context: Term::NIL, discharge: Discharge::Nothing }
 }
 
@@ -58,6 +58,17 @@ impl FrontEnd<'_> {
             // A premise has failed, and its clause is unknown.
             return self.proof.skip_step(site, stating(conclusion));
         }
+        self.check(site, layout, conclusion)
+    }
+
+    /// Applies a rule to `self.arguments` and `self.premises`.
+    #[inline]
+    pub(super) fn check(
+        &mut self,
+        site: Site<'_>,
+        layout: StepLayout,
+        conclusion: Option<Term>,
+    ) -> Result<SubproofResult> {
         if layout.has_pivot
             && let [atom] = self.arguments[..]
             && let [first, second] = self.premises[..]

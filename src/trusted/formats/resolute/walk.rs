@@ -3,20 +3,23 @@
 //! A proof is as deep as it is long, so what is left to do is on a stack of tasks. A `Prove` task, together with those
 //! that it leaves, adds exactly one result and leaves the names as they were.
 
-use super::FrontEnd;
 use super::arguments::{StepLayout, WrittenStep};
 use super::bindings::BindingsMark;
+use super::chains::Link;
+use super::clauses::ClauseLiteral;
+use super::{FrontEnd, SubproofResult};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::eunoia::messages::Site;
-use crate::trusted::eunoia::{list, parts, rule_at, symbol};
+use crate::trusted::eunoia::{find_rule, list, parts, rule_at, symbol};
 use crate::trusted::kernel::Term;
 use crate::trusted::syntax::{Items, Name, Sexp, Shape};
 
 enum ProofTask<'s> {
     /// Adds the clause of a subproof to the results. The site has the name that a `let-proof` gives it.
     Prove(Site<'s>),
-    /// Applies a rule to the step's first `count` items, and to the last results.
-    Apply { site: Site<'s>, layout: StepLayout, count: usize },
+    /// Applies a rule to the step's first `count` items, and to the last results. The first of those is yet to be
+    /// resolved by the last links, if any are `waiting`.
+    Apply { site: Site<'s>, layout: StepLayout, count: usize, waiting: usize },
     /// Proves the entries of a `let-proof` that are left, and binds each name at once if it `hides_nothing`.
     ProveEach { entries: Items<'s>, hides_nothing: bool },
     /// Binds a name to the last result.
@@ -37,6 +40,8 @@ struct ProofWalk<'c, 'a, 's> {
     /// Buffers for the names and the terms of the `let` or `let-proof` at hand.
     names: Vec<Name>,
     terms: Vec<Term>,
+    /// The step of each link.
+    sites: Vec<Site<'s>>,
 }
 
 impl FrontEnd<'_> {
@@ -65,7 +70,7 @@ impl FrontEnd<'_> {
 impl<'c, 'a, 's> ProofWalk<'c, 'a, 's> {
     fn new(front_end: &'c mut FrontEnd<'a>, text: Sexp<'s>) -> Self {
         let text_bytes = text.chunk().bytes();
-        ProofWalk { front_end, tasks: Vec::new(), text_bytes, names: Vec::new(), terms: Vec::new() }
+        ProofWalk { front_end, tasks: Vec::new(), text_bytes, names: Vec::new(), terms: Vec::new(), sites: Vec::new() }
     }
 
     fn finish(mut self) -> Result<()> {
@@ -89,7 +94,10 @@ impl<'c, 'a, 's> ProofWalk<'c, 'a, 's> {
         let front_end = &mut *self.front_end;
         match task {
             ProofTask::Prove(site) => self.open(site).map_err(|error| error.at(site.command))?,
-            ProofTask::Apply { site, layout, count } => {
+            ProofTask::Apply { site, layout, count: 1, waiting } if layout.chain.is_some() => {
+                self.run_chain(site, layout, waiting)?
+            }
+            ProofTask::Apply { site, layout, count, .. } => {
                 let parent = match self.tasks.last() {
                     Some(ProofTask::Apply { site, .. }) => Some(site.command),
                     _ => None,
@@ -124,6 +132,47 @@ impl<'c, 'a, 's> ProofWalk<'c, 'a, 's> {
                 front_end.bindings.push_result(proved);
             }
         }
+        Ok(())
+    }
+
+    /// Takes a resolution of the last two results, and each further one that has the resolvent for a premise.
+    fn run_chain(&mut self, mut site: Site<'s>, layout: StepLayout, mut links: usize) -> Result<()> {
+        let known = |result: SubproofResult| result.expect("only a check that goes on after a failure lacks a clause");
+        let front_end = &mut *self.front_end;
+        let mut premise = known(front_end.bindings.pop_result());
+        let first = known(front_end.bindings.pop_result());
+        let mut positive = true;
+        loop {
+            let at = list(site.command)?.nth(1).expect("the step's items were counted");
+            let atom = front_end.term(at).map_err(|error| error.at(site.command))?;
+            front_end.bindings.push_link(Link { premise, pivot: ClauseLiteral { positive, atom } });
+            self.sites.push(site);
+            links += 1;
+            if let Some(&ProofTask::EndScope(mark)) = self.tasks.last() {
+                front_end.bindings.undo(&mut front_end.proof.env, mark);
+                self.tasks.pop();
+            }
+            match self.tasks[..] {
+                [.., ProofTask::Apply { site: next, layout: own, count: 1, waiting: 0 }] if own.rule == layout.rule => {
+                    (site, premise, positive) = (next, known(front_end.bindings.pop_result()), false);
+                    self.tasks.pop();
+                }
+                // Of two premises, the one with the longer text goes on as a chain.
+                [.., ProofTask::Apply { layout: own, count: 1, ref mut waiting, .. }, ProofTask::Prove(second)]
+                    if own.rule == layout.rule && second.command.source().len() < site.command.source().len() =>
+                {
+                    *waiting = links;
+                    front_end.bindings.push_result(Some(first));
+                    return Ok(());
+                }
+                _ => break,
+            }
+        }
+        let start = self.sites.len() - links;
+        let proved = front_end.resolve(layout, first, &self.sites[start..])?;
+        self.sites.truncate(start);
+        front_end.bindings.drop_links(links);
+        front_end.bindings.push_result(proved);
         Ok(())
     }
 
@@ -238,7 +287,7 @@ impl<'c, 'a, 's> ProofWalk<'c, 'a, 's> {
             let message = format!("`{}` needs {} subproofs", head.text(), layout.premises);
             return Err(Error::malformed(site.command, message));
         };
-        self.tasks.push(ProofTask::Apply { site, layout, count });
+        self.tasks.push(ProofTask::Apply { site, layout, count, waiting: 0 });
         let first = self.tasks.len();
         for command in items.skip(count).take(layout.premises) {
             self.tasks.push(ProofTask::Prove(Site { command, name: None }));
@@ -270,7 +319,10 @@ impl<'c, 'a, 's> ProofWalk<'c, 'a, 's> {
         }
         let env = &mut self.front_end.proof.env;
         let Some(rule) = rule_at(env, head)? else { return Ok(None) };
-        let layout = StepLayout::of(env, rule)?;
+        let mut layout = StepLayout::of(env, rule)?;
+        if self.front_end.takes_chains && layout.has_pivot && layout.premises == 2 {
+            layout.chain = find_rule(env, &format!("{}*", head.text()))?;
+        }
         self.front_end.layouts.insert(name, layout);
         Ok(Some(layout))
     }

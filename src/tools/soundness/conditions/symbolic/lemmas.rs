@@ -122,9 +122,12 @@ impl Path<'_> {
     pub(super) fn other_operator(&mut self, callee: Term, name: &str, arguments: &[Term]) -> Run<Term> {
         match (name, arguments) {
             ("kanon::resolve", &[or, not, formulas, _, _]) if self.are_connectives(or, not) => {
-                let goal = self.opaque(callee, arguments)?;
-                self.state.lemmas.push(Lemma::Entails { formulas, goal });
-                Ok(goal)
+                self.resolvent(callee, arguments, formulas)
+            }
+            ("kanon::resolve_signed", &[or, and, not, formulas, _])
+                if self.are_connectives(or, not) && self.is_junction(and) && self.name(and) == "and" =>
+            {
+                self.resolvent(callee, arguments, formulas)
             }
             ("kanon::unit_resolvent", &[or, not, formulas, goal]) if self.are_connectives(or, not) => {
                 let holds = self.test(callee, arguments)?;
@@ -152,6 +155,12 @@ impl Path<'_> {
             ("kanon::substitute" | "kanon::free_vars" | "kanon::symmetric_equal", _) => self.opaque(callee, arguments),
             _ => Err(Stop::Unsupported(format!("nothing is known of `{name}` here"))),
         }
+    }
+
+    fn resolvent(&mut self, callee: Term, arguments: &[Term], formulas: Term) -> Run<Term> {
+        let goal = self.opaque(callee, arguments)?;
+        self.state.lemmas.push(Lemma::Entails { formulas, goal });
+        Ok(goal)
     }
 
     fn alike(&mut self, callee: Term, arguments: &[Term], a: Term, b: Term) -> Run<Term> {
