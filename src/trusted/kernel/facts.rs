@@ -10,6 +10,8 @@
 //! | not checked at all | `take_unchecked` | there is no certificate any more |
 //! | the literal of a unit clause | `only_literal` | is as good as the clause |
 
+use std::num::NonZeroU32;
+
 use super::rule::Derived;
 use super::{Bounded, Discharge, Kernel, Rejection, RuleId, Step, Store, Term};
 
@@ -19,7 +21,7 @@ pub(crate) struct Fact {
     formula: Term,
     /// The depth and the serial number of the innermost scope that was open when it was made.
     depth: u32,
-    scope: u32,
+    scope: NonZeroU32,
     /// 0 if the formula is lasting. Otherwise the generation of young terms that it is in.
     generation: u32,
 }
@@ -50,7 +52,7 @@ pub(in crate::trusted) struct Tally {
 #[derive(Clone, Copy)]
 struct Scope {
     /// No other scope has it.
-    serial: u32,
+    serial: NonZeroU32,
     first_hypothesis: usize,
 }
 
@@ -58,7 +60,7 @@ struct Scope {
 pub(super) struct Facts {
     /// The open scopes. The outermost never closes.
     scopes: Vec<Scope>,
-    last_serial: u32,
+    last_serial: NonZeroU32,
     hypotheses: Vec<Term>,
     /// It grows with each sweep.
     generation: u32,
@@ -71,8 +73,8 @@ pub(super) struct Facts {
 impl Default for Facts {
     fn default() -> Facts {
         Facts {
-            scopes: vec![Scope { serial: 0, first_hypothesis: 0 }],
-            last_serial: 0,
+            scopes: vec![Scope { serial: NonZeroU32::MIN, first_hypothesis: 0 }],
+            last_serial: NonZeroU32::MIN,
             hypotheses: Vec::new(),
             generation: 1,
             derived: 0,

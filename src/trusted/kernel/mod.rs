@@ -2,7 +2,7 @@
 //!
 //! | file | what it decides |
 //! | --- | --- |
-//! | `term`, `store`, `nursery`, `number`, `symbol` | when two terms are equal |
+//! | `term`, `store`, `tables`, `number`, `symbol` | when two terms are equal |
 //! | `sugar` | which term an application with variadic attributes stands for |
 //! | `types` | the type of a term |
 //! | `logic` | which terms are formulas |
@@ -30,7 +30,6 @@ mod logic;
 mod machine;
 mod memo;
 mod number;
-mod nursery;
 mod operators;
 mod oracle;
 mod rewrite;
@@ -38,6 +37,7 @@ mod rule;
 mod store;
 mod sugar;
 mod symbol;
+mod tables;
 mod term;
 mod types;
 

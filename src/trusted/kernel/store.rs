@@ -9,11 +9,10 @@
 
 use std::hash::BuildHasher;
 
-use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::logic::Class;
-use super::nursery::Nursery;
+use super::tables::{Nursery, TermTable};
 use super::{Kind, Number, Term, Value};
 
 /// The term contains a parameter.
@@ -24,9 +23,6 @@ pub(super) const STUCK: u8 = 2;
 const HAS_VARIABLE: u8 = 4;
 /// The term contains [`Term::SKIPPED`], so it may be the same index as a term that it is not.
 pub(super) const PARTIAL: u8 = 8;
-
-/// Room for the terms of a signature.
-const FIRST_CAPACITY: usize = 7_000;
 
 #[derive(Clone, Copy)]
 pub(super) struct Node {
@@ -80,7 +76,7 @@ fn hash(kind: Kind, left: Term, right: Term) -> u64 {
 pub(crate) struct Store {
     nodes: Vec<Node>,
     values: Vec<Value>,
-    lasting: HashTable<Term>,
+    lasting: TermTable,
     young: Nursery,
     /// The number of lasting nodes.
     floor: u32,
@@ -290,7 +286,7 @@ impl Store {
         }
         let hash = hash(kind, left, right);
         if later.has_more_parents
-            && let Some(&term) = self.lasting.find(hash, is_same)
+            && let Ok(term) = self.lasting.find(hash as u32, is_same)
         {
             return term;
         }
@@ -298,7 +294,7 @@ impl Store {
         if later.parent == Term::NONE && !self.is_lasting(child) {
             self.nodes[child.index()].parent = term;
         } else {
-            match self.young.find(hash as u32, is_same) {
+            match self.young.table.find(hash as u32, is_same) {
                 Ok(term) => return term,
                 Err(position) => self.young.insert(position, hash as u32, term),
             }
@@ -375,11 +371,11 @@ impl Store {
         let right = Term((full ^ full >> 32) as u32);
         let hash = hash(Kind::Literal, Term::NONE, right);
         let is_same = |&term: &Term| self.node(term).right == right && self.value(term) == Some(&value);
-        if let Some(&term) = self.lasting.find(hash, is_same) {
+        if let Ok(term) = self.lasting.find(hash as u32, is_same) {
             return term;
         }
         let term = Term(self.nodes.len() as u32);
-        match self.young.find(hash as u32, is_same) {
+        match self.young.table.find(hash as u32, is_same) {
             Ok(term) => return term,
             Err(position) => self.young.insert(position, hash as u32, term),
         }
@@ -433,9 +429,6 @@ impl Store {
 
     /// Enters each young term as a lasting one, and empties the nursery.
     fn settle(&mut self) {
-        if self.lasting.capacity() == 0 {
-            self.lasting = HashTable::with_capacity(FIRST_CAPACITY);
-        }
         for index in self.floor..self.nodes.len() as u32 {
             let node = self.nodes[index as usize];
             if node.kind.is_compound() {
@@ -446,7 +439,7 @@ impl Store {
                 }
                 later.has_more_parents = true;
             }
-            self.lasting.insert_unique(node.hash(), Term(index), |term| self.nodes[term.index()].hash());
+            self.lasting.add(node.hash() as u32, Term(index));
         }
         self.young.clear();
         self.typed.clear();

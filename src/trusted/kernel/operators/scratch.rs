@@ -30,6 +30,14 @@ impl Counts {
             *self.at(term) = 0;
         }
     }
+
+    /// Makes room for many terms, while all counts are 0. New zeros take no memory until they are used.
+    #[inline]
+    fn renew(&mut self, terms: usize) {
+        if terms > 1 << 20 && self.0.len() < terms + terms / 16 {
+            self.0 = vec![0; terms + terms / 8];
+        }
+    }
 }
 
 /// The elements of one list, counted. It is kept for the next list, which often shares all but its first cells.
@@ -145,6 +153,8 @@ impl Scratch {
     #[inline]
     pub(in crate::trusted::kernel) fn after_sweep(&mut self, terms: &Store, floor: usize) {
         self.bag.truncate(0);
+        self.bag.counts.renew(terms.len());
+        self.marks.renew(terms.len());
         if !self.young_variables.by_term.is_empty() {
             self.young_variables = VariableCache::default();
         }
