@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 /// A symbol's spelling, without its bars. Comparable only among the users of one [`Names`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -20,16 +20,35 @@ impl Name {
 
 /// The table of spellings, shared between a reading thread and the checker.
 #[derive(Clone, Default)]
-pub(crate) struct Names(Arc<Mutex<NameTable>>);
+pub(crate) struct Names {
+    table: Arc<Mutex<NameTable>>,
+    /// The first names that the checker has spelled out. A reading thread holds the table for a whole chunk.
+    spelled: Arc<Mutex<FxHashMap<Box<[u8]>, Name>>>,
+}
+
+const MOST_SPELLED: usize = 1 << 12;
+
+fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 impl Names {
     pub(crate) fn intern(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> Name {
-        self.lock().intern(text.as_ref(), 0, text.as_ref().len())
+        let text = text.as_ref();
+        let mut spelled = locked(&self.spelled);
+        if let Some(&name) = spelled.get(text) {
+            return name;
+        }
+        let name = self.lock().intern(text, 0, text.len());
+        if spelled.len() < MOST_SPELLED {
+            spelled.insert(text.into(), name);
+        }
+        name
     }
 
     /// A copy that grows on its own.
     pub(crate) fn fork(&self) -> Names {
-        Names(Arc::new(Mutex::new(self.lock().clone())))
+        Names { table: Arc::new(Mutex::new(self.lock().clone())), spelled: Arc::default() }
     }
 
     /// Shows `visit` every name with its spelling, and some that were never written. It is for messages only.
@@ -54,7 +73,7 @@ impl Names {
     }
 
     pub(super) fn lock(&self) -> MutexGuard<'_, NameTable> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.table)
     }
 }
 
