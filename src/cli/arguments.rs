@@ -39,7 +39,7 @@ impl SignatureArguments {
     }
 }
 
-/// Everything that bears on a verdict.
+// Everything that bears on a verdict. A doc comment here would replace the summary of each command that has these.
 #[derive(clap::Args, Clone)]
 pub(super) struct CheckArguments {
     /// The proof need not end in a refutation
