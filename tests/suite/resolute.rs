@@ -536,3 +536,28 @@ fn a_nest_of_resolutions_waits_through_sweeps() {
     };
     assert_eq!((verdict(6000), verdict(5999)), (Verdict::Incomplete, Verdict::Invalid));
 }
+
+#[test]
+fn a_long_nest_that_lacks_a_pivot_frees_its_clauses() {
+    let mut order: Vec<usize> = (0..2000).collect();
+    let declarations: String = order.iter().map(|n| format!("(declare-const p{n} Bool)")).collect();
+    let clause: String = order.iter().map(|n| format!("+ p{n} ")).collect();
+    Rng::with_seed(1).shuffle(&mut order);
+    let pivots: String = order.iter().rev().map(|n| format!("(res p{n} ")).collect();
+    let units: String = order.iter().map(|n| format!("(oracle (- p{n})))")).collect();
+    let proof = format!("(res q {pivots} (oracle ({clause})) {units} (oracle ()))");
+    let report = report_with(&proof, &declarations, |options| options.max_memory = Some(12 << 20));
+    assert_eq!((report.verdict, report.notes.len()), (Verdict::Incomplete, 2), "{:?}", report.error);
+}
+
+#[test]
+fn an_allowed_rule_finds_its_clause_however_far_that_is() {
+    let proof = format!("(let ((x p)) (! (magic {}) :proves ()))", "p ".repeat(100_000));
+    assert_eq!(report_with(&proof, "", |options| options.allow = vec!["magic".into()]).verdict, Verdict::Incomplete);
+}
+
+#[test]
+fn the_first_fault_is_reported() {
+    assert_invalid("(res p (res a (assume p) (assume p)) (assume q))", CONTRADICTION, "(res a");
+    assert_invalid("(! (assume p) :proves (+ q) :proves (- p))", CONTRADICTION, "(+ q)");
+}

@@ -30,6 +30,11 @@ impl FrontEnd<'_> {
         }
         let mut resolvent = first;
         for (position, &site) in sites.iter().enumerate() {
+            if position > 0 {
+                self.bindings.push_result(Some(resolvent));
+                self.bindings.between_steps(&mut self.proof.env);
+                resolvent = self.bindings.pop_result().expect("the resolvent was just pushed");
+            }
             let Link { premise, pivot } = self.bindings.last_links(sites.len())[position];
             self.premises.clear();
             self.premises.extend(if pivot.positive { [resolvent, premise] } else { [premise, resolvent] });

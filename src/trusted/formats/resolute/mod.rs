@@ -103,8 +103,9 @@ pub(super) fn check(proof: &mut Proof, mut job: Job<'_>) -> Result<()> {
     if problem.logic.as_ref().is_some_and(|logic| logic.contains("BV")) {
         problem.reader.real_numerals = false;
     }
-    // Observers know a step by its place in the whole term.
-    let is_head = proof.observers.is_empty().then_some(is_head as IsHead);
+    // Observers know a step by its place in the whole term. A step without a rule needs the `:proves` after it.
+    let takes_unknown = proof.keep_going || proof.allow_unknown || !proof.allowed.is_empty();
+    let is_head = (proof.observers.is_empty() && !takes_unknown).then_some(is_head as IsHead);
     let chunks = term_chunks(&mut job.proof, &env.symbols.names, is_head, || job.options.threads())?;
     // A user's rules may rest on the order of the literals that single steps leave.
     let is_bundled = job.options.signatures.is_empty() && job.options.with.is_empty();

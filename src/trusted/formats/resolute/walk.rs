@@ -148,6 +148,10 @@ impl<'c, 'a, 's> ProofWalk<'c, 'a, 's> {
             front_end.bindings.push_link(Link { premise, pivot: ClauseLiteral { positive, atom } });
             self.sites.push(site);
             links += 1;
+            // This step is going to fail, which must come before the failures of later ones.
+            if front_end.proof.env.kernel.type_of(atom)? != Some(Term::BOOL) {
+                break;
+            }
             if let Some(&ProofTask::EndScope(mark)) = self.tasks.last() {
                 front_end.bindings.undo(&mut front_end.proof.env, mark);
                 self.tasks.pop();
@@ -261,6 +265,7 @@ impl<'c, 'a, 's> ProofWalk<'c, 'a, 's> {
 
     fn open_annotation(&mut self, site: Site<'s>, mut items: Items<'s>) -> Result<()> {
         let body = items.value().ok_or_else(|| Error::expected(site.command, "a proof to annotate"))?;
+        let first = self.tasks.len();
         while let Some(keyword) = next_keyword(&mut items)? {
             let value = items.value();
             if keyword.source() == b":proves" {
@@ -268,6 +273,7 @@ impl<'c, 'a, 's> ProofWalk<'c, 'a, 's> {
                 self.tasks.push(ProofTask::Compare { site, claim });
             }
         }
+        self.tasks[first..].reverse();
         self.tasks.push(ProofTask::Prove(Site { command: body, ..site }));
         Ok(())
     }

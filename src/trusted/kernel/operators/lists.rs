@@ -175,7 +175,7 @@ fn find(kernel: &mut Kernel, arguments: &[Term]) -> Evaluated {
     let mut rest = list;
     let mut visited = 0;
     let position = loop {
-        if visited == NEAR && kernel.terms.is_lasting(list) {
+        if visited == NEAR && kernel.terms.is_lasting(list) && kernel.scratch.is_searched_often(list) {
             break indexed(kernel, lists, list)?.position(wanted);
         }
         let Some((element, tail)) = lists.open(&kernel.terms, rest) else { break None };

@@ -70,21 +70,16 @@ pub(super) struct IndexedList {
     pub(super) f: Term,
     pub(super) list: Term,
     pub(super) elements: Vec<Term>,
-    /// The first position of each element, once the list has been searched a few times.
+    /// The first position of each element, once the list has been searched.
     positions: FxHashMap<Term, usize>,
-    searches: u8,
 }
 
 impl IndexedList {
     pub(super) fn new(f: Term, list: Term, elements: Vec<Term>) -> IndexedList {
-        IndexedList { f, list, elements, positions: FxHashMap::default(), searches: 0 }
+        IndexedList { f, list, elements, positions: FxHashMap::default() }
     }
 
     pub(super) fn position(&mut self, wanted: Term) -> Option<usize> {
-        if self.searches < 8 {
-            self.searches += 1;
-            return self.elements.iter().position(|&element| element == wanted);
-        }
         if self.positions.is_empty() {
             self.positions
                 .extend(self.elements.iter().enumerate().rev().map(|(position, &element)| (element, position)));
@@ -115,6 +110,8 @@ pub(in crate::trusted::kernel) struct Scratch {
     pub(super) bag: Bag,
     buffers: Vec<Vec<Term>>,
     pub(super) indexed: Option<IndexedList>,
+    /// The list that was last searched far, and how often in a row.
+    searched: Option<(Term, u8)>,
     pub(super) young_variables: VariableCache,
     pub(super) lasting_variables: VariableCache,
     /// The `eo::hash` of each term that has been asked about.
@@ -128,6 +125,13 @@ impl Scratch {
     pub(in crate::trusted::kernel) fn bytes(&self) -> usize {
         let counts = self.marks.0.len() + self.bag.counts.0.len() + self.ranks.0.len();
         4 * counts + self.young_variables.bytes + self.lasting_variables.bytes
+    }
+
+    /// Notes a search far into a lasting list, and tells whether an index of it is likely to pay.
+    pub(super) fn is_searched_often(&mut self, list: Term) -> bool {
+        let count = self.searched.filter(|&(last, _)| last == list).map_or(1, |(_, count)| count.saturating_add(1));
+        self.searched = Some((list, count));
+        count > 8 || self.indexed.as_ref().is_some_and(|indexed| indexed.list == list)
     }
 
     /// An empty vector, to be given back through [`Scratch::recycle`].
