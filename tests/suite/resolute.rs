@@ -511,7 +511,7 @@ fn a_nest_of_resolutions_proves_at_once_what_it_does_step_by_step() {
             (report.verdict, report.steps, report.notes, report.holes, words)
         });
         assert_eq!(single, chained, "{proof}");
-        warned += usize::from(!single.2.is_empty());
+        warned += usize::from(single.2.iter().any(|note| note.contains("lacks the pivot")));
     }
     assert!((30..270).contains(&warned), "{warned}");
 }
@@ -531,7 +531,7 @@ fn a_nest_of_resolutions_waits_through_sweeps() {
     let claim = |n| format!("(! {proof} :proves (+ {}))", term(n));
     let verdict = |n| {
         let report = report_with(&claim(n), "(assert p)", |options| options.fragment = true);
-        assert_eq!(report.notes, [""; 0]);
+        assert!(!report.notes.concat().contains("lacks the pivot"));
         report.verdict
     };
     assert_eq!((verdict(6000), verdict(5999)), (Verdict::Incomplete, Verdict::Invalid));

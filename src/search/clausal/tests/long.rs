@@ -48,9 +48,9 @@ fn what_is_found_does_not_depend_on_the_threads() {
         });
         assert!(lrat[0] == lrat[1]);
         let mut failures = 0;
-        for _ in 0..4 {
+        for dropped in [20, 200, 2000, 20_000] {
             let mut lines = lines.clone();
-            for _ in 0..20 {
+            for _ in 0..dropped {
                 let at = rng.usize(..lines.len());
                 lines[at].clear();
             }
