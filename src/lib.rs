@@ -51,5 +51,8 @@ mod trusted;
 pub use cli::main;
 pub use search::Usage;
 pub use tools::checker::{Checker, check};
+#[cfg(any(fuzzing, test))]
+#[doc(hidden)]
+pub use tools::fuzzing;
 pub use tools::report::{QueryVerdict, Report, Stats};
 pub use trusted::{Dialect, Error, ErrorKind, Format, Hole, Input, Location, Options, OracleOptions, Trim, Verdict};

@@ -14,6 +14,8 @@ pub(crate) mod elaborate;
 pub(crate) mod explain;
 pub(crate) mod folders;
 mod foreign;
+#[cfg(any(fuzzing, test))]
+pub mod fuzzing;
 pub(crate) mod layout;
 pub(crate) mod library;
 pub(crate) mod lint;

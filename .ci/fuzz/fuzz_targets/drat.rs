@@ -1,3 +1,3 @@
 #![no_main]
 
-kanon_fuzz::target!(Some(kanon::Format::Drat));
+kanon_fuzz::target!(Some(kanon::Format::Drat), kanon_fuzz::clausal::check);

@@ -1,3 +1,3 @@
 #![no_main]
 
-kanon_fuzz::target!(Some(kanon::Format::Lrat));
+kanon_fuzz::target!(Some(kanon::Format::Lrat), kanon_fuzz::clausal::check);

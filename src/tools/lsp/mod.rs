@@ -18,6 +18,8 @@ mod commands;
 mod complete;
 mod document;
 mod findings;
+#[cfg(any(fuzzing, test))]
+pub(super) mod fuzzing;
 mod library;
 mod meaning;
 mod names;

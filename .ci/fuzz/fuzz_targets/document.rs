@@ -1,0 +1,5 @@
+#![no_main]
+
+kanon_fuzz::hidden_target!(document);
+
+kanon_fuzz::mutate_subterms!();

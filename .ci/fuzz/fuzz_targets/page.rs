@@ -1,0 +1,5 @@
+#![no_main]
+
+kanon_fuzz::hidden_target!(page);
+
+kanon_fuzz::mutate_subterms!();

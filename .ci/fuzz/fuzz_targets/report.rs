@@ -1,0 +1,3 @@
+#![no_main]
+
+kanon_fuzz::hidden_target!(report);
