@@ -63,3 +63,18 @@ fn standard_input_goes_to_standard_output() {
     let output = Command::new(env!("CARGO_BIN_EXE_kanon")).args(["fmt", "-"]).stdin(input).output().unwrap();
     assert_eq!(output.stdout, TIDY.as_bytes());
 }
+
+#[test]
+fn what_moves_to_the_start_of_a_file_is_not_formatted_again() {
+    for (text, formatted) in [
+        (" \u{feff} a", "\u{feff}\u{feff} a\n"),
+        ("\r\n(a |b\nc|)\r\n", "(a |b\nc|)\r\n"),
+        ("(\na \"b\r\nc\")\n", "(a \"b\r\nc\")\n"),
+        ("; |\r\n(a  b)\n", "; |\r\n(a b)\r\n"),
+    ] {
+        let folder = Folder::with(&[("a.eo", text)]);
+        assert_eq!(folder.kanon("fmt a.eo").code, 0);
+        assert_eq!(folder.read("a.eo"), formatted);
+        assert_eq!(folder.kanon("fmt --check a.eo").code, 0, "{text:?}");
+    }
+}

@@ -20,13 +20,14 @@ const STACK: usize = 64 << 20;
 pub(crate) const LARGEST: usize = 16 << 20;
 /// A line that is broken can let another be broken. Few texts need a third round.
 const MOST_ROUNDS: usize = 32;
+const MARK: char = '\u{feff}';
 
 /// The formatted text. `name` stands in messages.
 pub(crate) fn format(name: &str, text: &str) -> Result<String> {
     if text.len() > LARGEST {
         return Err(Error::new(ErrorKind::Limit, format!("{name} is larger than {} MB", LARGEST >> 20)));
     }
-    let body = text.strip_prefix('\u{feff}').unwrap_or(text);
+    let body = text.strip_prefix(MARK).unwrap_or(text);
     let before = read(name, body)?;
     for command in before.iter().flat_map(Chunk::items) {
         check_depth(command)?;
@@ -38,12 +39,14 @@ pub(crate) fn format(name: &str, text: &str) -> Result<String> {
     if formatted != body && !tokens(&before).eq(tokens(&read(name, &formatted)?)) {
         return Err(Error::input(format!("formatting would change what {name} says: this is a bug in Kanon")));
     }
-    Ok(text[..text.len() - body.len()].to_owned() + &formatted)
+    // A first symbol that starts like a byte-order mark would be taken for one.
+    let has_mark = text.starts_with(MARK) || formatted.starts_with(MARK);
+    Ok(if has_mark { format!("{MARK}{formatted}") } else { formatted })
 }
 
 /// Prints the text until no further line is broken, which is what makes formatting idempotent.
 fn settle(name: &str, text: &str) -> Result<String> {
-    let newline = if text.split_once('\n').is_some_and(|(line, _)| line.ends_with('\r')) { "\r\n" } else { "\n" };
+    let newline = newline(text);
     let mut text = text.to_owned();
     for _ in 0..MOST_ROUNDS {
         let printed = printer::print(&tree::parse(name, &text)?, newline);
@@ -56,6 +59,22 @@ fn settle(name: &str, text: &str) -> Result<String> {
         text = printed.text;
     }
     Err(Error::new(ErrorKind::Limit, format!("{name} has terms that are too large and deep to lay out")))
+}
+
+/// How the first line ends. A line break inside a quotation is not the printer's to change, and does not count.
+fn newline(text: &str) -> &'static str {
+    // What ends the quotation or the comment at hand.
+    let mut closer = None;
+    for (at, byte) in text.bytes().enumerate() {
+        closer = match (closer, byte) {
+            (None | Some(b'\r'), b'\n') if text[..at].ends_with('\r') => return "\r\n",
+            (None | Some(b'\r'), b'\n') => break,
+            (None, b';') => Some(b'\r'),
+            (None, b'"' | b'|') => Some(byte),
+            _ => closer.filter(|&closer| closer != byte),
+        };
+    }
+    "\n"
 }
 
 /// The trusted reader does not recurse, and has the messages that the other commands give.
