@@ -48,13 +48,33 @@ enum State {
 }
 
 /// A stream that must not end yet.
-struct Unfinished(Stream);
+struct Unfinished {
+    raw: Stream,
+    /// The first bytes that were read for the block at hand. For the first block they start with the frame's header.
+    start: Vec<u8>,
+    is_first: bool,
+}
+
+impl Unfinished {
+    /// Whether what was read since the last call is the end mark. The crate gives no bytes for an empty block either.
+    fn has_ended(&mut self) -> bool {
+        // Two bytes of flags, the size of the content if they say so, and a checksum.
+        let header = self.start.first().filter(|_| self.is_first).map_or(0, |flags| 3 + usize::from(flags & 8));
+        let has_ended = self.start.get(header..header + 4) == Some(&[0; 4]);
+        self.start.clear();
+        self.is_first = false;
+        has_ended
+    }
+}
 
 impl Read for Unfinished {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        match self.0.read(buffer)? {
+        match self.raw.read(buffer)? {
             0 if !buffer.is_empty() => Err(broken()),
-            length => Ok(length),
+            length => {
+                self.start.extend(&buffer[..length.min(16 - self.start.len())]);
+                Ok(length)
+            }
         }
     }
 }
@@ -67,7 +87,7 @@ impl Decoder {
     /// Goes on after the `word` that starts a frame, or that is the length of a legacy block.
     fn enter(&mut self, word: u32, mut raw: Stream, is_legacy: bool) -> io::Result<State> {
         if word == FRAME {
-            let frame = Cursor::new(word.to_le_bytes()).chain(Unfinished(raw));
+            let frame = Cursor::new(word.to_le_bytes()).chain(Unfinished { raw, start: Vec::new(), is_first: true });
             return Ok(State::InFrame(Box::new(FrameDecoder::new(frame))));
         } else if word == LEGACY {
             return Ok(State::Between { raw, is_legacy: true });
@@ -93,9 +113,10 @@ impl Read for Decoder {
             self.state = Some(match self.state.take().ok_or_else(broken)? {
                 State::InFrame(mut frame) => {
                     length = frame.read(buffer)?;
-                    match length {
-                        0 => State::Between { raw: frame.into_inner().into_inner().1.0, is_legacy: false },
-                        _ => State::InFrame(frame),
+                    if frame.get_mut().get_mut().1.has_ended() {
+                        State::Between { raw: frame.into_inner().into_inner().1.raw, is_legacy: false }
+                    } else {
+                        State::InFrame(frame)
                     }
                 }
                 State::Between { mut raw, is_legacy } => {

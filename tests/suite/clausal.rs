@@ -76,6 +76,25 @@ fn a_compressed_file_that_is_cut_decides_nothing() {
 }
 
 #[test]
+fn an_empty_block_does_not_end_a_frame_of_lz4() {
+    let stored = |text: &str| [&(text.len() as u32 | 1 << 31).to_le_bytes(), text.as_bytes()].concat();
+    let header = |size: Option<usize>| {
+        let info = lz4_flex::frame::FrameInfo::new().content_size(size.map(|size| size as u64));
+        let mut encoder = lz4_flex::frame::FrameEncoder::with_frame_info(info, Vec::new());
+        encoder.write_all(&vec![b' '; size.unwrap_or(1)]).unwrap();
+        encoder.finish().unwrap()[..if size.is_some() { 15 } else { 7 }].to_vec()
+    };
+    for empty in [stored(""), vec![1, 0, 0, 0, 0]] {
+        for (nothing, start) in [(header(None), header(None)), (header(Some(0)), header(Some(6)))] {
+            let blocks = [empty.clone(), stored("1 0\n"), empty.clone(), stored("0\n"), empty.clone()].concat();
+            let cut = [nothing, vec![0; 4], start, blocks].concat();
+            assert_eq!(check("x.drat", &cut, SQUARE).verdict, Undecided);
+            assert_eq!(check("x.drat", [cut, vec![0; 4]].concat(), SQUARE).verdict, Valid);
+        }
+    }
+}
+
+#[test]
 fn an_extension_outranks_a_guess_but_not_the_syntax() {
     let wrapped = "5 1 0\n1 2 0\n6 0\n5 3 4 0\n";
     assert_eq!(check("x.lrat.bz2", bzip2(wrapped), SQUARE).format, Some(kanon::Format::Lrat));
