@@ -2,8 +2,8 @@
 """Times `kanon check` beside another checker, and beside only tokenizing the same files.
 
 Each line of CASES has the arguments of `kanon check`, a tab, and the peer's command for the same proof. Both are split
-as a shell would, and run in the folder of CASES. Every run must end with exit code 0, or 3 for a proof with holes.
-It needs GNU time.
+as a shell would, and run in the folder of CASES. Every run must end with exit code 0, 3 for a proof with holes, or
+lrat-trim's 20. It needs GNU time.
 """
 
 import argparse
@@ -40,7 +40,7 @@ def measure(command: list[str], folder: Path) -> Cost:
         start = time.perf_counter()
         done = subprocess.run(timed, cwd=folder, capture_output=True, check=False, env=os.environ | {"LC_ALL": "C"})
         seconds = time.perf_counter() - start
-        if done.returncode not in (0, 3):
+        if done.returncode not in (0, 3, 20):
             sys.exit(f"exit code {done.returncode} from {shlex.join(command)}")
         return Cost(seconds, int(peak.read()))
 

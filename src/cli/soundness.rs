@@ -14,7 +14,7 @@ use super::output::{create_folder, say, warn, write_file};
 use super::values::seconds;
 use crate::Options;
 use crate::tools::display::printable;
-use crate::tools::soundness::{Bench, Budget, Conflict, Entry, Proof, Record, Solver, Verdict};
+use crate::tools::soundness::{Bench, Budget, Conflict, Entry, NO_BINDERS, Proof, Record, Solver, Verdict};
 use crate::tools::{locked, pool};
 use crate::trusted::error::{Error, Result};
 use crate::trusted::kernel::RuleId;
@@ -186,6 +186,15 @@ impl Soundness {
         self.take_verdict(finding.verdict, &mut line)?;
         if line.result != Standing::Unsound && (self.emit_smt.is_some() || !self.solver.is_empty()) {
             self.prove(bench, proofs, id, &mut line)?;
+        }
+        // Only the search looks at binders then, and it seldom tries one.
+        if line.covers.as_ref().is_some_and(|bounds| bounds.contains(NO_BINDERS)) {
+            let further = bench.test(id, self.budget().times(8), self.seed);
+            line.instances = further.instances;
+            if let unsound @ Verdict::Unsound { .. } = further.verdict {
+                line.covers = None;
+                self.take_verdict(unsound, &mut line)?;
+            }
         }
         if line.result == Standing::Unsound {
             locked(&proofs.record).retain(|rule| rule != line.rule);

@@ -174,3 +174,14 @@ fn no_seeded_flaw_is_proved() {
         expect_no_proof("--with r.eo a".into(), title);
     }
 }
+
+#[test]
+fn a_rule_whose_bound_leaves_out_binders_is_searched_longer() {
+    if !has_z3() {
+        return;
+    }
+    let run = |flags: &str| records(&kanon(&format!("soundness --attempts 50 --json {flags} cong")).stdout).remove(0);
+    let (plain, bounded) = (run(""), run("--solver z3 --solver-seconds 10"));
+    assert!(bounded["covers"].as_str().is_some_and(|bounds| bounds.contains("no binders")), "{bounded}");
+    assert!(bounded["instances"].as_u64() > plain["instances"].as_u64(), "{bounded} {plain}");
+}

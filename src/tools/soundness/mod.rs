@@ -37,7 +37,7 @@ use crate::trusted::eunoia::read_sort;
 use crate::trusted::kernel::{RuleId, Term};
 use crate::trusted::syntax::{Enclosure, Reader};
 use crate::{Format, Options};
-pub(crate) use conditions::{CONTRACT_PREFIX, Proof, Solver};
+pub(crate) use conditions::{CONTRACT_PREFIX, NO_BINDERS, Proof, Solver};
 pub(crate) use derivations::Conflict;
 use generate::Vocabulary;
 use instance::{Conventions, Form, Instance};
@@ -75,6 +75,13 @@ impl Budget {
         match self {
             Budget::Attempts(most) => attempts >= most,
             Budget::Time(most) => start.elapsed() >= most,
+        }
+    }
+
+    pub(crate) fn times(self, factor: u32) -> Budget {
+        match self {
+            Budget::Attempts(most) => Budget::Attempts(most.saturating_mul(factor.into())),
+            Budget::Time(most) => Budget::Time(most.saturating_mul(factor)),
         }
     }
 

@@ -31,6 +31,9 @@ use super::semantics::World;
 use crate::trusted::error::Result;
 use crate::trusted::kernel::{Kind, Term};
 
+/// The bound that leaves out where rules of congruence go wrong.
+pub(crate) const NO_BINDERS: &str = "heads that are functions, and no binders";
+
 /// A program of this name, followed by another's, is that one's contract.
 pub(crate) const CONTRACT_PREFIX: &str = "$contract.";
 
@@ -302,7 +305,7 @@ impl<'a> Prover<'a> {
                 statement.bounds.push("three sample datatypes".into());
             }
             if cases.has_function_head {
-                statement.bounds.push("heads that are functions, and no binders".into());
+                statement.bounds.push(NO_BINDERS.into());
             }
             let bounds = statement.bounds.join("; ");
             let covers = if bounds.is_empty() { "every step" } else { &bounds };
