@@ -1,11 +1,15 @@
 //! DRAT, in text and in binary.
 
+use std::sync::mpsc::sync_channel;
+use std::thread;
+
 use super::copies::Copies;
 use super::packed::PackedLists;
 use super::windows::Windows;
-use super::{ClauseId, Encoding, Error, FilePosition, Lit, ProofScanner, Stop, Variables};
+use super::{ClauseId, Encoding, Error, FilePosition, FlatLists, Lit, ProofScanner, Stop, Variables};
 use crate::trusted::clausal::{Progress, Scanner, variable_bound};
 use crate::trusted::input::Opened;
+use crate::trusted::stream::SMALL;
 
 /// MonoSAT writes its records in blocks, each of which ends as soon as it has more bytes than this.
 const BLOCK: usize = 1 << 20;
@@ -112,21 +116,6 @@ impl Drat {
         self.actions.iter().filter(|&&action| action == Action::Add).count()
     }
 
-    /// Reads a record, with `clause` for a buffer.
-    #[inline]
-    fn read(
-        &mut self,
-        scanner: &mut Scanner,
-        dialect: Dialect,
-        variables: &mut Variables,
-        clause: &mut Vec<Lit>,
-    ) -> Result<(), Error> {
-        let position = scanner.position();
-        let action = read_record(scanner, dialect, variables, clause)?;
-        self.push(action, clause, Some(position));
-        Ok(())
-    }
-
     /// It is an error if the fault is in the first record.
     fn ended_by(self, fault: Option<Error>) -> Result<Drat, Error> {
         match fault {
@@ -145,19 +134,52 @@ pub(super) enum Dialect {
     Theory,
 }
 
+/// The records of one window.
+#[derive(Default)]
+struct Batch {
+    records: Vec<(Action, FilePosition)>,
+    clauses: FlatLists<Lit>,
+}
+
+impl Batch {
+    fn read(windows: &mut Windows, variables: &mut Variables) -> Result<Batch, Error> {
+        let (mut batch, mut clause) = (Batch::default(), Vec::new());
+        let read = |scanner: &mut Scanner| {
+            let position = scanner.position();
+            batch.records.push((read_record(scanner, Dialect::Plain, variables, &mut clause)?, position));
+            batch.clauses.push(&clause);
+            Ok(())
+        };
+        windows.advance(read).map_err(Error::Unread)?;
+        Ok(batch)
+    }
+}
+
 /// Reads a proof over the same `variables` as its formula, up to its first fault. The content tells text from binary.
-pub fn read_drat(file: Opened, variables: &mut Variables, stop: Stop) -> Result<Drat, Error> {
+/// With more than one of `threads`, a large file is scanned while its deletions are looked up.
+pub fn read_drat(mut file: Opened, variables: &mut Variables, threads: usize, stop: Stop) -> Result<Drat, Error> {
+    let is_threaded = threads > 1 && file.peek(SMALL).map_err(Error::Unread)?.len() >= SMALL;
     let mut windows = Windows::new(file);
     let mut proof = Drat::default();
-    let mut clause = Vec::new();
-    while !windows.is_exhausted {
-        windows
-            .advance(|scanner| proof.read(scanner, Dialect::Plain, variables, &mut clause))
-            .map_err(Error::Unread)?;
-        if stop(Progress { bytes: proof.bytes(), done: None }) {
-            return Err(Error::Stopped);
+    let mut take = |batch: Result<Batch, Error>| {
+        let Batch { records, clauses } = batch?;
+        for ((action, position), clause) in records.into_iter().zip(clauses.iter()) {
+            proof.push(action, clause, Some(position));
         }
+        if stop(Progress { bytes: proof.bytes(), done: None }) { Err(Error::Stopped) } else { Ok(()) }
+    };
+    let mut batches = std::iter::from_fn(|| (!windows.is_exhausted).then(|| Batch::read(&mut windows, variables)));
+    if is_threaded {
+        thread::scope(|scope| {
+            let (sender, receiver) = sync_channel(8);
+            let batches = &mut batches;
+            // A thread that cannot start leaves all batches for below.
+            let _ =
+                thread::Builder::new().spawn_scoped(scope, move || batches.try_for_each(|batch| sender.send(batch)));
+            receiver.into_iter().try_for_each(&mut take)
+        })?;
     }
+    batches.try_for_each(take)?;
     proof.ended_by(windows.fault)
 }
 
@@ -172,8 +194,10 @@ pub fn read_with_lemmas(bytes: &[u8], variables: &mut Variables) -> Result<Drat,
             scanner.skip(stray_bytes(scanner.rest()));
             after_block = scanner.rest().len().saturating_sub(BLOCK + 1);
         }
-        if let Err(fault) = proof.read(&mut scanner, Dialect::Theory, variables, &mut clause) {
-            return proof.ended_by(Some(fault));
+        let position = scanner.position();
+        match read_record(&mut scanner, Dialect::Theory, variables, &mut clause) {
+            Ok(action) => proof.push(action, &clause, Some(position)),
+            Err(fault) => return proof.ended_by(Some(fault)),
         }
     }
     proof.ended_by(None)

@@ -171,7 +171,7 @@ pub fn offer_drat(
     stop: Stop,
 ) -> Result<usize, Error> {
     let formula = checker.formula();
-    let proof = read_drat(given.file, &mut variables, stop)?;
+    let proof = read_drat(given.file, &mut variables, given.threads, stop)?;
     let mode = Mode { is_fragment: given.is_fragment, threads: Some(given.threads), ..Mode::default() };
     let problem = Problem::new(formula, &proof, mode, 0)?;
     let outcome = forward::run(problem, &Vec::from_iter(formula.ids()), stop)

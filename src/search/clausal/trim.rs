@@ -57,7 +57,7 @@ impl DratFiles {
         if let Some(lemmas) = lemmas {
             mark_lemmas(lemmas, &mut variables, &mut dimacs.formula)?;
         }
-        let proof = read_drat(proof, &mut variables, stop)?;
+        let proof = read_drat(proof, &mut variables, 1, stop)?;
         Ok(DratFiles { variables, dimacs, proof })
     }
 
