@@ -77,6 +77,8 @@ class Bench(NamedTuple):
         return Cost(min(cost.cpu for cost in costs), min(cost.wall for cost in costs))
 
     def plain(self, solver: str, problem: Path) -> Cost:
+        if "proof" in problem.read_text():
+            raise Skipped("it speaks of proofs, so this may not be plain solving")
         try:
             cost = self.measure([*shlex.split(solver), str(problem)], "unsat")
         except Failed as failure:
