@@ -1,10 +1,11 @@
 //! Ends the process at its limits where the checker cannot notice them itself: in a blocked read, or outside the kernel.
 
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use crate::trusted::kernel::Limit;
+use crate::trusted::syntax::locked;
 use crate::{Options, Report};
 
 /// The time that the checker has to stop by itself, which lets it end the solvers that it started.
@@ -14,8 +15,7 @@ static LAST_WORD: Mutex<()> = Mutex::new(());
 
 /// The right to print the verdict. Only one thread ever gets it: it is held until the process ends.
 pub(super) fn last_word() {
-    let guard: MutexGuard<'_, ()> = LAST_WORD.lock().unwrap_or_else(PoisonError::into_inner);
-    std::mem::forget(guard);
+    std::mem::forget(locked(&LAST_WORD));
 }
 
 /// Under `ulimit -v` an allocation can fail. Rust then says so and aborts, and this makes that exit code 2.

@@ -1,9 +1,11 @@
 //! The searches' rows of `--stats`.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+
+use crate::trusted::syntax::locked;
 
 /// How much one rule, program or phase was used.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -29,7 +31,7 @@ pub(crate) struct Phases(Mutex<Vec<Usage>>);
 
 impl Phases {
     pub(crate) fn add(&self, name: &str, count: usize, time: Duration) {
-        let mut rows = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut rows = locked(&self.0);
         match rows.iter_mut().find(|row| row.name == name) {
             Some(row) => (row.count, row.seconds) = (row.count + count as u64, row.seconds + time.as_secs_f64()),
             None => rows.push(Usage::new(name, count as u64, time)),
@@ -37,6 +39,6 @@ impl Phases {
     }
 
     pub(crate) fn take(&self) -> Vec<Usage> {
-        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+        std::mem::take(&mut locked(&self.0))
     }
 }

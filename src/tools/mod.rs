@@ -33,8 +33,4 @@ pub(crate) mod soundness;
 pub(crate) mod view;
 mod z3;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
+pub(crate) use crate::trusted::syntax::locked;

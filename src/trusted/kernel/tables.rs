@@ -15,8 +15,9 @@ const EMPTY: Bucket = Bucket { hash: 0, term: Term::NONE };
 
 #[derive(Clone)]
 pub(super) struct TermTable {
-    /// A power of two of them, at most half in use, probed linearly.
+    /// A power of two of them, at most five eighths in use, probed linearly.
     buckets: Vec<Bucket>,
+    /// How many have been added. A nursery counts its own.
     count: usize,
 }
 

@@ -7,7 +7,7 @@ mod scopes;
 mod strict;
 mod tree;
 
-pub(crate) use names::{Name, Names};
+pub(crate) use names::{Name, Names, locked};
 pub(crate) use reader::{Enclosure, IsHead, ReadError, Reader};
 pub(crate) use scopes::{Mark, Scopes};
 pub use tree::Location;

@@ -28,7 +28,8 @@ pub(crate) struct Names {
 
 const MOST_SPELLED: usize = 1 << 12;
 
-fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+/// Locks a mutex, also one whose last holder has panicked.
+pub(crate) fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
     shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
